@@ -1,0 +1,224 @@
+package core
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Decode sets what dst points to from a value of a parsed config, strictly: an
+// unknown key, a fraction for an integer or an empty value is an [*InputError]
+// that gives the key's path. Fields that raw does not mention keep their values.
+//
+// A field may be a bool, number, string, time.Duration, [Auto], [Part], any or
+// map[string]any, or a struct, slice or pointer of these. Its tags are:
+//
+//	key:"name"          the config key; an embedded struct's keys are its parent's
+//	doc:"..."           one line for `synthlik list`
+//	range:"(0, 1]"      the interval for a number, with inf for no bound
+//	oneof:"a b"         the choices for a string
+//	required:"true"     the key must be given
+//	resume:"free"       the value may change when a run is resumed
+func Decode(raw, dst any) error { return decode(raw, reflect.ValueOf(dst).Elem(), "") }
+
+// special is a field type with a syntax of its own.
+type special interface {
+	encode() any
+	describe(*Option)
+}
+
+type specialDecoder interface {
+	decode(raw any, tag reflect.StructTag) error
+}
+
+var durationType = reflect.TypeFor[time.Duration]()
+
+func decode(raw any, dst reflect.Value, tag reflect.StructTag) error {
+	if d, ok := dst.Addr().Interface().(specialDecoder); ok {
+		return d.decode(raw, tag)
+	}
+	if raw == nil {
+		return Invalid("", "has no value; give one or remove it")
+	}
+	switch kind := dst.Kind(); {
+	case dst.Type() == durationType:
+		text, _ := raw.(string)
+		d, err := time.ParseDuration(text)
+		if err != nil || d < 0 {
+			return Invalid("", "want a length of time with its unit, such as 30s, 10m or 2h; got %s", show(raw))
+		}
+		dst.SetInt(int64(d))
+	case kind == reflect.Pointer:
+		dst.Set(reflect.New(dst.Type().Elem()))
+		return decode(raw, dst.Elem(), tag)
+	case kind == reflect.Struct:
+		return decodeStruct(raw, dst)
+	case kind == reflect.Slice:
+		return decodeList(raw, dst, tag)
+	case dst.CanInt() || dst.CanUint() || dst.CanFloat():
+		return decodeNumber(raw, dst, tag.Get("range"))
+	case reflect.TypeOf(raw).AssignableTo(dst.Type()):
+		choices := strings.Fields(tag.Get("oneof"))
+		if text, isText := raw.(string); isText && len(choices) > 0 && !slices.Contains(choices, text) {
+			return Invalid("", "unknown choice %q; %s", text, Suggest(text, choices))
+		}
+		dst.Set(reflect.ValueOf(raw))
+	case kind == reflect.String && tag.Get("oneof") != "":
+		return Invalid("", "got %s; %s", show(raw), Suggest("", strings.Fields(tag.Get("oneof"))))
+	case kind == reflect.String:
+		return Invalid("", "want text; got %s (put it in quotes if it is text)", show(raw))
+	case kind == reflect.Bool:
+		return Invalid("", "want true or false; got %s", show(raw))
+	default:
+		return Invalid("", "want a mapping of keys to values; got %s", show(raw))
+	}
+	return nil
+}
+
+func keyedFields(t reflect.Type) []reflect.StructField {
+	return slices.DeleteFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return f.Tag.Get("key") == "" })
+}
+
+func decodeStruct(raw any, dst reflect.Value) error {
+	fields := keyedFields(dst.Type())
+	keys := make([]string, len(fields))
+	for i, f := range fields {
+		keys[i] = f.Tag.Get("key")
+	}
+	given, ok := raw.(map[string]any)
+	if !ok {
+		return Invalid("", "want a mapping with keys from {%s}; got %s", strings.Join(keys, ", "), show(raw))
+	}
+	for _, key := range slices.Sorted(maps.Keys(given)) {
+		if !slices.Contains(keys, key) {
+			return Invalid(key, "unknown key; %s", Suggest(key, keys))
+		}
+	}
+	for i, f := range fields {
+		field := dst.FieldByIndex(f.Index)
+		value, present := given[keys[i]]
+		if value == nil && f.Tag.Get("required") == "true" {
+			return Invalid(keys[i], "is required (%s)", f.Tag.Get("doc"))
+		}
+		// A nested part that is left out is still built, from its default name.
+		if present || describeType(f.Type).Type == "part" {
+			if err := decode(value, field, f.Tag); err != nil {
+				return Under(keys[i], err)
+			}
+		}
+	}
+	return nil
+}
+
+func decodeList(raw any, dst reflect.Value, tag reflect.StructTag) error {
+	items, ok := raw.([]any)
+	if !ok {
+		return Invalid("", "want a list, such as [a, b]; got %s", show(raw))
+	}
+	dst.Set(reflect.MakeSlice(dst.Type(), len(items), len(items)))
+	for i, item := range items {
+		var err error
+		if item == nil || item == "none" && describeType(dst.Type().Elem()).Type == "part" {
+			err = Invalid("", "has no value; give one or remove it")
+		} else {
+			err = decode(item, dst.Index(i), tag)
+		}
+		if err != nil {
+			return Under(fmt.Sprintf("[%d]", i), err)
+		}
+	}
+	return nil
+}
+
+func decodeNumber(raw any, dst reflect.Value, interval string) error {
+	v := reflect.ValueOf(raw)
+	if !v.CanInt() && !v.CanUint() && !v.CanFloat() {
+		return Invalid("", "want a number; got %s", show(raw))
+	}
+	x := v.Convert(reflect.TypeFor[float64]()).Float()
+	switch {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return Invalid("", "want a finite number; got %v", x)
+	case !dst.CanFloat() && x != math.Trunc(x):
+		return Invalid("", "want a whole number; got %v", x)
+	case !within(x, interval):
+		return Invalid("", "%v is out of range; use a value in %s", raw, interval)
+	case dst.CanUint() && x < 0:
+		return Invalid("", "%v is negative; use a value from 0 up", raw)
+	case !dst.CanFloat() && v.CanFloat() && math.Abs(x) > 1<<53,
+		dst.CanInt() && (math.Abs(x) >= 1<<63 || dst.OverflowInt(int64(x))):
+		return Invalid("", "%v is too large to hold exactly; use a smaller whole number", raw)
+	}
+	dst.Set(v.Convert(dst.Type()))
+	return nil
+}
+
+func within(x float64, interval string) bool {
+	if interval == "" {
+		return true
+	}
+	last := len(interval) - 1
+	low, high, _ := strings.Cut(interval[1:last], ",")
+	lo, _ := strconv.ParseFloat(strings.TrimSpace(low), 64)
+	hi, _ := strconv.ParseFloat(strings.TrimSpace(high), 64)
+	return (x > lo || x == lo && interval[0] == '[') && (x < hi || x == hi && interval[last] == ']')
+}
+
+func show(raw any) string {
+	switch raw := raw.(type) {
+	case nil:
+		return "nothing"
+	case string:
+		return strconv.Quote(raw)
+	case []any:
+		return "a list"
+	case map[string]any:
+		return "a mapping"
+	}
+	return fmt.Sprint(raw)
+}
+
+// Auto is an option that is either given or, as `auto`, left to be chosen. The zero value is auto.
+type Auto[T any] struct {
+	Value T
+	Given bool
+}
+
+// Fixed returns an Auto that is given.
+func Fixed[T any](value T) Auto[T] { return Auto[T]{value, true} }
+
+// Or returns the given value, or else fallback.
+func (a Auto[T]) Or(fallback T) T {
+	if a.Given {
+		return a.Value
+	}
+	return fallback
+}
+
+func (a *Auto[T]) decode(raw any, tag reflect.StructTag) error {
+	if *a = (Auto[T]{Given: raw != "auto"}); !a.Given {
+		return nil
+	}
+	err := decode(raw, reflect.ValueOf(&a.Value).Elem(), tag)
+	if _, isText := raw.(string); isText && err != nil {
+		return Invalid("", "%w; it may also be auto", err)
+	}
+	return err
+}
+
+func (a Auto[T]) encode() any {
+	if !a.Given {
+		return "auto"
+	}
+	return Encode(a.Value)
+}
+
+func (a Auto[T]) describe(o *Option) {
+	*o = describeType(reflect.TypeFor[T]())
+	o.Auto = true
+}

@@ -1,0 +1,57 @@
+package core
+
+import (
+	"context"
+	"log/slog"
+)
+
+// A Simulator draws summaries. If it is an io.Closer it is closed after use, even when Start failed.
+type Simulator interface {
+	// Start is called once, before any simulation.
+	Start(ctx context.Context, setup Setup) (Description, error)
+	// Simulate fills each row of dst with an independent simulation, using no
+	// randomness but seed. A row with NaN or Inf is an invalid simulation. If the
+	// rows are not dst.Cols wide it returns a [*WidthError], as [Batch.SetRow] does.
+	// It is called from several goroutines at once.
+	Simulate(ctx context.Context, theta []float64, seed uint64, dst *Batch) error
+}
+
+// A Dispatcher is a simulator that runs elsewhere. It is given many blocks at
+// once, so that it can spread them out and send several in each round trip.
+type Dispatcher interface {
+	Simulator
+	// Dispatch returns when every block is filled or one has failed. Calls do not overlap.
+	Dispatch(ctx context.Context, blocks []Block) error
+}
+
+// A Block is the arguments of one call of [Simulator.Simulate].
+type Block struct {
+	Theta []float64
+	Seed  uint64
+	Dst   Batch
+}
+
+// A Setup is what a simulator is told when it starts.
+type Setup struct {
+	Dir        string         // the folder that the config's paths are relative to
+	Workers    int            // how many simulations may run at once
+	Parameters []string       // the config's parameter names, in its order
+	Options    map[string]any // in a plugin, the config's simulator.options
+	Data       *Data          // the raw observed data, or nil if the config gives summaries
+	Log        *slog.Logger   // warnings reach the user, the rest the run's log; may be nil
+}
+
+// Data is a file of raw observed data.
+type Data struct {
+	Path    string
+	Table   *Batch   // its numbers, with NaN where missing; nil if it is not a table of numbers
+	Columns []string // its header, if it has one
+	Err     error    // why Table is nil
+}
+
+// A Description is what a simulator tells of itself. Any field may be empty.
+type Description struct {
+	Parameters []string  // the order in which it takes θ; by default the config's
+	Summaries  []string  // a name for each summary
+	Observed   []float64 // the summaries of Setup.Data
+}
