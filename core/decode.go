@@ -105,8 +105,12 @@ func decodeStruct(raw any, dst reflect.Value) error {
 		if value == nil && f.Tag.Get("required") == "true" {
 			return Invalid(keys[i], "is required (%s)", f.Tag.Get("doc"))
 		}
-		// A nested part that is left out is still built, from its default name.
-		if present || describeType(f.Type).Type == "part" {
+		// Nested parts that are left out are still built, from their default names.
+		o := describeType(f.Type)
+		if !present && o.Item != nil && o.Item.Type == "part" && field.Len() > 0 {
+			value, present = Encode(field.Interface()), true
+		}
+		if present || o.Type == "part" {
 			if err := decode(value, field, f.Tag); err != nil {
 				return Under(keys[i], err)
 			}

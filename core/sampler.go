@@ -21,8 +21,10 @@ type Sampler interface {
 type Plan struct {
 	Start          bool          // it needs a starting point
 	Spread         bool          // it needs to know the posterior's rough extent
+	ThetaOnly      bool          // it cannot serve an [Augmented] likelihood
 	Blocks         Auto[int]     // independent seeds in an estimate, of which a move redraws one
 	Noise          float64       // the SD of the log-likelihood that suits it
+	Estimates      int64         // about how many it will make
 	MaxSimulations int64         // a limit on the whole run, or 0
 	MaxTime        time.Duration // a limit on the whole run, or 0
 }
@@ -33,6 +35,7 @@ type Tuning struct {
 	Starts     [][]float64 // plausible points, far apart; empty if the user gave the start
 	Covariance [][]float64 // of the posterior, roughly, on the unbounded scale
 	Blocks     int
+	Affords    int64 // how many more estimates the plan's limits allow
 }
 
 // A Sampling is a sampler at work.
@@ -72,8 +75,6 @@ type Target interface {
 	// Record is Estimate with the results stored on disk, so that none is made twice.
 	// It does not serve an [Augmented] likelihood.
 	Record(ctx context.Context, points []*Point) error
-	// Augmented reports whether the likelihood has latent variables.
-	Augmented() bool
 	// Refresh moves an estimated point's latent variables, if any, and updates its LogLik.
 	Refresh(point *Point, seed uint64) error
 	// Keep writes a draw. Chains and iterations count from 1.

@@ -54,4 +54,16 @@ type Description struct {
 	Parameters []string  // the order in which it takes θ; by default the config's
 	Summaries  []string  // a name for each summary
 	Observed   []float64 // the summaries of Setup.Data
+	Singly     bool      // it wants a seed for each simulation, unless the config sets block_size
 }
+
+// A BlockError is a simulator's lasting failure, with what is needed to repeat it.
+type BlockError struct {
+	Theta []float64
+	Seed  uint64
+	Rows  int
+	Err   error
+}
+
+func (e *BlockError) Error() string { return e.Err.Error() }
+func (e *BlockError) Unwrap() error { return e.Err }

@@ -72,3 +72,38 @@ func Ties(sorted []float64, visit func(from, to int)) {
 		visit(from, to)
 	}
 }
+
+// Covariance returns the mean and the covariance, with divisor n, of some points.
+func Covariance(points [][]float64) (mean []float64, covariance [][]float64) {
+	dim, n := len(points[0]), float64(len(points))
+	mean, covariance = make([]float64, dim), make([][]float64, dim)
+	for _, x := range points {
+		vec.AddScaled(mean, mean, x, 1/n)
+	}
+	for i := range covariance {
+		covariance[i] = make([]float64, dim)
+		for _, x := range points {
+			for j := range dim {
+				covariance[i][j] += (x[i] - mean[i]) * (x[j] - mean[j]) / n
+			}
+		}
+	}
+	return mean, covariance
+}
+
+// RobustSD estimates the SD of a normal sample from the lower quartile of its pairwise
+// distances, which a few wild or infinite values do not move (Rousseeuw and Croux 1993).
+func RobustSD(x []float64) float64 {
+	var distances []float64
+	for i, a := range x {
+		for _, b := range x[:i] {
+			if math.IsInf(a, 0) || math.IsInf(b, 0) {
+				distances = append(distances, math.Inf(1))
+			} else {
+				distances = append(distances, math.Abs(a-b))
+			}
+		}
+	}
+	slices.Sort(distances)
+	return Quantile(distances, 0.25) / 0.4506
+}

@@ -47,23 +47,21 @@ func (s *Stream) Normal(dst []float64) {
 	}
 }
 
-// Stable fills dst with stable draws of scale 1 and location 0 in Nolan's S0 form,
-// by the method of Chambers, Mallows and Stuck (1976). It overwrites as much of scratch.
-func (s *Stream) Stable(dst, scratch []float64, alpha, beta float64) {
-	scratch = scratch[:len(dst)]
-	s.Uniform(dst)
-	s.Uniform(scratch)
+// Stable turns the uniforms in dst, with as many more in other, into stable draws of scale 1
+// and location 0 in Nolan's S0 form, by the method of Chambers, Mallows and Stuck (1976).
+func Stable(dst, other []float64, alpha, beta float64) {
+	other = other[:len(dst)]
 	// S0 is continuous at α = 1, where the general formula cancels catastrophically.
 	if math.Abs(alpha-1) < 1e-7 {
 		for i, u := range dst {
 			v := math.Pi * (u - 0.5)
 			lean := math.Pi/2 + beta*v
-			dst[i] = 2 / math.Pi * (lean*math.Tan(v) - beta*math.Log(-math.Pi/2*math.Log(scratch[i])*math.Cos(v)/lean))
+			dst[i] = 2 / math.Pi * (lean*math.Tan(v) - beta*math.Log(-math.Pi/2*math.Log(other[i])*math.Cos(v)/lean))
 		}
 		return
 	}
 	shift := beta * math.Tan(math.Pi*alpha/2)
 	gain := math.Pow(1+shift*shift, 0.5/alpha)
-	stable(dst, scratch, alpha, math.Atan(shift)/math.Pi, 1/alpha, (1-alpha)/alpha)
+	stable(dst, other, alpha, math.Atan(shift)/math.Pi, 1/alpha, (1-alpha)/alpha)
 	Affine(dst, dst, shift/gain, gain)
 }

@@ -66,7 +66,9 @@ func TestVariatesHaveTheirLaws(t *testing.T) {
 	checkCharacteristic(t, "normal", x, func(u float64) complex128 { return complex(math.Exp(-u*u/2), 0) })
 	for _, p := range [][2]float64{{2, 0}, {1.7, 0}, {1.2, 0.5}, {1, 0.5}, {1.00001, -1}, {0.7, 1}} {
 		alpha, beta := p[0], p[1]
-		stream.Stable(x, scratch, alpha, beta)
+		stream.Uniform(x)
+		stream.Uniform(scratch)
+		Stable(x, scratch, alpha, beta)
 		checkCharacteristic(t, "stable", x, func(u float64) complex128 { // Nolan's S0
 			twist := math.Tan(math.Pi*alpha/2) * (math.Pow(u, 1-alpha) - 1)
 			if alpha == 1 {

@@ -180,7 +180,7 @@ func BenchmarkKernels(b *testing.B) {
 		"Dot":            func() { Dot(x, x) },
 		"Tile":           func() { Tile(out, rows, rows, 0, 0) },
 		"Normal":         func() { stream.Normal(dst) },
-		"Stable":         func() { stream.Stable(dst, scratch, 1.2, 0.5) },
+		"Stable":         func() { stream.Uniform(dst); Stable(dst, x, 1.2, 0.5) },
 		"Sort":           func() { stream.Uniform(scratch); sorter.Sort(dst, order, scratch) },
 		"ComparisonSort": func() { stream.Uniform(scratch); slices.Sort(scratch) },
 	}
