@@ -1,0 +1,91 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/synthlik/synthlik/core"
+)
+
+func freeKeys(options any) (keys []string) {
+	if options == nil {
+		return nil
+	}
+	for _, option := range core.Describe(options) {
+		if option.Free {
+			keys = append(keys, option.Key)
+		}
+	}
+	return keys
+}
+
+// Settled lists, by path, the values that decide a run's draws. It leaves out where
+// the files are, and the keys that only say how long to run.
+func (c Config) Settled() map[string]string {
+	c.Observed, c.Directory = Observed{}, ""
+	values := map[string]string{}
+	flatten(values, "", c.Tree("."))
+	for part, options := range map[string]any{"simulator": c.Simulator.Options, "sampler": c.Sampler.Options} {
+		for _, key := range freeKeys(options) {
+			delete(values, part+"."+key)
+		}
+	}
+	for i, p := range c.Parameters {
+		if key := fmt.Sprintf("parameters[%d].prior", i); p.Prior != "" {
+			values[key] = strings.ReplaceAll(values[key], " ", "")
+		}
+	}
+	return values
+}
+
+func flatten(values map[string]string, path string, value any) {
+	switch value := value.(type) {
+	case map[string]any:
+		for key, item := range value {
+			flatten(values, strings.TrimPrefix(path+"."+key, "."), item)
+		}
+	case []any:
+		for i, item := range value {
+			flatten(values, fmt.Sprintf("%s[%d]", path, i), item)
+		}
+	case int:
+		values[path] = fmt.Sprint(float64(value)) // as JSON may have stored 1e6
+	default:
+		values[path] = fmt.Sprint(value)
+	}
+}
+
+// Changes describes how two configs differ in what decides a run's draws.
+func Changes(before, after *Config) []string { return Differences(before.Settled(), after.Settled()) }
+
+// Differences describes how two results of Settled differ, with the names of parts first.
+func Differences(before, after map[string]string) (changes []string) {
+	all := maps.Clone(before)
+	maps.Copy(all, after)
+	rank := func(path string) string { return strings.TrimSuffix(path, "name") }
+	for _, path := range slices.SortedFunc(maps.Keys(all), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) }) {
+		if before[path] != after[path] {
+			changes = append(changes, fmt.Sprintf("%s is %s, not %s", path, cmp.Or(after[path], "unset"), cmp.Or(before[path], "unset")))
+		}
+	}
+	return changes
+}
+
+// Continue returns a tuned config with the simulator, paths and limits of the present one.
+func Continue(tuned, now *Config) (*Config, error) {
+	c := *now
+	c.Parameters, c.Likelihood, c.Size = tuned.Parameters, tuned.Likelihood, tuned.Size
+	sampler, present := core.Encode(tuned.Sampler.Options).(map[string]any), core.Encode(now.Sampler.Options).(map[string]any)
+	for _, key := range freeKeys(now.Sampler.Options) {
+		if sampler[key] = present[key]; present[key] == nil {
+			delete(sampler, key)
+		}
+	}
+	sampler["name"] = tuned.Sampler.Name
+	var err error
+	c.Sampler, err = core.Samplers.New(sampler)
+	return &c, err
+}

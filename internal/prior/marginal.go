@@ -1,0 +1,125 @@
+package prior
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/synthlik/synthlik/internal/stats"
+)
+
+// A Marginal is one parameter's prior, on the open interval (Lower, Upper).
+type Marginal struct {
+	Lower, Upper float64
+
+	dist          distribution
+	centre, scale float64 // the units of an unbounded side
+	logScale      bool    // the bounds are orders of magnitude apart
+	upperTail     bool    // the interval lies where the CDF would round to 1
+	before, mass  float64
+}
+
+func (m *Marginal) truncate(lower, upper float64) (err error) {
+	defer func() {
+		if recover() != nil { // gonum's special functions panic on extreme arguments
+			err = fmt.Errorf("the prior's numbers are too extreme to compute with; rescale the parameter")
+		}
+	}()
+	m.Lower, m.Upper = max(m.Lower, lower), min(m.Upper, upper)
+	if m.mass = 0; m.Lower < m.Upper {
+		m.upperTail = !math.IsInf(m.Lower, 0) && m.dist.CDF(m.Lower) > 0.5
+		m.before = m.cumulative(m.Lower)
+		m.mass = m.cumulative(m.Upper) - m.before
+	}
+	if !(m.mass > 1e-250) {
+		return fmt.Errorf("the prior has no mass between lower %g and upper %g; widen them", lower, upper)
+	}
+	if !(m.LogDensity(m.Quantile(0.5)) > -inf) {
+		return fmt.Errorf("the prior is too narrow or too wide for 64-bit numbers; rescale the parameter")
+	}
+	return nil
+}
+
+// cumulative is the untruncated CDF, less 1 in the upper tail.
+func (m *Marginal) cumulative(x float64) float64 {
+	switch {
+	case x == -inf, x == inf && m.upperTail:
+		return 0
+	case x == inf:
+		return 1
+	case m.upperTail:
+		return -m.dist.Survival(x)
+	}
+	return m.dist.CDF(x)
+}
+
+// LogDensity is the normalised log density.
+func (m *Marginal) LogDensity(x float64) float64 {
+	if !(x > m.Lower && x < m.Upper) {
+		return -inf
+	}
+	return m.dist.LogProb(x) - math.Log(m.mass)
+}
+
+// CDF is the distribution function.
+func (m *Marginal) CDF(x float64) float64 {
+	return (m.cumulative(min(max(x, m.Lower), m.Upper)) - m.before) / m.mass
+}
+
+// Quantile inverts the CDF by bisection on the unbounded scale, which serves every family and truncation.
+func (m *Marginal) Quantile(p float64) (x float64) {
+	lo, hi := -700.0, 700.0
+	for range 64 {
+		if x, _ = m.bound((lo + hi) / 2); m.CDF(x) < p {
+			lo = (lo + hi) / 2
+		} else {
+			hi = (lo + hi) / 2
+		}
+	}
+	return x
+}
+
+// The unbounded scale is a logit between two bounds, a log from one, and an asinh with none.
+func (m *Marginal) unbound(x float64) float64 {
+	switch lo, hi := m.Lower, m.Upper; {
+	case m.logScale:
+		return math.Log(math.Log(x/lo)) - math.Log(math.Log(hi/x))
+	case lo > -inf && hi < inf:
+		if z := (x - (lo/2 + hi/2)) / (hi/2 - lo/2); math.Abs(z) < 0.5 {
+			return 2 * math.Atanh(z)
+		}
+		return math.Log(x-lo) - math.Log(hi-x)
+	case lo > -inf:
+		return math.Log((x - lo) / m.scale)
+	case hi < inf:
+		return -math.Log((hi - x) / m.scale)
+	}
+	return math.Asinh((x - m.centre) / m.scale)
+}
+
+func (m *Marginal) bound(u float64) (x, logJacobian float64) {
+	switch lo, hi := m.Lower, m.Upper; {
+	case m.logScale:
+		logX, logJacobian := between(math.Log(lo), math.Log(hi), u)
+		return math.Exp(logX), logJacobian + logX
+	case lo > -inf && hi < inf:
+		return between(lo, hi, u)
+	case lo > -inf:
+		return lo + m.scale*math.Exp(u), u + math.Log(m.scale)
+	case hi < inf:
+		return hi - m.scale*math.Exp(-u), math.Log(m.scale) - u
+	}
+	return m.centre + m.scale*math.Sinh(u), math.Log(m.scale * math.Cosh(u))
+}
+
+// between is the logistic map onto (lo, hi), measured from the nearest of the ends and the middle to keep its digits.
+func between(lo, hi, u float64) (x, logJacobian float64) {
+	switch {
+	case u < -1:
+		x = lo + (hi-lo)/(1+math.Exp(-u))
+	case u > 1:
+		x = hi - (hi-lo)/(1+math.Exp(u))
+	default:
+		x = (lo/2 + hi/2) + (hi-lo)/2*math.Tanh(u/2)
+	}
+	return x, math.Log(hi-lo) - stats.Softplus(u) - stats.Softplus(-u)
+}

@@ -1,0 +1,265 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+func (r row) empty() bool {
+	return !slices.ContainsFunc(r.cells, func(c string) bool { return c != "" })
+}
+
+// holdsValues reports whether cells are data: values, perhaps after a row name.
+func holdsValues(cells []string) bool {
+	if len(cells) > 1 && !isValue(cells[0]) {
+		cells = cells[1:]
+	}
+	filled := false
+	for _, cell := range cells {
+		if !isValue(cell) {
+			return false
+		}
+		filled = filled || cell != ""
+	}
+	return filled
+}
+
+// assemble finds the title, header, row names and numbers among rows of cells.
+func assemble(rows []row, f Format) (*Table, error) {
+	t := &Table{}
+	header, body, err := t.splitHeader(rows, f)
+	if err != nil {
+		return nil, err
+	}
+	if body, err = t.dropEmptyRows(body, f); err != nil {
+		return nil, err
+	}
+	width := len(body[0].cells)
+	for _, r := range body {
+		if len(r.cells) != width {
+			return nil, fmt.Errorf("line %d has %d cells, but line %d has %d; give every row the same number, with NA where a value is missing",
+				r.line, len(r.cells), body[0].line, width)
+		}
+	}
+	if header != nil && len(header) == width-1 && header[len(header)-1] != "" && !blankColumn(nil, body, width-1) {
+		header = append([]string{""}, header...) // R's write.table gives its row names no heading
+	}
+	from, to := 0, width
+	for to > 1 && blankColumn(header, body, to-1) {
+		to--
+	}
+	for from < to-1 && blankColumn(header, body, from) {
+		from++
+	}
+	if to-from < width {
+		t.note("left out %d empty columns at the edges (write NA for missing values)", width-to+from)
+	}
+	if len(header) > to && slices.ContainsFunc(header[to:], func(c string) bool { return c != "" }) || header != nil && len(header) < to {
+		return nil, fmt.Errorf("the header has %d names, but line %d has %d cells", len(header), body[0].line, to)
+	}
+	if t.hasRowNames(header, body, from, to, f) {
+		for _, r := range body {
+			t.RowNames = append(t.RowNames, r.cells[from])
+		}
+		from++
+	}
+	if header != nil && !counts(header[from:to], 0) {
+		t.Columns = header[from:to]
+	}
+	return t, t.fill(body, from, to, f)
+}
+
+func blankColumn(header []string, body []row, j int) bool {
+	return (j >= len(header) || header[j] == "") && !slices.ContainsFunc(body, func(r row) bool { return r.cells[j] != "" })
+}
+
+// counts reports whether cells are first, first + 1, and so on.
+func counts(cells []string, first int) bool {
+	for i, cell := range cells {
+		if cell != strconv.Itoa(first+i) {
+			return false
+		}
+	}
+	return true
+}
+
+// A cell like this above the data may be a mistyped number, which must not pass for a name.
+var numberLike = regexp.MustCompile(`^['(]?[-+\x{2212}]?[.,]?\d[\d.,eE+\- ]*\S?\d*$|^#[A-Z]`)
+
+func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, err error) {
+	filled := slices.DeleteFunc(slices.Clone(rows), row.empty)
+	first := slices.IndexFunc(filled, func(r row) bool { return holdsValues(r.cells) })
+	// A title such as "Run, 2024" looks like a named row, but is narrower than the data.
+	for first >= 0 && first < len(filled)-1 && !isValue(filled[first].cells[0]) && len(filled[first].cells) < len(filled[len(filled)-1].cells) {
+		for first++; first < len(filled)-1 && !holdsValues(filled[first].cells); {
+			first++
+		}
+	}
+	switch {
+	case len(filled) == 0:
+		return nil, nil, errors.New("the file is empty")
+	case f.Header != nil && !*f.Header:
+		return nil, rows, nil
+	case f.Header != nil && len(filled) > 1 && (first < 1 || f.Skip != nil || len(filled[0].cells) >= len(filled[first].cells)-1 && len(filled[0].cells) > 1):
+		return filled[0].cells, after(rows, filled[0].line), nil
+	case first < 0:
+		last := filled[len(filled)-1]
+		return nil, nil, notNumber(last, max(0, slices.IndexFunc(last.cells, func(c string) bool { return !isValue(c) })))
+	}
+	if is, err := t.numberedHeader(filled[first:], f); err != nil {
+		return nil, nil, err
+	} else if is {
+		header = filled[first].cells
+	}
+	width, top := len(filled[first].cells), filled[:first]
+	for _, r := range top {
+		j := slices.IndexFunc(r.cells, func(c string) bool { return isNumber(c) || numberLike.MatchString(c) })
+		if j >= 0 && (j == 0 || len(r.cells) >= width) && f.Header == nil {
+			bad := r.cells[slices.IndexFunc(r.cells, func(c string) bool { return !isValue(c) })]
+			return nil, nil, ambiguous(r.line, fmt.Sprintf("this may be a heading, or data in which %q is not a number", bad), "`header: true` or `skip: "+strconv.Itoa(r.line)+"`")
+		}
+	}
+	if header != nil {
+		body = after(rows, filled[first].line)
+	} else if last := len(top) - 1; last >= 0 && isHeader(top[last].cells, filled[first].cells) {
+		header, body, top = top[last].cells, after(rows, top[last].line), top[:last]
+	} else if last >= 0 {
+		if len(top[last].cells) > 1 && !slices.ContainsFunc(top[last].cells, func(c string) bool { return c == "" || strings.Contains(c, " ") }) && width > 1 {
+			return nil, nil, ambiguous(top[last].line, fmt.Sprintf("it has %d names for %d columns, so may be a title or a faulty header", len(top[last].cells), width),
+				"`skip: "+strconv.Itoa(top[last].line)+"`")
+		}
+		body = after(rows, top[last].line)
+	} else {
+		body = rows
+	}
+	if len(top) > 0 {
+		t.note("passed over the text above the table, to line %d", top[len(top)-1].line)
+	}
+	return header, body, nil
+}
+
+func after(rows []row, line int) []row {
+	return rows[slices.IndexFunc(rows, func(r row) bool { return r.line == line })+1:]
+}
+
+// isHeader tells a row of names from a title, which leaves the data's later columns bare.
+func isHeader(names, data []string) bool {
+	last := len(data) - 1
+	for last > 0 && data[last] == "" {
+		last--
+	}
+	if len(names) == len(data)-1 && !strings.Contains(names[0], " ") {
+		return len(names) > 1 || !isValue(data[0]) || data[0] == "1"
+	}
+	return len(names) > last && names[last] != "" && (len(names) <= len(data) || names[len(names)-1] == "")
+}
+
+// numberedHeader recognises the header 0, 1, 2, ... that pandas gives unnamed columns.
+func (t *Table) numberedHeader(rows []row, f Format) (bool, error) {
+	cells := rows[0].cells
+	if len(rows) < 2 || f.Header != nil {
+		return false, nil
+	}
+	if len(cells) > 1 && cells[0] == "" && counts(cells[1:], 0) && rows[1].cells[0] != "" {
+		return true, nil
+	}
+	fractions := slices.ContainsFunc(rows[1].cells, func(c string) bool { return strings.ContainsAny(c, ".,") })
+	switch {
+	case !counts(cells, 0), len(cells) == 1 && f.Width != len(rows)-1, !fractions && (len(rows) > 2 || f.Width != len(cells)):
+		return false, nil
+	case len(cells) > 2 || len(cells) == 2 && len(rows) == 2 && f.Width == 2:
+		t.note("took line %d for column numbers (format option `header: false` keeps it)", rows[0].line)
+		return true, nil
+	}
+	return false, ambiguous(rows[0].line, "this may be data, or the column numbers that pandas writes", "`header: true` or `header: false`")
+}
+
+func (t *Table) dropEmptyRows(body []row, f Format) ([]row, error) {
+	filled := slices.DeleteFunc(slices.Clone(body), row.empty)
+	if len(filled) == 0 {
+		return nil, errors.New("the file has a header but no numbers")
+	}
+	width := len(filled[0].cells)
+	if f.EmptyRows == "missing" {
+		for i, r := range body {
+			if r.empty() {
+				body[i].cells = make([]string, width)
+			}
+		}
+		return body, nil
+	}
+	// Where an empty cell means a missing value, a whole row of them may be data.
+	if i := slices.IndexFunc(body, func(r row) bool { return r.empty() && len(r.cells) == width }); i >= 0 && f.EmptyRows == "" {
+		for j := range width {
+			blanks := 0
+			for _, r := range filled {
+				if j < len(r.cells) && r.cells[j] == "" {
+					blanks++
+				}
+			}
+			if blanks > 0 && blanks < len(filled) || width == 1 {
+				return nil, ambiguous(body[i].line, "this empty row may be spacing, or missing values", "`empty_rows: skip` or `empty_rows: missing`")
+			}
+		}
+	}
+	if gaps := filled[len(filled)-1].line - filled[0].line + 1 - len(filled); gaps > 0 && f.EmptyRows == "" {
+		t.note("passed over %d empty rows (format option `empty_rows: missing` keeps them)", gaps)
+	}
+	return filled, nil
+}
+
+func (t *Table) hasRowNames(header []string, body []row, from, to int, f Format) bool {
+	if to-from < 2 || f.RowNames != nil {
+		return to-from > 1 && *f.RowNames
+	}
+	column := make([]string, len(body))
+	for i, r := range body {
+		column[i] = r.cells[from]
+	}
+	if header != nil && (header[from] == "" || header[from] == "Unnamed: 0") ||
+		!slices.ContainsFunc(column, func(c string) bool { return isValue(c) || numberLike.MatchString(c) }) && (len(body) > 1 || f.Width != to-from) {
+		return true
+	}
+	if len(body) < 3 || !counts(column, 0) && !counts(column, 1) || f.Width == to-from {
+		return false
+	}
+	if f.Width == to-from-1 || to-from == 2 && f.Width == len(body) {
+		t.note("took the first column, which counts the rows, for an index")
+		return true
+	}
+	t.note("kept the first column, which counts the rows, as data (format option `row_names: true` drops it)")
+	return false
+}
+
+func (t *Table) fill(body []row, from, to int, f Format) error {
+	n, err := notationOf(body, f)
+	if err != nil {
+		return err
+	}
+	t.Rows, t.Cols = len(body), to-from
+	t.Data = make([]float64, 0, t.Rows*t.Cols)
+	for _, r := range body {
+		for j := from; j < to; j++ {
+			x, ok := n.read(r.cells[j])
+			if !ok && isValue(r.cells[j]) {
+				return ambiguous(r.line, fmt.Sprintf("%q does not use the file's decimal mark", r.cells[j]), "`decimal: comma` or `decimal: point`")
+			} else if !ok {
+				return notNumber(r, j)
+			}
+			if math.IsNaN(x) {
+				x = math.NaN() // one bit pattern, so that equal tables hash alike
+			}
+			t.Data = append(t.Data, x)
+		}
+	}
+	return nil
+}
+
+func notNumber(r row, j int) error {
+	return fmt.Errorf("line %d, column %d: %.40q is not a number; correct it, or write NA if it is missing", r.line, j+1, r.cells[j])
+}

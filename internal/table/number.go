@@ -1,0 +1,81 @@
+package table
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	spellings = strings.NewReplacer("\u2212", "-", "\u2013", "-", "D", "e", "d", "e")
+	// Fortran drops the letter from a three-digit exponent.
+	bareExponent = regexp.MustCompile(`^([-+]?\d*\.\d+)([-+]\d{3})$`)
+	grouped      = regexp.MustCompile(`^[-+\x{2212}]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
+	swapMarks    = strings.NewReplacer(",", ".", ".", ",")
+)
+
+// Number reads a cell that has a decimal point. A missing value is NaN.
+func Number(cell string) (x float64, ok bool) {
+	x, err := strconv.ParseFloat(cell, 64)
+	if err == nil {
+		return x, !strings.Contains(cell, "_")
+	}
+	switch strings.ToLower(cell) {
+	case "", "na", "n/a", "#n/a", "<na>", "-nan", "null", "none", "missing":
+		return math.NaN(), true
+	}
+	x, err = strconv.ParseFloat(bareExponent.ReplaceAllString(spellings.Replace(cell), "${1}e$2"), 64)
+	return x, err == nil && !strings.Contains(cell, "_")
+}
+
+// A notation is how a table writes its numbers.
+type notation struct{ decimalComma, grouping bool }
+
+func (n notation) read(cell string) (float64, bool) {
+	if n.decimalComma {
+		cell = swapMarks.Replace(cell)
+	}
+	if n.grouping && grouped.MatchString(cell) {
+		cell = strings.ReplaceAll(cell, ",", "")
+	}
+	return Number(cell)
+}
+
+// isValue reports whether a cell is a number or missing in some notation.
+func isValue(cell string) bool {
+	_, ok := notation{false, true}.read(cell)
+	if !ok {
+		_, ok = notation{true, true}.read(cell)
+	}
+	return ok
+}
+
+func isNumber(cell string) bool { return strings.ContainsAny(cell, "0123456789") && isValue(cell) }
+
+// notationOf decides between 1,234 the fraction and 1,234 the thousands.
+func notationOf(rows []row, f Format) (notation, error) {
+	if f.Decimal != "" {
+		return notation{f.Decimal == "comma", true}, nil
+	}
+	var doubtful *row
+	var example string
+	for i, r := range rows {
+		for _, cell := range r.cells {
+			if !strings.Contains(cell, ",") || !isValue(cell) {
+				continue
+			}
+			both := strings.Contains(cell, ".")
+			if thousands := grouped.MatchString(cell); !thousands || both || strings.Count(cell, ",") > 1 {
+				return notation{!thousands, thousands || both}, nil
+			}
+			if doubtful == nil {
+				doubtful, example = &rows[i], cell
+			}
+		}
+	}
+	if doubtful == nil {
+		return notation{}, nil
+	}
+	return notation{}, ambiguous(doubtful.line, "the comma in "+example+" may mark decimals or thousands", "`decimal: comma` or `decimal: point`")
+}
