@@ -1,0 +1,127 @@
+package plugins
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/child"
+	"github.com/synthlik/synthlik/internal/vec"
+)
+
+func init() {
+	core.Register(core.Simulators, "command", "an existing program, run once per simulation with {parameter} and {seed} in its arguments", defaultProgram,
+		func(o program) (core.Simulator, error) {
+			p, err := newPool(o, newCommandDriver)
+			p.singly = true
+			return p, err
+		})
+}
+
+type commandDriver struct{ *launcher }
+
+var placeholder = regexp.MustCompile(`(?:^|[^$])\{(\w+)\}`)
+
+func newCommandDriver(l *launcher) (driver, error) {
+	if l.setup.Data != nil {
+		return nil, core.Invalid("observed.data", "a command cannot summarise raw data; give its summaries in observed.summaries")
+	}
+	if slices.Contains(l.setup.Parameters, "seed") {
+		return nil, core.Invalid("parameters", "a parameter named seed would clash with {seed}; rename it")
+	}
+	known := append(slices.Clone(l.setup.Parameters), "seed")
+	for _, name := range known {
+		if strings.Contains(l.String(), "{"+name+"}") {
+			continue
+		}
+		// Other braces may belong to the program, as awk's do, so they are a fault only when a name is missing.
+		for _, found := range placeholder.FindAllStringSubmatch(l.String(), -1) {
+			if !slices.Contains(known, found[1]) {
+				return nil, core.Invalid("simulator.command", "unknown placeholder {%s}; %s", found[1], core.Suggest(found[1], known))
+			}
+		}
+		l.setup.Log.Warn(fmt.Sprintf("The simulator's command has no {%s}, so it is never told that value.", name))
+	}
+	return commandDriver{l}, nil
+}
+
+// A commandSession is a process group in which the program runs again and again.
+type commandSession struct {
+	*launcher
+	group  *child.Group
+	killed bool
+}
+
+func (d commandDriver) open(context.Context) (session, core.Description, error) {
+	group, err := child.NewGroup("")
+	if err != nil {
+		return nil, core.Description{}, err
+	}
+	return &commandSession{launcher: d.launcher, group: group}, core.Description{}, nil
+}
+
+func (s *commandSession) simulate(ctx context.Context, blocks []core.Block, _ time.Duration) (int, error) {
+	for done, b := range blocks {
+		for i := range b.Dst.Rows {
+			row, err := s.once(ctx, b.Theta, smallSeed(vec.Derive(b.Seed, uint64(i))))
+			if err == nil {
+				err = b.Dst.SetRow(i, row)
+			}
+			if err != nil {
+				s.killed = true // and with it whatever the program left running
+				return done, err
+			}
+		}
+	}
+	return len(blocks), nil
+}
+
+func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64) (summaries []float64, err error) {
+	pairs := []string{"{seed}", fmt.Sprint(seed)}
+	for i, name := range s.setup.Parameters {
+		pairs = append(pairs, "{"+name+"}", formatNumber(theta[i]))
+	}
+	arguments, filler := slices.Clone(s.arguments), strings.NewReplacer(pairs...)
+	for i := range arguments {
+		arguments[i] = filler.Replace(arguments[i])
+	}
+	cmd, tail := s.command(arguments), &child.Tail{Log: s.setup.Log}
+	output, writer := io.Pipe()
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = writer, tail, time.Second
+	if err := s.group.Start(cmd); err != nil {
+		return nil, s.cannotStart(err)
+	}
+	defer context.AfterFunc(ctx, s.group.Kill)()
+	ended := make(chan error, 1)
+	go func() {
+		ended <- cmd.Wait()
+		writer.Close()
+	}()
+	err = scanRows(output, func(row []float64) bool {
+		summaries = append(summaries, row...)
+		return len(summaries) <= maxLine/8
+	}, func(line string) { fmt.Fprintln(tail, line) })
+	if output.Close(); err != nil || len(summaries) > maxLine/8 {
+		s.group.Kill()
+		<-ended
+		return nil, fmt.Errorf("the simulator printed more than the limit of %d MiB", maxLine>>20)
+	}
+	line := strings.Join(arguments, " ")
+	switch err := <-ended; {
+	case ctx.Err() != nil:
+		return nil, fmt.Errorf("%w: %s%s", context.Cause(ctx), line, tail)
+	case !cmd.ProcessState.Success():
+		return nil, faultf("the simulator failed (%s): %s%s", ending(err), line, tail)
+	case summaries == nil:
+		return nil, faultf("the simulator printed no line of numbers: %s%s", line, tail)
+	}
+	return summaries, nil
+}
+
+func (s *commandSession) alive() bool        { return !s.killed }
+func (s *commandSession) stop(time.Duration) { s.group.Kill() }

@@ -1,0 +1,205 @@
+package plugins
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/go-plugin"
+	"github.com/hashicorp/go-plugin/runner"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/wire"
+)
+
+func init() {
+	core.Register(core.Simulators, "plugin", "a go-plugin gRPC process, written with the Go or Python SDK", pluginOptions{program: defaultProgram},
+		func(o pluginOptions) (core.Simulator, error) {
+			if o.Options == nil {
+				o.Options = map[string]any{}
+			}
+			options, err := json.Marshal(keepFloats(o.Options))
+			if err != nil {
+				return nil, core.Invalid("options", "cannot be sent to a plugin: %w", err)
+			}
+			return newPool(o.program, func(l *launcher) (driver, error) { return pluginDriver{l, string(options)}, nil })
+		})
+}
+
+type pluginOptions struct {
+	program
+	Options map[string]any `key:"options" doc:"passed to the plugin as typed"`
+}
+
+// keepFloats writes 2.0 as 2.0, which JSON would shorten to an integer.
+func keepFloats(value any) any {
+	switch value := value.(type) {
+	case map[string]any:
+		out := map[string]any{}
+		for key, item := range value {
+			out[key] = keepFloats(item)
+		}
+		return out
+	case []any:
+		out := make([]any, len(value))
+		for i, item := range value {
+			out[i] = keepFloats(item)
+		}
+		return out
+	case float64:
+		if text := fmt.Sprint(value); !strings.ContainsAny(text, ".eIN") {
+			return json.Number(text + ".0")
+		}
+	}
+	return value
+}
+
+type pluginDriver struct {
+	*launcher
+	options string
+}
+
+type pluginSession struct {
+	runner  *pluginRunner
+	client  *plugin.Client
+	service wire.SimulatorClient
+}
+
+const startLimit = 5 * time.Minute
+
+func (d pluginDriver) open(ctx context.Context) (session, core.Description, error) {
+	s := &pluginSession{runner: &pluginRunner{launcher: d.launcher, cancelled: ctx}}
+	sockets := &plugin.UnixSocketConfig{}
+	if len(os.TempDir()) > 60 && runtime.GOOS != "windows" {
+		sockets.TempDir = "/tmp" // a socket's path may have only about 100 bytes
+	}
+	s.client = plugin.NewClient(&plugin.ClientConfig{
+		HandshakeConfig:  wire.Handshake,
+		Plugins:          plugin.PluginSet{wire.Name: &wire.Plugin{}},
+		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
+		RunnerFunc: func(_ hclog.Logger, cmd *exec.Cmd, privateFolder string) (runner.Runner, error) {
+			s.runner.env, s.runner.folder = cmd.Env, privateFolder
+			return s.runner, nil
+		},
+		UnixSocketConfig: sockets,
+		SkipHostEnv:      true,
+		StartTimeout:     startLimit,
+		Logger:           hclog.NewNullLogger(),
+		SyncStdout:       s.runner,
+		SyncStderr:       s.runner,
+		GRPCDialOptions: []grpc.DialOption{
+			grpc.WithStaticStreamWindowSize(wire.Buffer), grpc.WithStaticConnWindowSize(16 * wire.Buffer), grpc.WithReadBufferSize(wire.Buffer / 8),
+		},
+	})
+	description, err := s.connect(ctx, d)
+	if err != nil {
+		s.stop(0)
+		return nil, description, err
+	}
+	return s, description, nil
+}
+
+func (s *pluginSession) connect(ctx context.Context, d pluginDriver) (description core.Description, err error) {
+	protocol, err := s.client.Client()
+	if err != nil {
+		return description, s.runner.explainStart(err)
+	}
+	service, err := protocol.Dispense(wire.Name)
+	if err != nil {
+		return description, err
+	}
+	s.service = service.(wire.SimulatorClient)
+	_, err = s.service.Configure(ctx, &wire.ConfigureRequest{OptionsJson: d.options, Parameters: d.setup.Parameters})
+	if data := d.setup.Data; data != nil && err == nil {
+		request := &wire.SummariseRequest{Path: data.Path, Columns: data.Columns}
+		if data.Table == nil {
+			request.Unreadable = strings.ToValidUTF8(data.Err.Error(), "?")
+		} else {
+			request.Rows, request.Cols, request.Values = uint32(data.Table.Rows), uint32(data.Table.Cols), wire.Pack(nil, data.Table.Data)
+		}
+		var summaries *wire.SummariseResponse
+		summaries, err = s.service.Summarise(ctx, request)
+		description.Observed = wire.Unpack(summaries.GetValues())
+	}
+	var names *wire.DescribeResponse
+	if err == nil {
+		names, err = s.service.Describe(ctx, &wire.DescribeRequest{})
+	}
+	description.Parameters, description.Summaries = names.GetParameters(), names.GetSummaries()
+	return description, s.explain(ctx, err)
+}
+
+func (s *pluginSession) explain(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
+	process, message := s.runner.process, status.Convert(err).Message()
+	switch code := status.Code(err); {
+	case code == codes.DeadlineExceeded || ctx.Err() != nil:
+		<-ctx.Done()
+		process.Stop(0) // it may be frozen
+		return fmt.Errorf("%w%s", context.Cause(ctx), process.Stderr)
+	case code == codes.InvalidArgument:
+		return core.Invalid("", "%s", message)
+	case code == codes.FailedPrecondition:
+		return errors.New(message)
+	case code == codes.Unimplemented:
+		return fmt.Errorf("%s does not speak version 1 of the simulator protocol (%s); rebuild it with this version's SDK", s.runner.launcher, message)
+	case code == codes.Unknown:
+		return faultf("the simulator failed: %s%s", message, process.Stderr)
+	}
+	process.Stop(time.Second)
+	return faultf("the simulator crashed (%s)%s", ending(process.Err), process.Stderr)
+}
+
+func (s *pluginSession) simulate(ctx context.Context, blocks []core.Block, _ time.Duration) (done int, err error) {
+	width, rows := blocks[0].Dst.Cols, 0
+	request, messages := &wire.SimulateRequest{Width: uint32(width)}, make([]wire.Block, len(blocks))
+	for i, b := range blocks {
+		messages[i].Seed, messages[i].Rows = b.Seed, uint32(b.Dst.Rows)
+		if i == 0 || &b.Theta[0] != &blocks[i-1].Theta[0] {
+			messages[i].Theta = wire.Pack(nil, b.Theta)
+		}
+		request.Blocks, rows = append(request.Blocks, &messages[i]), rows+b.Dst.Rows
+	}
+	response, err := s.service.Simulate(ctx, request)
+	if err != nil {
+		return 0, s.explain(ctx, err)
+	}
+	values := response.Values
+	for ; done < len(blocks) && len(values) >= 8*len(blocks[done].Dst.Data); done++ {
+		values = wire.Fill(blocks[done].Dst.Data, values)
+	}
+	switch got := len(response.Values) / (8 * width); {
+	case response.OtherWidth != nil:
+		return done, &core.WidthError{Got: int(*response.OtherWidth), Want: width}
+	case response.Failure != "" && done < len(blocks):
+		return done, faultf("the simulator failed:\n%s%s", strings.TrimSpace(response.Failure), s.runner.process.Stderr)
+	case done < len(blocks):
+		return done, fmt.Errorf("the plugin returned too few rows: %d of the %d asked for", got, rows)
+	case len(values) > 0:
+		return done, fmt.Errorf("the plugin returned too many rows: %d where %d were asked for", got, rows)
+	}
+	return done, nil
+}
+
+func (s *pluginSession) alive() bool { return s.runner.alive() }
+
+// go-plugin's Kill has no deadline on a frozen plugin, so the process is killed under it.
+func (s *pluginSession) stop(grace time.Duration) {
+	watchdog := time.AfterFunc(grace, func() { _ = s.runner.Kill(context.Background()) })
+	defer watchdog.Stop()
+	s.client.Kill()
+	_ = s.runner.Kill(context.Background())
+	_ = os.RemoveAll(s.runner.folder) // Kill leaves it when the start failed
+}

@@ -1,0 +1,54 @@
+package plugins
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/synthlik/synthlik/internal/table"
+)
+
+// maxLine is the longest line that a simulator may print.
+const maxLine = 16 << 20
+
+var errLongLine = fmt.Errorf("the simulator printed a line longer than the limit of %d MiB", maxLine>>20)
+
+// numbersIn reads a line of numbers, separated by spaces or commas. It returns nil for any other line.
+func numbersIn(line string) (row []float64) {
+	for field := range strings.FieldsFuncSeq(line, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
+		x, ok := table.Number(field)
+		if !ok || math.IsNaN(x) && len(field) > 3 && !strings.EqualFold(field, "-nan") { // a word such as None is not a number here
+			return nil
+		}
+		row = append(row, x)
+	}
+	return row
+}
+
+// scanRows passes each line of numbers to row until that returns false, and each other line to other.
+func scanRows(from io.Reader, row func([]float64) bool, other func(line string)) error {
+	lines := bufio.NewScanner(from)
+	lines.Buffer(nil, maxLine)
+	for lines.Scan() {
+		line := strings.TrimPrefix(lines.Text(), "\ufeff")
+		if numbers := numbersIn(line); numbers == nil {
+			other(line)
+		} else if !row(numbers) {
+			break
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return errLongLine
+	}
+	return nil
+}
+
+// smallSeed fits the seed type of every language: it is below 2³¹.
+func smallSeed(seed uint64) uint64 { return (seed ^ seed>>33) & (1<<31 - 1) }
+
+func formatNumber(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }

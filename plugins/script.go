@@ -1,0 +1,221 @@
+package plugins
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/child"
+)
+
+func init() {
+	core.Register(core.Simulators, "script", "a long-lived program in any language, which answers `simulate` lines with rows of numbers", defaultProgram,
+		func(p program) (core.Simulator, error) { return newPool(p, newScriptDriver) })
+}
+
+// A script that is silent for this long, and for much longer than usual, is asked why.
+const silence = 3 * time.Second
+
+type scriptDriver struct {
+	*launcher
+	folder    string // holds the observed table as plain CSV, for SYNTHLIK_DATA
+	env       []string
+	warned    sync.Once
+	slowest   atomic.Int64 // the longest that an answer has taken, in nanoseconds
+	unflushed atomic.Int64 // answers in a row that came only when the script's input closed
+}
+
+func newScriptDriver(l *launcher) (_ driver, err error) {
+	d, data := &scriptDriver{launcher: l}, l.setup.Data
+	if data == nil {
+		return d, nil
+	}
+	if data.Table == nil {
+		d.env = []string{"SYNTHLIK_DATA_ERROR=" + strings.ReplaceAll(data.Err.Error(), "\x00", "")}
+		return d, nil
+	}
+	if d.folder, err = os.MkdirTemp("", "synthlik-"); err != nil {
+		return nil, err
+	}
+	var text []byte
+	for i, x := range data.Table.Data {
+		if text = append(append(text, formatNumber(x)...), ','); (i+1)%data.Table.Cols == 0 {
+			text[len(text)-1] = '\n'
+		}
+	}
+	path := filepath.Join(d.folder, "observed.csv")
+	d.env = []string{"SYNTHLIK_DATA=" + path}
+	return d, os.WriteFile(path, text, 0o600)
+}
+
+func (d *scriptDriver) Close() error { return os.RemoveAll(d.folder) }
+
+type scriptSession struct {
+	*scriptDriver
+	process *child.Process
+	rows    chan []float64 // closed when the script's output ends
+	stopped chan struct{}
+	readErr error
+	names   atomic.Pointer[[]string]
+	spent   bool // it cannot take another request
+	spoke   bool
+}
+
+func (d *scriptDriver) open(ctx context.Context) (session, core.Description, error) {
+	var description core.Description
+	process, err := child.Start(d.command(d.arguments, d.env...), d.folder, d.setup.Log)
+	if err != nil {
+		return nil, description, d.cannotStart(err)
+	}
+	s := &scriptSession{scriptDriver: d, process: process, rows: make(chan []float64, 256), stopped: make(chan struct{})}
+	go s.read()
+	if d.setup.Data == nil {
+		return s, description, nil
+	}
+	err = s.exchange(ctx, "summarise "+d.setup.Data.Path+"\n", 1, 0, func(row []float64) error {
+		description.Observed = row
+		return nil
+	})
+	if err != nil {
+		s.stop(0)
+		return nil, description, fmt.Errorf("while summarising %s, %w", d.setup.Data.Path, err)
+	}
+	if s.spent { // it was slow, and its input was closed; the next has more time
+		s.stop(0)
+		return d.open(ctx)
+	}
+	if names := s.names.Load(); names != nil {
+		description.Summaries = *names
+	}
+	return s, description, nil
+}
+
+func (s *scriptSession) read() {
+	defer close(s.rows)
+	defer s.process.Stdout.Close()
+	s.readErr = scanRows(s.process.Stdout, func(row []float64) bool {
+		select {
+		case s.rows <- row:
+			return true
+		case <-s.stopped:
+			return false
+		}
+	}, func(line string) {
+		if names, ok := strings.CutPrefix(line, "#summaries\t"); ok {
+			s.names.Store(new(strings.Split(strings.TrimSpace(names), "\t")))
+		} else {
+			fmt.Fprintln(s.process.Stderr, line)
+		}
+	})
+}
+
+func (s *scriptSession) simulate(ctx context.Context, blocks []core.Block, expected time.Duration) (done int, err error) {
+	var request []byte
+	rows, filled := 0, 0
+	for _, b := range blocks {
+		request = fmt.Appendf(request, "simulate %d %d", smallSeed(b.Seed), b.Dst.Rows)
+		for _, x := range b.Theta {
+			request = append(append(request, ' '), formatNumber(x)...)
+		}
+		request, rows = append(request, '\n'), rows+b.Dst.Rows
+	}
+	err = s.exchange(ctx, string(request), rows, expected, func(row []float64) error {
+		if err := blocks[done].Dst.SetRow(filled, row); err != nil {
+			return err
+		}
+		if filled++; filled == blocks[done].Dst.Rows {
+			done, filled = done+1, 0
+		}
+		return nil
+	})
+	return done, err
+}
+
+var errTooMany = errors.New("the script printed too many rows; answer `simulate SEED N ...` with exactly N lines of numbers, and print other numbers to stderr")
+
+// exchange sends a request and passes on the rows of its answer. The protocol has no
+// end mark, so a long silence is resolved by closing the script's input: a slow script
+// still finishes, one that printed too few rows exits, and a buffered one flushes.
+func (s *scriptSession) exchange(ctx context.Context, request string, rows int, expected time.Duration, take func([]float64) error) (err error) {
+	if len(s.rows) > 0 {
+		return errTooMany
+	}
+	defer func() { s.spent = s.spent || err != nil }()
+	sent := make(chan struct{})
+	go func() {
+		_, _ = s.process.Stdin.WriteString(request) // if the script has died, its output ends too
+		close(sent)
+	}()
+	start, patience := time.Now(), max(silence, min(20*expected, expected+silence), 5*time.Duration(s.slowest.Load()))
+	quiet, closed := time.NewTimer(patience), time.Time{}
+	defer quiet.Stop()
+	for got := 0; got < rows; {
+		select {
+		case row, open := <-s.rows:
+			if !open {
+				return s.explainEnd(got, rows, !closed.IsZero())
+			}
+			if err := take(row); err != nil {
+				return err
+			}
+			if got, s.spoke = got+1, true; closed.IsZero() {
+				quiet.Reset(patience)
+			}
+		case <-quiet.C:
+			s.warned.Do(func() {
+				s.setup.Log.Warn(fmt.Sprintf("%s has been silent for %s, after %d of %d rows. Unless it is just slow, flush its output after each answer.",
+					s.launcher, patience.Round(time.Second), got, rows))
+			})
+			closed, s.spent = time.Now(), true
+			go func() { <-sent; s.process.Stdin.Close() }()
+		case <-ctx.Done():
+			s.process.Stop(0)
+			return fmt.Errorf("%w, after %d of %d rows (too few rows, or output that is not flushed, look the same)%s", context.Cause(ctx), got, rows, s.process.Stderr)
+		}
+	}
+	switch took := time.Since(start); {
+	case closed.IsZero():
+		s.unflushed.Store(0)
+	case time.Since(closed) > 250*time.Millisecond:
+		s.slowest.Store(max(s.slowest.Load(), int64(took)))
+	case s.unflushed.Add(1) > 1:
+		return errors.New("the script stays silent until its input is closed; flush its standard output after each answer")
+	default: // chance, or an unflushed buffer: a slightly different wait will tell
+		s.slowest.Store(max(s.slowest.Load(), int64(took/4)))
+	}
+	if len(s.rows) > 0 {
+		return errTooMany
+	}
+	return nil
+}
+
+func (s *scriptSession) explainEnd(got, rows int, closed bool) error {
+	if s.readErr != nil {
+		return s.readErr
+	}
+	s.process.Stop(time.Second)
+	switch how, output := ending(s.process.Err), s.process.Stderr; {
+	case closed && s.process.Err == nil:
+		return fmt.Errorf("the script printed too few rows: %d of the %d asked for; print one line of numbers, and nothing else on it, for each simulation%s", got, rows, output)
+	case s.process.Err == nil && s.spoke:
+		return faultf("the script exited after too few rows: %d of the %d asked for; it must answer in full, and keep reading its input%s", got, rows, output)
+	case !s.spoke:
+		return faultf("the script %s died at start-up or on its first request (%s)%s", s.launcher, how, output)
+	default:
+		return faultf("the simulator crashed (%s)%s", how, output)
+	}
+}
+
+func (s *scriptSession) alive() bool { return !s.spent }
+
+func (s *scriptSession) stop(grace time.Duration) {
+	close(s.stopped)
+	s.process.Stop(grace)
+}

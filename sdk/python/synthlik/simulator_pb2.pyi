@@ -1,0 +1,80 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class ConfigureRequest(_message.Message):
+    __slots__ = ("options_json", "parameters")
+    OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    options_json: str
+    parameters: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, options_json: _Optional[str] = ..., parameters: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ConfigureResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class SummariseRequest(_message.Message):
+    __slots__ = ("path", "rows", "cols", "values", "columns", "unreadable")
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    COLS_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
+    UNREADABLE_FIELD_NUMBER: _ClassVar[int]
+    path: str
+    rows: int
+    cols: int
+    values: bytes
+    columns: _containers.RepeatedScalarFieldContainer[str]
+    unreadable: str
+    def __init__(self, path: _Optional[str] = ..., rows: _Optional[int] = ..., cols: _Optional[int] = ..., values: _Optional[bytes] = ..., columns: _Optional[_Iterable[str]] = ..., unreadable: _Optional[str] = ...) -> None: ...
+
+class SummariseResponse(_message.Message):
+    __slots__ = ("values",)
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: bytes
+    def __init__(self, values: _Optional[bytes] = ...) -> None: ...
+
+class DescribeRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class DescribeResponse(_message.Message):
+    __slots__ = ("parameters", "summaries")
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    SUMMARIES_FIELD_NUMBER: _ClassVar[int]
+    parameters: _containers.RepeatedScalarFieldContainer[str]
+    summaries: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, parameters: _Optional[_Iterable[str]] = ..., summaries: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Block(_message.Message):
+    __slots__ = ("theta", "seed", "rows")
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    theta: bytes
+    seed: int
+    rows: int
+    def __init__(self, theta: _Optional[bytes] = ..., seed: _Optional[int] = ..., rows: _Optional[int] = ...) -> None: ...
+
+class SimulateRequest(_message.Message):
+    __slots__ = ("blocks", "width")
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_FIELD_NUMBER: _ClassVar[int]
+    blocks: _containers.RepeatedCompositeFieldContainer[Block]
+    width: int
+    def __init__(self, blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., width: _Optional[int] = ...) -> None: ...
+
+class SimulateResponse(_message.Message):
+    __slots__ = ("values", "failure", "other_width")
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    FAILURE_FIELD_NUMBER: _ClassVar[int]
+    OTHER_WIDTH_FIELD_NUMBER: _ClassVar[int]
+    values: bytes
+    failure: str
+    other_width: int
+    def __init__(self, values: _Optional[bytes] = ..., failure: _Optional[str] = ..., other_width: _Optional[int] = ...) -> None: ...
