@@ -1,0 +1,127 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/dustin/go-humanize/english"
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/synthlik/synthlik/internal/engine"
+	"github.com/synthlik/synthlik/internal/logging"
+	"github.com/synthlik/synthlik/internal/report"
+)
+
+// A console is stderr: messages, and progress as a bar on a terminal or as occasional lines elsewhere.
+type console struct {
+	to       io.Writer
+	quiet    bool
+	terminal bool
+
+	mu       sync.Mutex
+	workers  func() (workers, slots int) // of a cluster
+	bar      *progressbar.ProgressBar
+	progress engine.Progress
+	drawing  *int // identifies the goroutine that draws, or is nil
+	// The pace is measured from the first report of a share done, which a resumed run makes part of the way in.
+	since time.Time
+	from  float64
+}
+
+const barSteps = 1000
+
+func newConsole(to io.Writer) *console {
+	file, ok := to.(*os.File)
+	return &console{to: to, terminal: ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"}
+}
+
+func (c *console) message(level slog.Level, text string) {
+	if level < logging.LevelNote || c.quiet && level < slog.LevelWarn {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Clear()
+	}
+	fmt.Fprintf(c.to, "%s: %s\n", logging.Label(level), text)
+}
+
+// update takes a report. Drawing is left to a timer, so that the line stays alive while a step is slow.
+func (c *console) update(p engine.Progress) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.progress = p; c.from == 0 {
+		c.since, c.from = time.Now(), p.Done
+	}
+	if c.drawing == nil && !c.quiet {
+		c.drawing = new(int)
+		go c.draw(c.drawing)
+	}
+}
+
+func (c *console) draw(self *int) {
+	for pause := 2 * time.Second; ; pause = min(pause*2, time.Minute) {
+		if c.terminal {
+			pause = 200 * time.Millisecond
+		}
+		time.Sleep(pause)
+		c.mu.Lock()
+		if c.drawing != self {
+			c.mu.Unlock()
+			return
+		}
+		if !c.terminal {
+			fmt.Fprintf(c.to, "%3.0f%% %s\n", 100*c.progress.Done, c.describe())
+		} else {
+			if c.bar == nil {
+				c.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(c.to), progressbar.OptionSetWidth(14), progressbar.OptionUseANSICodes(true),
+					progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+			}
+			_ = c.bar.Set(min(barSteps-1, int(barSteps*c.progress.Done)))
+			c.bar.Describe(c.describe())
+		}
+		c.mu.Unlock()
+	}
+}
+
+func (c *console) describe() string {
+	p := c.progress
+	text := p.Phase
+	if p.Acceptance > 0 {
+		text += fmt.Sprintf(", %.0f%% accepted", 100*p.Acceptance)
+	}
+	if p.Done > c.from {
+		left := float64(time.Since(c.since)) * (1 - p.Done) / (p.Done - c.from)
+		text += ", " + report.Duration(time.Duration(min(left, 1<<62)).Truncate(time.Second)+time.Second) + " left"
+	}
+	if c.workers != nil {
+		if workers, slots := c.workers(); workers == 0 {
+			text += ", no workers"
+		} else {
+			text += fmt.Sprintf(", %s (%s)", english.Plural(workers, "worker", ""), english.Plural(slots, "slot", ""))
+		}
+	}
+	return text
+}
+
+func (c *console) showWorkers(count func() (workers, slots int)) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.workers = count
+}
+
+// finish removes the progress line.
+func (c *console) finish() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Clear()
+	}
+	c.bar, c.drawing = nil, nil
+}

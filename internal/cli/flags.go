@@ -1,0 +1,131 @@
+package cli
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/cluster"
+	"github.com/synthlik/synthlik/internal/config"
+	"github.com/synthlik/synthlik/internal/engine"
+	"github.com/synthlik/synthlik/internal/prior"
+	"github.com/synthlik/synthlik/internal/problem"
+	"github.com/synthlik/synthlik/internal/table"
+)
+
+const maxWorkers = 4096
+
+// configFlags are those of every command that reads a config.
+type configFlags struct {
+	app      *app
+	command  *cobra.Command
+	seed     uint64
+	workers  int
+	settings []string
+}
+
+func (a *app) configFlags(c *cobra.Command) *configFlags {
+	f := &configFlags{app: a, command: c}
+	c.Flags().Uint64Var(&f.seed, "seed", 0, "replace the config's seed")
+	c.Flags().IntVar(&f.workers, "workers", 0, "simulations to run at once (default: one per core)")
+	c.Flags().StringArrayVar(&f.settings, "set", nil, "change the config, as `key.path=value`; null removes a key")
+	c.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "toml", "json"}, cobra.ShellCompDirectiveFilterFileExt)
+	return f
+}
+
+func (f *configFlags) load(path string) (*config.Config, engine.Options, error) {
+	o := engine.Options{Options: problem.Options{Workers: f.workers, Log: f.app.log}, Progress: f.app.console.update}
+	if f.command.Flags().Changed("workers") && (f.workers < 1 || f.workers > maxWorkers) {
+		return nil, o, core.Invalid("--workers", "use 1 to %d", maxWorkers)
+	}
+	c, err := config.Load(path, f.settings...)
+	if err == nil && f.command.Flags().Changed("seed") {
+		c.Seed = f.seed
+	}
+	return c, o, err
+}
+
+func (a *app) quietFlag(c *cobra.Command) {
+	c.Flags().BoolVarP(&a.console.quiet, "quiet", "q", false, "show no progress and no notes")
+}
+
+func clusterFlags(c *cobra.Command, o *cluster.Options) {
+	c.Flags().StringVar(&o.URL, "cluster", "", "the NATS server, as `nats://HOST:PORT`")
+	c.Flags().StringVar(&o.Name, "name", "default", "keeps runs and their workers apart on a shared server")
+	c.Flags().StringVar(&o.TokenFile, "token-file", "", "a `FILE` with the token, in place of SYNTHLIK_TOKEN")
+	c.Flags().StringVar(&o.Credentials, "creds", "", "a NATS credentials `FILE`")
+	c.Flags().StringVar(&o.Cert, "tls-cert", "", "this end's TLS certificate `FILE`")
+	c.Flags().StringVar(&o.Key, "tls-key", "", "the key `FILE` for --tls-cert")
+	c.Flags().StringVar(&o.CA, "tls-ca", "", "the certificate `FILE` that signed the other end's")
+}
+
+// A reader reads the tables that a command line names.
+type reader struct {
+	app    *app
+	format string
+}
+
+func (a *app) formatFlag(c *cobra.Command) *reader {
+	r := &reader{app: a}
+	c.Flags().StringVar(&r.format, "format", "{}", "settle how tables are read, as `YAML` such as '{decimal: comma}'")
+	return r
+}
+
+func (r *reader) read(path string, width int) (*table.Table, error) {
+	format := table.Format{Width: width}
+	spec, err := config.Inline(r.format)
+	if err == nil {
+		err = core.Decode(spec, &format)
+	}
+	if err != nil {
+		return nil, core.Under("--format", err)
+	}
+	t, err := table.Read(path, format)
+	if err == nil {
+		problem.Announce(t, r.app.log)
+	}
+	return t, err
+}
+
+const thetaUsage = "the free parameters, in the config's order or as name=value, separated by commas"
+
+func parseTheta(text string, joint *prior.Joint) ([]float64, error) {
+	names, items := joint.Names(), strings.Split(text, ",")
+	if len(items) != len(names) {
+		return nil, core.Invalid("--theta", "has %d values; give one for each of %s", len(items), strings.Join(names, ", "))
+	}
+	theta := slices.Repeat([]float64{math.NaN()}, len(names))
+	for k, item := range items {
+		if name, value, named := strings.Cut(item, "="); named {
+			if k, item = slices.Index(names, strings.TrimSpace(name)), value; k < 0 {
+				return nil, core.Invalid("--theta", "there is no free parameter %q; %s", name, core.Suggest(name, names))
+			}
+		}
+		x, ok := table.Number(strings.TrimSpace(item))
+		if !ok || math.IsNaN(x-x) || !math.IsNaN(theta[k]) {
+			return nil, core.Invalid("--theta", "%s needs one finite number; got %q", names[k], item)
+		}
+		theta[k] = x
+	}
+	return theta, nil
+}
+
+func atLeast(flag string, value, least int) error {
+	if value < least {
+		return core.Invalid(flag, "%d is too few; use at least %d", value, least)
+	}
+	return nil
+}
+
+// formatNumbers keeps every digit.
+func formatNumbers(values []float64) []string {
+	cells := make([]string, len(values))
+	for i, x := range values {
+		cells[i] = strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	return cells
+}

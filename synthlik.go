@@ -1,0 +1,94 @@
+// Package synthlik infers a simulator's parameters by Bayesian synthetic likelihood.
+//
+// [Run] samples a config's posterior from a Go program, which may supply its own
+// simulator. [Main] is the synthlik command, with whatever parts the program has
+// registered in package core.
+package synthlik
+
+import (
+	"context"
+	"embed"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/cli"
+	"github.com/synthlik/synthlik/internal/config"
+	"github.com/synthlik/synthlik/internal/engine"
+	"github.com/synthlik/synthlik/internal/problem"
+	"github.com/synthlik/synthlik/internal/rundir"
+)
+
+// assets are what `synthlik init` copies, so that it needs no checkout.
+//
+//go:embed examples/ma2 examples/mg1 examples/svm examples/toad
+//go:embed sdk/r/synthlik.R sdk/python/synthlik/*.py sdk/python/synthlik/*.pyi sdk/python/synthlik/py.typed
+//go:embed go.mod go.sum LICENSE core/*.go sdk/*.go internal/wire/*.go
+var assets embed.FS
+
+// Main runs the synthlik command on the program's arguments, and exits.
+func Main() { os.Exit(cli.Run(os.Args[1:], assets, os.Stdout, os.Stderr)) }
+
+// Options adjust a [Run]. The zero value is ready to use.
+type Options struct {
+	Simulator core.Simulator // replaces the config's, which may then be left out
+	Set       []string       // changes to the config, each "key.path=value"
+	Out       string         // the run directory; if empty, nothing is kept on disk
+	Resume    bool           // continue the run in Out, or start it if there is none
+	Workers   int            // simulations to run at once; 0 is one per core
+	Log       *slog.Logger   // receives notes and warnings; may be nil
+}
+
+// A Result is a posterior.
+type Result struct {
+	Parameters    []Parameter
+	Acceptance    float64
+	Simulations   int64
+	Warnings      []string
+	Approximation string // if not empty, what the draws are from in place of the exact target
+}
+
+// A Parameter is one parameter's posterior. A diagnostic that does not apply is NaN.
+type Parameter struct {
+	Name                   string
+	Mean, SD               float64
+	BulkESS, TailESS, Rhat float64
+	Draws                  [][]float64 // by chain, evenly thinned if there are over 250,000 in all
+}
+
+// Run samples the posterior that a config file describes. A fault in the config or
+// the data is a [*core.InputError]. If ctx is cancelled, the run in Out can be resumed.
+func Run(ctx context.Context, configPath string, o Options) (*Result, error) {
+	if o.Simulator != nil {
+		o.Set = append([]string{"simulator=null"}, o.Set...)
+	}
+	c, err := config.Load(configPath, o.Set...)
+	if err != nil {
+		return nil, err
+	}
+	if o.Simulator != nil {
+		c.Simulator.Value, c.Path = o.Simulator, "" // no command can reproduce its failures
+	}
+	if o.Out == "" {
+		if o.Out, err = os.MkdirTemp("", "synthlik-"); err != nil {
+			return nil, err
+		}
+		defer os.RemoveAll(o.Out)
+	}
+	summary, err := engine.Run(ctx, c, engine.Options{Options: problem.Options{Workers: max(0, o.Workers), Log: o.Log}, Out: o.Out, Resume: o.Resume})
+	if err != nil {
+		return nil, err
+	}
+	draws, err := rundir.ReadDraws(filepath.Join(o.Out, rundir.DrawsFile), rundir.MaxDraws)
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Acceptance: summary.Acceptance, Simulations: summary.Simulations, Warnings: summary.Warnings, Approximation: summary.Approximation}
+	for j, p := range summary.Parameters {
+		result.Parameters = append(result.Parameters, Parameter{
+			p.Name, float64(p.Mean), float64(p.SD), float64(p.BulkESS), float64(p.TailESS), float64(p.Rhat), draws.Values[j],
+		})
+	}
+	return result, nil
+}
