@@ -22,16 +22,20 @@ const suReach = 20
 func (m *johnsonSU) fit(sorted []float64) float64 {
 	median, unit := stats.Median(sorted), stats.Spread(sorted)
 	m.sample.set(sorted, median, unit)
-	// The likelihood is unbounded as b → 0 with c on a point, so b stays above the sample's resolution.
-	resolution, x := 1.0, m.sample.x()
+	// The likelihood is unbounded as b → 0 with c on a point, so b has a floor. A peak may be
+	// much narrower than the thinned sample's gaps, but between tied values there is no peak to find.
+	resolution, fraction, x := 1.0, 1.0/20, m.sample.x()
 	for i := 2; i < len(x); i++ {
 		if gap := x[i] - x[i-2]; gap > 0 {
 			resolution = min(resolution, gap)
 		}
+		if x[i] == x[i-1] {
+			fraction = 1
+		}
 	}
 	box := optim.Box{
 		Dim:   2,
-		Lower: optim.Vector{-suReach, math.Log(resolution / 2)},
+		Lower: optim.Vector{-suReach, math.Log(resolution * fraction)},
 		Upper: optim.Vector{suReach, math.Log(suReach)},
 	}
 	p, loss := optim.Minimise(m.loss, suStart(sorted, median, unit), &box, 1e-5)

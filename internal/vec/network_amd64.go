@@ -5,14 +5,20 @@ package vec
 import (
 	"math"
 	"math/bits"
+	"sync/atomic"
 )
 
 // A network is a bitonic sort over rows of one register each. The sorted order
 // runs down the first lane, then down the second, so most comparisons are
 // between whole rows. A key is a value with its position in its lowest bits.
 type network struct {
+	*plan
+	keys []float64
+}
+
+// A plan lists the comparisons for one size. There are about 40 sizes, and each is planned once.
+type plan struct {
 	rows, width int
-	keys        []float64
 	sortLanes   []uint32 // pairs of row offsets that sort each lane
 	mergeLanes  []uint32 // pairs that sort each lane, given that it is bitonic
 }
@@ -39,7 +45,7 @@ func (w *network) rank(order []int32, x []float64) bool {
 	if level == pureGo || len(x) > networkLimit {
 		return false
 	}
-	w.plan(len(x), 2<<level)
+	w.resize(len(x), 2<<level)
 	position := uint64(1)<<bits.Len(uint(len(x)-1)) - 1
 	pack, rows, lanes, mirrored := packKeysAVX2, exchangeRowsAVX2, exchangeLanesAVX2, exchangeMirroredAVX2
 	if level == avx512 {
@@ -69,15 +75,23 @@ func (w *network) rank(order []int32, x []float64) bool {
 	return true
 }
 
-// plan takes m·2ᵏ rows with m below 8, which halve evenly down to a few and waste little.
-func (w *network) plan(n, width int) {
+// resize takes m·2ᵏ rows with m below 8, which halve evenly down to a few and waste little.
+func (w *network) resize(n, width int) {
 	rows := max(8, (n+width-1)/width)
 	unit := 1 << (bits.Len(uint(rows)) - 3)
 	rows = (rows + unit - 1) / unit * unit
-	if rows == w.rows && width == w.width {
-		return
+	slot := &plans[width/8][4*bits.Len(uint(unit))+rows/unit-8]
+	if w.plan = slot.Load(); w.plan == nil {
+		w.plan = newPlan(rows, width)
+		slot.Store(w.plan)
 	}
-	*w = network{rows: rows, width: width, keys: Aligned(rows * width)}
+	w.keys = Resize(w.keys, rows*width)
+}
+
+var plans [2][48]atomic.Pointer[plan]
+
+func newPlan(rows, width int) *plan {
+	w := &plan{rows: rows, width: width}
 	add := func(list *[]uint32, i, j int) { *list = append(*list, uint32(8*width*i), uint32(8*width*j)) }
 	mergeExchange(rows, func(i, j int) { add(&w.sortLanes, i, j) })
 	size := rows
@@ -93,6 +107,7 @@ func (w *network) plan(n, width int) {
 			add(&w.mergeLanes, start+i, start+j)
 		}
 	})
+	return w
 }
 
 // mergeExchange lists the comparisons of Batcher's sort for any n (Knuth, algorithm 5.2.2M).

@@ -2,6 +2,7 @@ package models
 
 import (
 	"context"
+	"math"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/vec"
@@ -38,7 +39,8 @@ func (m mg1) Simulate(_ context.Context, theta []float64, seed uint64, dst *core
 		for k := range gaps {
 			at++
 			service, backlog := theta[0]+width*services[at], sojourn-mean*waits[at]
-			gaps[k], sojourn = service+max(-backlog, 0), service+max(backlog, 0)
+			wait := (backlog + math.Abs(backlog)) / 2 // max(backlog, 0), which Go computes slowly
+			gaps[k], sojourn = service+(wait-backlog), service+wait
 		}
 	}
 	return nil

@@ -99,15 +99,15 @@ func (m *toad) layOut(data []float64) {
 
 // A walker is the working memory of one simulation.
 type walker struct {
-	sites, choice, u, v, steps, other []float64
-	deciles                           deciles
+	sites, choice, u, v, steps, other, moves []float64
+	deciles                                  deciles
 }
 
 func (m *toad) newWalker() *walker {
 	n := len(m.cells)
 	return &walker{
 		sites: make([]float64, 1+m.Toads+n), choice: vec.Aligned(n), u: vec.Aligned(n), v: vec.Aligned(n),
-		steps: vec.Aligned(n + 1), other: vec.Aligned(n + 1),
+		steps: vec.Aligned(n + 1), other: vec.Aligned(n + 1), moves: vec.Aligned(n),
 	}
 }
 
@@ -154,11 +154,23 @@ func (m *toad) walk(w *walker, stream *vec.Stream, alpha, xi, p0 float64) {
 func (m *toad) summarise(dst []float64, w *walker) {
 	for k, pairs := range m.pairs {
 		row := dst[k*perLag : (k+1)*perLag]
-		short, q := w.deciles.of(w.sites, pairs)
+		short, q := w.deciles.of(m.moves(w, pairs, lags[k]))
 		for j := range 10 {
 			row[1+j] = q[j+1] - q[j]
 		}
 		vec.Log(row[1:], row[1:11])
 		row[0], row[11] = float64(short), q[5]
 	}
+}
+
+func (m *toad) moves(w *walker, pairs [][2]int32, lag int) []float64 {
+	moves, sites := w.moves[:len(pairs)], w.sites
+	if len(pairs) == (m.Days-lag)*m.Toads { // none is missing
+		vec.AddScaled(moves, sites[1+lag*m.Toads:], sites[1:], -1)
+		return moves
+	}
+	for i, pair := range pairs {
+		moves[i] = sites[pair[1]] - sites[pair[0]]
+	}
+	return moves
 }
