@@ -52,15 +52,19 @@ func (m metropolis) Plan(prior core.Prior) (core.Plan, error) {
 	if m.Starts != nil && len(m.Starts) != m.Chains {
 		return plan, core.Invalid("starts", "has %d points for %d chains; give one for each, or remove it", len(m.Starts), m.Chains)
 	}
-	for i, start := range m.Starts {
-		if len(start) != dim || math.IsInf(prior.LogDensity(start), 0) {
-			return plan, core.Invalid(fmt.Sprintf("starts[%d]", i), "is outside the prior; give values of %v that it allows", prior.Names())
+	if err := checkStarts(m.Starts, prior); err != nil || !m.Proposal.Given {
+		return plan, err
+	}
+	return plan, core.Under("proposal", checkCovariance(m.Proposal.Value, prior.Names()))
+}
+
+func checkStarts(starts [][]float64, prior core.Prior) error {
+	for i, start := range starts {
+		if len(start) != len(prior.Names()) || math.IsInf(prior.LogDensity(start), 0) {
+			return core.Invalid(fmt.Sprintf("starts[%d]", i), "is outside the prior; give values of %v that it allows", prior.Names())
 		}
 	}
-	if m.Proposal.Given {
-		return plan, core.Under("proposal", checkCovariance(m.Proposal.Value, prior.Names()))
-	}
-	return plan, nil
+	return nil
 }
 
 func checkCovariance(c [][]float64, names []string) error {

@@ -31,7 +31,7 @@ func Maximise(meanLogLik func(p []float64) float64, parameters ...Parameter) (be
 		*p = x
 		return -meanLogLik(p[:box.Dim])
 	}
-	*p, value = optim.Minimise(func(x optim.Vector) optim.Taylor { return optim.Differences(loss, x, &box) }, *p, &box, 1e-7)
+	*p, value = optim.Minimise(func(x optim.Vector) optim.Taylor { return optim.Differences(loss, x, &box, 1e-4) }, *p, &box, 1e-7)
 	return p[:box.Dim], -value, nil
 }
 

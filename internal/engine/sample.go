@@ -42,6 +42,7 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 		return nil, err
 	}
 
+	f.disown = func() error { return r.saveSampling(sampling, &files{}) }
 	stopped := r.advance(ctx, sampling, f)
 	_, simulatorFailed := errors.AsType[*core.BlockError](stopped)
 	if stopped != nil && ctx.Err() == nil && !simulatorFailed {
@@ -97,10 +98,8 @@ func (r *run) saveSampling(sampling core.Sampling, f *files) (err error) {
 	if k.Draws, err = f.draws.Sync(); err != nil {
 		return err
 	}
-	if f.latent != nil {
-		if k.Latent, err = f.latent.Sync(); err != nil {
-			return err
-		}
+	if k.Latent, err = f.latent.Sync(); err != nil {
+		return err
 	}
 	r.checkpoint, r.sampled = k, time.Now()
 	return r.save()

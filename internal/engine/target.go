@@ -58,6 +58,8 @@ func (t *target) Convergence() (ess, rhat float64, err error) {
 type files struct {
 	path          string
 	draws, latent *rundir.Writer // latent is nil unless the likelihood has latent variables
+	// disown saves a checkpoint that vouches for no draws, so that a kill while they are replaced is harmless.
+	disown func() error
 }
 
 func (f *files) Keep(chain, iteration int, point *core.Point) error {
@@ -70,6 +72,9 @@ func (f *files) Keep(chain, iteration int, point *core.Point) error {
 }
 
 func (f *files) Discard() error {
+	if err := f.disown(); err != nil {
+		return err
+	}
 	if f.latent != nil {
 		if err := f.latent.Discard(); err != nil {
 			return err

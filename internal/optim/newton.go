@@ -135,15 +135,15 @@ func solve(t *Taylor, dim int, held [MaxDim]bool, damping float64) (step Vector,
 	return step, true
 }
 
-// Differences estimates the derivatives of f at x from points inside the box.
-func Differences(f func(Vector) float64, x Vector, box *Box) Taylor {
+// Differences estimates the derivatives of f at x from points inside the box, about step apart.
+func Differences(f func(Vector) float64, x Vector, box *Box, step float64) Taylor {
 	t := Taylor{Value: f(x)}
 	if math.IsNaN(t.Value) || math.IsInf(t.Value, 0) {
 		return t
 	}
 	var h, near Vector
 	for i := range box.Dim {
-		if h[i] = min(1e-4, (box.Upper[i]-box.Lower[i])/4); h[i] == 0 {
+		if h[i] = min(step, (box.Upper[i]-box.Lower[i])/4); h[i] == 0 {
 			continue
 		}
 		if x[i]+2*h[i] > box.Upper[i] {

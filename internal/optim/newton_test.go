@@ -14,7 +14,7 @@ func TestMinimiseRosenbrock(t *testing.T) {
 			}
 			return 100*math.Pow(p[1]-p[0]*p[0], 2) + math.Pow(1-p[0], 2)
 		}
-		got, _ := Minimise(func(p Vector) Taylor { return Differences(f, p, box) }, Vector{-1.2, 1}, box, 1e-12)
+		got, _ := Minimise(func(p Vector) Taylor { return Differences(f, p, box, 1e-4) }, Vector{-1.2, 1}, box, 1e-12)
 		if math.Abs(got[0]-c.x) > 1e-4 || math.Abs(got[1]-c.y) > 1e-4 {
 			t.Errorf("with x ≤ %g: got %v", c.upper, got)
 		}

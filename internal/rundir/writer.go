@@ -83,8 +83,11 @@ func (w *Writer) Write(chain, iteration int, values []float64, more ...float64) 
 // Flush makes the rows visible to readers.
 func (w *Writer) Flush() error { return explain(w.buffer.Flush()) }
 
-// Sync puts the rows on disk, and returns the mark that they reach.
+// Sync puts the rows on disk, and returns the mark that they reach. A nil Writer has the zero mark.
 func (w *Writer) Sync() (Mark, error) {
+	if w == nil {
+		return Mark{}, nil
+	}
 	if err := w.Flush(); err != nil {
 		return Mark{}, err
 	}

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/problem"
 	"github.com/synthlik/synthlik/internal/stats"
@@ -42,7 +40,7 @@ func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64
 	}
 	rng := t.Random(problem.SeedNoise, uint64(e.N))
 	var here, there []*core.Point
-	for range count {
+	for i := range count {
 		seeds := make([]uint64, min(t.blocks, e.N))
 		for g := range seeds {
 			seeds[g] = rng.Uint64()
@@ -50,7 +48,7 @@ func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64
 		if here = append(here, &core.Point{Theta: t.mode, Seeds: seeds}); t.blocks > 1 {
 			seeds = slices.Clone(seeds)
 			seeds[rng.IntN(len(seeds))] = rng.Uint64()
-			there = append(there, &core.Point{Theta: t.neighbour(), Seeds: seeds})
+			there = append(there, &core.Point{Theta: t.neighbours[i%neighbours%len(t.neighbours)], Seeds: seeds})
 		}
 	}
 	began := time.Now()
@@ -63,41 +61,31 @@ func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64
 		values[i] = point.LogLik
 	}
 	trial.SD = stats.RobustSD(values)
-	for i, point := range there {
-		if values[i] -= point.LogLik; math.IsNaN(values[i]) {
-			values[i] = math.Inf(1)
-		}
-	}
 	if trial.MoveSD = trial.SD; there != nil {
-		trial.MoveSD = stats.RobustSD(values) / math.Sqrt2
+		trial.MoveSD = moveSD(here, there)
 	}
 	t.Trials = append(t.Trials, trial)
 	t.Log.Info(fmt.Sprintf("tuning: at n = %d the log-likelihood has SD %.3g", trial.N, trial.SD))
 	return trial, true, nil
 }
 
-// neighbour is a point about one posterior SD from the mode, inside the prior.
-func (t *tuner) neighbour() []float64 {
-	dim := len(t.mode)
-	var factor mat.Cholesky
-	var lower mat.TriDense
-	if !factor.Factorize(mat.NewSymDense(dim, slices.Concat(t.covariance...))) {
-		return t.mode
-	}
-	factor.LTo(&lower)
-	u, theta := make([]float64, dim), make([]float64, dim)
-	for reach := 1 / math.Sqrt(float64(dim)); math.Abs(reach) > 1e-3; reach *= -0.8 {
-		t.Prior.Unbound(u, t.mode)
-		for i := range u {
-			for j := range i + 1 {
-				u[i] += reach * lower.At(i, j)
-			}
+// Moves are tried to this many plausible points, in case one is over a cliff.
+const neighbours = 3
+
+func moveSD(here, there []*core.Point) float64 {
+	var changes [neighbours][]float64
+	for i := range here {
+		change := there[i].LogLik - here[i].LogLik
+		if math.IsNaN(change) {
+			change = math.Inf(1)
 		}
-		if t.Prior.Bound(theta, u); !math.IsInf(t.Prior.LogDensity(theta), 0) {
-			return theta
-		}
+		changes[i%neighbours] = append(changes[i%neighbours], change)
 	}
-	return t.mode
+	var sds []float64
+	for _, group := range changes {
+		sds = append(sds, stats.RobustSD(group)/math.Sqrt2)
+	}
+	return stats.Median(stats.Sorted(sds))
 }
 
 // chooseN uses the rule that the variance falls as 1/n, pooling the trials near the answer.

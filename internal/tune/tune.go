@@ -36,6 +36,7 @@ type tuner struct {
 	blocks             int
 	mode               []float64
 	starts, covariance [][]float64
+	neighbours         [][]float64 // plausible points at a typical distance from the mode
 }
 
 // Options adjust tuning.
@@ -68,8 +69,8 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	if err != nil {
 		return nil, err
 	}
-	if least := int64(20 * with.N); plan.MaxSimulations > 0 && plan.MaxSimulations < least {
-		return nil, core.Invalid("sampler.max_simulations", "%d is too few for estimates of %d simulations each; use at least %d, and usually 25 times that", plan.MaxSimulations, with.N, least)
+	if least := int64(8 * with.N); plan.MaxSimulations > 0 && plan.MaxSimulations < least {
+		return nil, core.Invalid("sampler.max_simulations", "%d is too few for estimates of %d simulations each; use at least %d, and usually %d", plan.MaxSimulations, with.N, least, 500*with.N)
 	}
 	start, whole := p.Prior.Start(c.Parameters)
 	if whole {
@@ -148,7 +149,7 @@ func (t *tuner) search(ctx context.Context, e *problem.Estimator, given []float6
 		return nil, err
 	}
 	t.Log.Info("tuning: the mode is near " + t.Prior.Format(t.mode))
-	if whole {
+	if t.neighbours = t.starts[len(t.starts)/2:]; whole {
 		t.starts = nil
 	}
 	for _, theta := range append([][]float64{t.mode}, t.starts...) {

@@ -1,0 +1,53 @@
+// Package testkit has helpers for this module's tests.
+package testkit
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/config"
+)
+
+// Must returns value, and panics on an error, which fails the test with its place.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// Part builds a part from its YAML.
+func Part[T any](registry *core.Registry[T], yaml string) core.Part[T] {
+	return Must(registry.New(Must(config.Inline(yaml))))
+}
+
+// WriteFile writes a file under dir, and returns its path.
+func WriteFile(tb testing.TB, dir, name, content string) string {
+	tb.Helper()
+	path := filepath.Join(dir, name)
+	if err := os.WriteFile(path, []byte(content), 0o777); err != nil {
+		tb.Fatal(err)
+	}
+	return path
+}
+
+// Mentions fails the test unless text holds every phrase.
+func Mentions(tb testing.TB, text string, phrases ...string) {
+	tb.Helper()
+	for _, phrase := range phrases {
+		if !strings.Contains(text, phrase) {
+			tb.Errorf("%q is missing from:\n%s", phrase, text)
+		}
+	}
+}
+
+// SeedRapid makes property tests repeat, unless -rapid.seed asks for other cases.
+func SeedRapid() {
+	if seed := flag.Lookup("rapid.seed"); seed != nil && seed.Value.String() == "0" {
+		_ = seed.Value.Set("1") // a valid number
+	}
+}
