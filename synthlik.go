@@ -8,6 +8,7 @@ package synthlik
 import (
 	"context"
 	"embed"
+	"io"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -28,7 +29,12 @@ import (
 var assets embed.FS
 
 // Main runs the synthlik command on the program's arguments, and exits.
-func Main() { os.Exit(cli.Run(os.Args[1:], assets, os.Stdout, os.Stderr)) }
+func Main() { os.Exit(Execute(os.Args[1:], os.Stdout, os.Stderr)) }
+
+// Execute runs the synthlik command on args, and returns its exit status.
+func Execute(args []string, stdout, stderr io.Writer) int {
+	return cli.Run(append([]string{}, args...), assets, stdout, stderr)
+}
 
 // Options adjust a [Run]. The zero value is ready to use.
 type Options struct {

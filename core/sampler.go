@@ -22,7 +22,7 @@ type Plan struct {
 	Start          bool          // it needs a starting point
 	Spread         bool          // it needs to know the posterior's rough extent
 	ThetaOnly      bool          // it cannot serve an [Augmented] likelihood
-	Blocks         Auto[int]     // independent seeds in an estimate, of which a move redraws one
+	Blocks         int           // if over 1, the seeds in an estimate, of which a move redraws one
 	Noise          float64       // the SD of the log-likelihood that suits it
 	Estimates      int64         // about how many it will make
 	MaxSimulations int64         // a limit on the whole run, or 0
@@ -34,8 +34,7 @@ type Tuning struct {
 	Dim        int         // the number of free parameters
 	Starts     [][]float64 // plausible points, far apart; empty if the user gave the start
 	Covariance [][]float64 // of the posterior, roughly, on the unbounded scale
-	Blocks     int
-	Affords    int64 // how many more estimates the plan's limits allow
+	Affords    int64       // how many more estimates the plan's limits allow
 }
 
 // A Sampling is a sampler at work.
@@ -53,7 +52,6 @@ type Status struct {
 	Phase      string
 	Done       float64 // the share of the work, from 0 to 1
 	Acceptance float64
-	Blocks     int // seeds in an estimate, if a move redraws only one
 	// Approximation is empty if the draws are from the target itself. Otherwise it
 	// says what they are from, and their ESS is no measure of accuracy.
 	Approximation string

@@ -136,7 +136,7 @@ func (w *walk) begin(ctx context.Context) error {
 			w.prior.Unbound(p.U, p.Theta)
 			p.LogPrior += w.prior.Bound(make([]float64, len(p.U)), p.U)
 		}
-		for g := range w.Blocks.Value {
+		for g := range w.Blocks {
 			p.Seeds = append(p.Seeds, w.seed(c, uint64(2+g)))
 		}
 		w.pending = append(w.pending, &p.Point)
@@ -199,7 +199,7 @@ func (w *walk) decide(c int, warming bool) (moved bool) {
 }
 
 func (w *walk) Status() core.Status {
-	s := core.Status{Phase: "sampling", Blocks: w.Blocks.Value}
+	s := core.Status{Phase: "sampling"}
 	for _, ch := range w.Walkers {
 		s.Acceptance += float64(ch.Accepted) / float64(max(1, w.kept())*w.Chains)
 	}

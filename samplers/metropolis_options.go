@@ -10,7 +10,7 @@ import (
 )
 
 func init() {
-	core.Register(core.Samplers, "metropolis", "pseudo-marginal random-walk Metropolis", metropolis{Chains: 4, ESS: 1000, ProposalScale: "natural"},
+	core.Register(core.Samplers, "metropolis", "pseudo-marginal random-walk Metropolis", metropolis{Chains: 4, Blocks: 1, ESS: 1000, ProposalScale: "natural"},
 		func(m metropolis) (core.Sampler, error) { return m, nil })
 }
 
@@ -25,7 +25,7 @@ type metropolis struct {
 	ProposalScale  string                 `key:"proposal_scale" oneof:"natural unbounded" doc:"whether a given proposal is on the parameters' own scale"`
 	Adapt          core.Auto[bool]        `key:"adapt" doc:"whether the warm-up tunes the proposal; auto does so unless one is given"`
 	Starts         [][]float64            `key:"starts" doc:"a starting point for each chain, in place of the parameters' start"`
-	Blocks         core.Auto[int]         `key:"blocks" range:"[1, 10000]" doc:"a move redraws the seed of one in this many blocks of simulations"`
+	Blocks         int                    `key:"blocks" range:"[1, 10000]" doc:"a move redraws the seed of one in this many blocks of simulations"`
 }
 
 const (
@@ -85,7 +85,7 @@ func checkCovariance(c [][]float64, names []string) error {
 }
 
 func (m metropolis) Settle(t core.Tuning) any {
-	m.Adapt, m.Blocks = core.Fixed(m.Adapt.Or(!m.Proposal.Given)), core.Fixed(t.Blocks)
+	m.Adapt = core.Fixed(m.Adapt.Or(!m.Proposal.Given))
 	m.Warmup = core.Fixed(m.Warmup.Or(int(min(int64(usualWarmup(t.Dim)), t.Affords/int64(3*m.Chains)))))
 	if !m.Proposal.Given {
 		m.Proposal, m.ProposalScale = core.Fixed(scaled(t.Covariance, stepScale(t.Dim))), "unbounded"

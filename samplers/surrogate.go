@@ -34,7 +34,7 @@ const (
 )
 
 func (s surrogate) Plan(prior core.Prior) (core.Plan, error) {
-	return core.Plan{ThetaOnly: true, Blocks: core.Fixed(1), Noise: bestNoise, MaxSimulations: s.MaxSimulations}, checkStarts(s.Starts, prior)
+	return core.Plan{ThetaOnly: true, Noise: bestNoise, MaxSimulations: s.MaxSimulations}, checkStarts(s.Starts, prior)
 }
 
 func (s surrogate) Settle(t core.Tuning) any {

@@ -94,28 +94,37 @@ func hptStart(a, weight []float64) optim.Vector {
 }
 
 func (m *hptMap) Apply(y, logSlope, x []float64) {
+	nu := math.Exp(m.logNu)
 	for from, to := 0, 0; from < len(x); from = to { // each run of points on one side: two, if x is sorted
-		side := m.left
+		side, sign := m.left, -1.0
 		if x[from] > m.median {
-			side = m.right
-			for to++; to < len(x) && x[to] > m.median; {
-				to++
-			}
-		} else {
-			for to++; to < len(x) && x[to] <= m.median; {
-				to++
+			side, sign = m.right, 1
+		}
+		// A point beyond the reach is a run of its own.
+		reach := hptReach / (side.psi * (1 - side.lambda))
+		a := sign * (x[from] - m.median)
+		for to++; to < len(x) && a <= reach; to++ {
+			if next := sign * (x[to] - m.median); !(next > 0 && next <= reach) {
+				break
 			}
 		}
-		if nu := math.Exp(m.logNu); side.psi == 0 {
+		switch {
+		case side.psi == 0:
 			vec.Affine(y[from:to], x[from:to], m.median, nu)
-		} else {
+		case a > reach:
+			y[from] = sign * math.Exp(m.logNu+side.logSlope(reach)) * (reach/hptReach + a - reach)
+		default:
 			vec.HyperbolicPower(y[from:to], x[from:to], m.median, side.psi, 1-side.lambda, nu/side.psi)
 		}
 		for i := from; i < to && logSlope != nil; i++ {
-			logSlope[i] = m.logNu + side.logSlope(math.Abs(x[i]-m.median))
+			logSlope[i] = m.logNu + side.logSlope(min(math.Abs(x[i]-m.median), reach))
 		}
 	}
 }
+
+// Where (1 − λ)ψa passes this, the map is near e¹⁰⁰ and continues along its tangent. A
+// remote observation then has a tiny likelihood, not none, and a chain can walk towards it.
+const hptReach = 100.0
 
 // logSlope is log(1 − λ + λ sech²t) + (1 − λ) log cosh t at t = ψa, from e^(−2t), which cannot overflow.
 func (s hptSide) logSlope(a float64) float64 {

@@ -2,6 +2,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -109,6 +110,14 @@ func (a *app) root() *cobra.Command {
 			_, err := fmt.Fprintf(a.stdout, "synthlik %s (%s, %s/%s, %s kernels)\n", version.Number, runtime.Version(), runtime.GOOS, runtime.GOARCH, vec.Kernels())
 			return err
 		}))
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, c := range root.Commands() { // cobra's own commands come without examples
+		c.Example = cmp.Or(c.Example, "  synthlik "+c.Name()+map[string]string{"help": " run", "completion": " bash"}[c.Name()])
+		for _, sub := range c.Commands() {
+			sub.Example = cmp.Or(sub.Example, "  "+sub.CommandPath()+" > synthlik."+sub.Name())
+		}
+	}
 	return root
 }
 

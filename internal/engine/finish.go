@@ -54,7 +54,7 @@ func (r *run) finish(ctx context.Context, t *target, status core.Status, ended b
 		}
 		s.Counts = r.problem.Counts
 	}
-	diagnose.Review(s, checks, status.Blocks)
+	diagnose.Review(s, checks, t.plan.Blocks)
 	earlier := r.log.warned()
 	for i := 0; i < len(s.Warnings) && ended; i++ {
 		r.Log.Warn(s.Warnings[i])

@@ -145,7 +145,7 @@ func Effort(s *rundir.Summary) string {
 		text += fmt.Sprintf(" from %s, %.1f%% accepted", english.Plural(s.Chains, "chain", ""), 100*s.Acceptance)
 	}
 	text += fmt.Sprintf("; %s simulations in %s", humanize.Comma(s.Simulations), Duration(time.Duration(s.Seconds*1e9)))
-	if s.Invalid > 0 {
+	if s.InvalidShare > 0 {
 		text += fmt.Sprintf("; %.3g%% of those after tuning were invalid", 100*s.InvalidShare)
 	}
 	if s.Degenerate > 0 {

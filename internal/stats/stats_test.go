@@ -1,12 +1,15 @@
 package stats
 
 import (
+	"flag"
 	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 )
+
+func init() { _ = flag.Set("rapid.seed", "1") }
 
 func TestQuantileIsType7(t *testing.T) {
 	x := []float64{1, 2, 4, 8, 16}

@@ -248,6 +248,8 @@ func (t *Table) fill(body []row, from, to int, f Format) error {
 			x, ok := n.read(r.cells[j])
 			if !ok && isValue(r.cells[j]) {
 				return ambiguous(r.line, fmt.Sprintf("%q does not use the file's decimal mark", r.cells[j]), "`decimal: comma` or `decimal: point`")
+			} else if !ok && j == from && r.line == body[0].line && len(body) > 1 && t.Columns == nil {
+				return ambiguous(r.line, fmt.Sprintf("this may be a heading, or data in which %q is not a number", r.cells[j]), "`header: true`")
 			} else if !ok {
 				return notNumber(r, j)
 			}

@@ -2,54 +2,63 @@ package table
 
 import (
 	"bytes"
+	"encoding/binary"
+	"errors"
 	"fmt"
-	"reflect"
-
-	"codeberg.org/sbinet/npyio/npy"
+	"regexp"
+	"strconv"
 )
 
-var npyTypes = map[string]any{
-	"f8": float64(0), "f4": float32(0), "i8": int64(0), "i4": int32(0), "i2": int16(0), "i1": int8(0),
-	"u8": uint64(0), "u4": uint32(0), "u2": uint16(0), "u1": uint8(0),
+// The header is a Python dict with its keys in this order. It is read here, rather than
+// by a library, so that its claims are checked against the file before anything is allocated.
+var npyHeader = regexp.MustCompile(`(?s)^\x{FFFD}NUMPY.{4,6}\{'descr': *'([<>|])(\w+)', *'fortran_order': *(True|False), *'shape': *\((\d*)L?,? *(\d*)L?,?\),? *\} *\n`)
+
+var npyTypes = map[string]func(data []byte, order binary.ByteOrder, n int) ([]float64, error){
+	"f8": readAs[float64], "f4": readAs[float32], "i8": readAs[int64], "i4": readAs[int32], "i2": readAs[int16], "i1": readAs[int8],
+	"u8": readAs[uint64], "u4": readAs[uint32], "u2": readAs[uint16], "u1": readAs[uint8], "b1": readAs[uint8],
 }
 
-func parseNPY(content []byte) (t *Table, err error) {
-	defer func() {
-		if r := recover(); r != nil { // the library trusts the header
-			t, err = nil, fmt.Errorf("the .npy header is damaged (%v)", r)
+func readAs[T float64 | float32 | int64 | int32 | int16 | int8 | uint64 | uint32 | uint16 | uint8](data []byte, order binary.ByteOrder, n int) ([]float64, error) {
+	if n == 0 || len(data) != n*binary.Size(T(0)) {
+		return nil, errors.New("the array is empty, cut short, or followed by another")
+	}
+	stored, values := make([]T, n), make([]float64, n)
+	_, err := binary.Decode(data, order, stored)
+	for i, x := range stored {
+		values[i] = float64(x)
+	}
+	return values, err
+}
+
+func parseNPY(content []byte) (*Table, error) {
+	header := npyHeader.FindSubmatch(content[:min(len(content), 4096)])
+	if header == nil || npyTypes[string(header[2])] == nil {
+		return nil, errors.New("this .npy file is not a plain array of numbers in one or two dimensions; save one with numpy.save")
+	}
+	shape := [2]float64{1, 1}
+	for k, size := range header[4:] {
+		if len(size) > 0 {
+			shape[k], _ = strconv.ParseFloat(string(size), 64)
 		}
-	}()
-	if len(content) < 12 || content[6] > 1 && int(content[10])<<16|int(content[11])<<24 > len(content) {
-		return nil, fmt.Errorf("the .npy header is damaged")
 	}
-	reader, err := npy.NewReader(bytes.NewReader(content))
-	if err != nil {
-		return nil, fmt.Errorf("cannot read it as .npy: %w", err)
-	}
-	layout := reader.Header.Descr
-	element, known := npyTypes[layout.Type[1:]]
-	if !known || len(layout.Shape) > 2 {
-		return nil, fmt.Errorf("it holds an array of type %s and shape %v; save numbers in one or two dimensions", layout.Type, layout.Shape)
-	}
-	shape := append(append([]int{}, layout.Shape...), 1, 1)
-	t = &Table{}
-	t.Rows, t.Cols = shape[0], shape[1]
-	if cells := float64(t.Rows) * float64(t.Cols); cells > MaxCells {
+	if !(max(shape[0], 1)*max(shape[1], 1) <= MaxCells) {
 		return nil, errTooManyCells
-	} else if t.Rows < 1 || t.Cols < 1 || cells*float64(reflect.TypeOf(element).Size()) > float64(len(content)) {
-		return nil, fmt.Errorf("the array of shape %v is empty or cut short", layout.Shape)
 	}
-	values := reflect.New(reflect.SliceOf(reflect.TypeOf(element)))
-	if err := reader.Read(values.Interface()); err != nil || values.Elem().Len() != t.Rows*t.Cols {
-		return nil, fmt.Errorf("the array of shape %v is cut short", layout.Shape)
+	var order binary.ByteOrder = binary.LittleEndian
+	if header[1][0] == '>' {
+		order = binary.BigEndian
 	}
-	t.Data = make([]float64, t.Rows*t.Cols)
-	for k := range t.Data {
-		at := k
-		if layout.Fortran {
-			at = k%t.Rows*t.Cols + k/t.Rows
+	t := &Table{}
+	t.Rows, t.Cols = int(shape[0]), int(shape[1])
+	values, err := npyTypes[string(header[2])](content[len(header[0]):], order, t.Rows*t.Cols)
+	if t.Data = values; err != nil {
+		return nil, fmt.Errorf("%w (its header says %d × %d)", err, t.Rows, t.Cols)
+	}
+	if bytes.Equal(header[3], []byte("True")) {
+		t.Data = make([]float64, len(values))
+		for k, x := range values {
+			t.Data[k%t.Rows*t.Cols+k/t.Rows] = x
 		}
-		t.Data[at] = values.Elem().Index(k).Convert(reflect.TypeFor[float64]()).Float()
 	}
 	return t, nil
 }

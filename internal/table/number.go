@@ -60,22 +60,24 @@ func notationOf(rows []row, f Format) (notation, error) {
 	}
 	var doubtful *row
 	var example string
+	var decimalComma bool
 	for i, r := range rows {
 		for _, cell := range r.cells {
 			if !strings.Contains(cell, ",") || !isValue(cell) {
 				continue
 			}
-			both := strings.Contains(cell, ".")
-			if thousands := grouped.MatchString(cell); !thousands || both || strings.Count(cell, ",") > 1 {
-				return notation{!thousands, thousands || both}, nil
-			}
-			if doubtful == nil {
+			switch thousands := grouped.MatchString(cell); {
+			case strings.Contains(cell, ".") || strings.Count(cell, ",") > 1: // it shows how thousands are grouped
+				return notation{!thousands, true}, nil
+			case !thousands:
+				decimalComma = true
+			case doubtful == nil:
 				doubtful, example = &rows[i], cell
 			}
 		}
 	}
-	if doubtful == nil {
-		return notation{}, nil
+	if decimalComma || doubtful == nil {
+		return notation{decimalComma: decimalComma}, nil
 	}
 	return notation{}, ambiguous(doubtful.line, "the comma in "+example+" may mark decimals or thousands", "`decimal: comma` or `decimal: point`")
 }

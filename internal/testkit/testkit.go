@@ -2,7 +2,6 @@
 package testkit
 
 import (
-	"flag"
 	"os"
 	"path/filepath"
 	"strings"
@@ -42,12 +41,5 @@ func Mentions(tb testing.TB, text string, phrases ...string) {
 		if !strings.Contains(text, phrase) {
 			tb.Errorf("%q is missing from:\n%s", phrase, text)
 		}
-	}
-}
-
-// SeedRapid makes property tests repeat, unless -rapid.seed asks for other cases.
-func SeedRapid() {
-	if seed := flag.Lookup("rapid.seed"); seed != nil && seed.Value.String() == "0" {
-		_ = seed.Value.Set("1") // a valid number
 	}
 }

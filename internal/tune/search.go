@@ -101,10 +101,31 @@ func (s *search) seed(ctx context.Context) error {
 		}
 		first = append(first, c)
 	}
-	if err := s.admit(ctx, first); err != nil || len(s.population) > 0 {
+	if err := s.admit(ctx, first); err != nil || len(s.population) >= s.size()/2 {
+		return err
+	}
+	if err := s.tryGuide(ctx, first); err != nil || len(s.population) > 0 {
 		return err
 	}
 	return s.screen(ctx, len(first))
+}
+
+// tryGuide goes on with a plain normal likelihood if that is finite far more often. The
+// unbiased estimator, for one, is zero everywhere but near the mode, and shows no way there.
+func (s *search) tryGuide(ctx context.Context, first []candidate) error {
+	normal, err := core.Likelihoods.New("gaussian")
+	if err != nil {
+		return err
+	}
+	guided := *s
+	if guided.Estimator, err = s.Prepare(ctx, normal, problem.Preparation{N: s.N}); err != nil {
+		return err
+	}
+	guided.population = nil
+	if err = guided.admit(ctx, first); len(guided.population) > max(2*len(s.population), s.size()/4) {
+		*s = guided
+	}
+	return err
 }
 
 // withGiven moves a candidate to the user's starting values, if the constraints allow.

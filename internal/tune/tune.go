@@ -56,9 +56,9 @@ func (t *tuner) affords(n int, share float64) int {
 
 // Run tunes whatever the problem's config leaves open, and respects the rest.
 func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*Result, error) {
-	c, t := *p.Config, &tuner{Problem: p, plan: plan}
+	c, t := *p.Config, &tuner{Problem: p, plan: plan, blocks: max(1, plan.Blocks)}
 	size, needs := c.Size.Simulations, c.Likelihood.Needs()
-	if err := t.chooseBlocks(o.Reproducible); err != nil {
+	if err := t.checkBlocks(o.Reproducible); err != nil {
 		return nil, err
 	}
 	with := firstGuess(p)
@@ -96,7 +96,7 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	}
 	c.Likelihood, c.Size.Simulations = e.Likelihood, core.Fixed(e.N)
 	options := c.Sampler.Value.Settle(core.Tuning{
-		Dim: len(start), Starts: t.starts, Covariance: t.covariance, Blocks: t.blocks, Affords: int64(t.affords(e.N, 1)),
+		Dim: len(start), Starts: t.starts, Covariance: t.covariance, Affords: int64(t.affords(e.N, 1)),
 	})
 	if c.Sampler, err = core.Samplers.New(core.Encode(core.Part[core.Sampler]{Name: c.Sampler.Name, Options: options})); err != nil {
 		return nil, fmt.Errorf("tuning gave the sampler options that it refuses: %w", err)
@@ -119,14 +119,8 @@ func firstGuess(p *problem.Problem) problem.Preparation {
 	return problem.Preparation{N: p.Config.Size.Simulations.Or(max(LeastN, 6*len(p.Names))), Gamma: 0.5}
 }
 
-// AutomaticBlocks is the number of blocks when neither they nor n are given.
-const AutomaticBlocks = 1
-
-func (t *tuner) chooseBlocks(reproducible bool) error {
+func (t *tuner) checkBlocks(reproducible bool) error {
 	size := t.Config.Size.Simulations
-	if t.blocks = t.plan.Blocks.Or(1); !t.plan.Blocks.Given && !size.Given && reproducible {
-		t.blocks = AutomaticBlocks
-	}
 	if size.Given && t.blocks > size.Value {
 		return core.Invalid("sampler.blocks", "%d blocks cannot be cut from %d simulations; use fewer", t.blocks, size.Value)
 	}

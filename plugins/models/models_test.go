@@ -1,6 +1,7 @@
 package models
 
 import (
+	"flag"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,6 +13,8 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/stats"
 )
+
+func init() { _ = flag.Set("rapid.seed", "1") }
 
 func start(t *testing.T, spec any, data *core.Batch) (core.Simulator, core.Description) {
 	t.Helper()

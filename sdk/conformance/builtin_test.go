@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -17,7 +18,7 @@ import (
 	"github.com/synthlik/synthlik/transforms"
 )
 
-func init() { SeedRapid() }
+func init() { _ = flag.Set("rapid.seed", "1") }
 
 // anySample has a random size, skew, tail weight, unit and origin.
 func anySample(t *rapid.T) []float64 {

@@ -1,0 +1,224 @@
+//go:build unix
+
+package tests
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/synthlik/synthlik/internal/stats"
+	. "github.com/synthlik/synthlik/internal/testkit"
+)
+
+// automatic leaves a small problem's every choice to tuning.
+var automatic = []string{"likelihood=null", "sampler={ess: 100}", "parameters.0.start=null", "parameters.1.start=null"}
+
+func TestDrawsDependOnTheSeedAlone(t *testing.T) {
+	p := newMA2(t)
+	for name, settings := range map[string][]string{"given": nil, "tuned": automatic, "blocks": {"sampler.blocks=10"}} {
+		for _, workers := range []string{"1", "2", "8"} {
+			p.run(name+workers, append(settings, "--workers", workers)...).expect(0)
+			p.sameDraws(name+"1", name+workers)
+		}
+		// The written config holds every choice, so it repeats the run.
+		p.ok("run", name+"1/config.yaml", "--out", name+"again")
+		p.sameDraws(name+"1", name+"again")
+	}
+	if p.run("other", "--seed", "2").expect(0); p.read("other/draws.csv") == p.read("given1/draws.csv") {
+		t.Error("another seed gave the same draws")
+	}
+}
+
+func TestRunDirectory(t *testing.T) {
+	p := newMA2(t)
+	Mentions(t, p.run("run").expect(0), "theta1", "ess_bulk", "400 draws from 2 chains")
+	draws, s := p.read("run/draws.csv"), p.summary("run")
+	if !strings.HasPrefix(draws, ".chain,.iteration,theta1,theta2,loglik\n1,1,") || strings.Count(draws, "\n") != 401 {
+		t.Errorf("draws.csv begins %.80q", draws)
+	}
+	if s.Format != 1 || !s.Finished || s.Simulations < 100*s.Estimates || s.Estimates < 100 || len(s.Parameters) != 2 || s.Acceptance == 0 {
+		t.Errorf("summary.json holds %+v", s)
+	}
+	Mentions(t, p.read("run/config.yaml"), "bandwidth: silverman", "epsilon: 0", "seed: 1")
+	p.run("run").expect(2, "already holds a run", "--resume")
+	p.run(".").expect(2, "config.yaml", "overwrite")
+	if p.read("run/draws.csv") != draws || p.read("config.yaml") != smallMA2 {
+		t.Error("a refused run changed a file")
+	}
+}
+
+func TestSimulationsAreCountedAndCapped(t *testing.T) {
+	p := newFake(t, "script", "")
+	p.write("model.sh", "tee -a requests | { "+awkScript("a, b")+"; }")
+	p.run("run", "simulator.command=[sh, model.sh]", "likelihood={block_size: 500}", "sampler={max_simulations: 30000}").expect(0, "missed its target")
+	var made int64
+	for line := range strings.Lines(p.read("requests")) {
+		made += Must(strconv.ParseInt(strings.Fields(line)[2], 10, 64))
+	}
+	if counted := p.summary("run").Simulations; counted != made || made > 30000 {
+		t.Errorf("%d simulations were made and %d counted", made, counted)
+	}
+}
+
+func TestMaxTimeEndsARun(t *testing.T) {
+	newMA2(t).run("run", "sampler.iterations=1e12", "sampler.max_time=2s").expect(0, "missed its target")
+}
+
+func numbersIn(text string) (numbers []float64) {
+	for _, word := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(", \n", r) }) {
+		if x, err := strconv.ParseFloat(word, 64); err == nil {
+			numbers = append(numbers, x)
+		}
+	}
+	return numbers
+}
+
+func TestSimulateFeedsLoglik(t *testing.T) {
+	p := newMA2(t)
+	p.write("sims.csv", p.ok("simulate", "config.yaml", "--theta", "theta2=0.2,theta1=0.6", "-n", "20000"))
+	p.write("s.csv", p.ok("simulate", "config.yaml", "--theta", "0.6,0.2", "--seed", "5"))
+	Mentions(t, p.read("s.csv"), "x1,x2,x3,x4,x5,x6\n")
+	loglik := []string{"loglik", "config.yaml", "--set", "observed={summaries: s.csv}", "--set", "likelihood.simulations=20000"}
+	fromFile, repeated := numbersIn(p.ok(append(loglik, "--simulated", "sims.csv")...)), numbersIn(p.ok(append(loglik, "--theta", "0.6,0.2", "--repeat", "20")...))
+	if sorted := stats.Sorted(repeated); len(sorted) != 20 || math.Abs(fromFile[0]-stats.Median(sorted)) > 5*stats.SD(sorted) {
+		t.Errorf("%v from the file, and %v from the simulator", fromFile, repeated)
+	}
+	p.start(append(loglik, "--simulated", "sims.csv", "--set", "likelihood.dependence={whitening: pca, shrinkage: {name: warton, gamma: 0}}")...).expect(2, "--pilot")
+}
+
+func TestDensity(t *testing.T) {
+	p := newProject(t, "sample.csv", "a,b\n-1.0,9\n1.0,11\n", "at.csv", "0\n10\n")
+	out := p.ok("density", "sample.csv", "--at", "at.csv", "--marginal", "{name: kde, bandwidth: 1}")
+	Mentions(t, out, "column,x,logpdf,cdf\na,0,", "\nb,10,")
+	if got := numbersIn(out); len(got) != 12 || math.Abs(got[1]-stats.LogPhi(1)) > 1e-12 || math.Abs(got[11]-0.5) > 1e-12 {
+		t.Errorf("got %s", out)
+	}
+}
+
+func TestTuneMeetsItsTarget(t *testing.T) {
+	p := newProject(t)
+	p.ok("init", ".", "--example", "ma2")
+	for _, likelihood := range []string{"null", "{simulations: 150, dependence: {whitening: pca, shrinkage: {name: warton, gamma: auto}}}"} {
+		Mentions(t, p.ok("tune", "config.yaml", "--set", "likelihood="+likelihood, "--set", "simulator.delta=1"), "gamma", "SD", "cost", "config-tuned.yaml")
+		tuned := p.read("config-tuned.yaml")
+		if regexp.MustCompile(`(gamma|simulations|name|proposal): auto`).MatchString(strings.ReplaceAll(tuned, "max_simulations", "")) {
+			t.Errorf("a choice is left open in:\n%s", tuned)
+		}
+		var theta []string
+		for _, found := range regexp.MustCompile(`start: (\S+)}`).FindAllStringSubmatch(tuned, -1) {
+			theta = append(theta, found[1])
+		}
+		// An SD from 60 estimates has a standard error of 10%, and this one of 5%.
+		sd := stats.RobustSD(numbersIn(p.ok("loglik", "config-tuned.yaml", "--theta", strings.Join(theta, ","), "--repeat", "300")))
+		if math.Abs(math.Log(sd/1.5)) > 3*math.Hypot(0.1, 0.05) {
+			t.Errorf("with %s the SD is %g", likelihood, sd)
+		}
+	}
+	p.start("tune", "config-tuned.yaml", "--out", "config.yaml").expect(2, "not written by tune")
+}
+
+func TestCheckRecommendsByCost(t *testing.T) {
+	Mentions(t, newMA2(t).ok("check", "config.yaml"), "6 summaries", "x6", "Cost per simulation", "Expected run time", "metropolis, with a budget")
+	t.Run("slow", func(t *testing.T) {
+		out := newFake(t, "plugin", "sleep").ok("check", "config.yaml", "--set", "likelihood.simulations=2000", "--workers", "2")
+		Mentions(t, out, "{name: surrogate, max_simulations: 1000000}")
+	})
+}
+
+func TestCompare(t *testing.T) {
+	var a, b strings.Builder
+	for i := range 2000 {
+		z := stats.Probit((float64(i) + 0.5) / 2000)
+		fmt.Fprintln(&a, z+1)
+		fmt.Fprintln(&b, z)
+	}
+	p := newProject(t, "a.csv", "x\n"+a.String(), "b.csv", "x\n"+b.String())
+	// Two normals one SD apart, each widened by the smoothing.
+	if got := numbersIn(p.ok("compare", "draws", "a.csv", "b.csv")); math.Abs(got[0]-(2*stats.NormalCDF(0.5/math.Hypot(1, 0.2))-1)) > 0.002 {
+		t.Errorf("the total variation is %v", got)
+	}
+	p.ok("init", ".", "--example", "svm")
+	p.write("heavy.csv", p.ok("simulate", "config.yaml", "--theta", "0.7,0", "-n", "300"))
+	for _, args := range [][]string{{"--replicates", "3"}, {"heavy.csv", "--marginal", "kde", "--marginal", "auto"}} {
+		out := p.ok(append([]string{"compare", "marginals"}, args...)...)
+		if auto, kde := strings.Index(out, "\nauto "), strings.Index(out, "\nkde "); auto < 0 || auto > kde {
+			t.Errorf("auto does not rank above kde in:\n%s", out)
+		}
+	}
+}
+
+func TestCalibrate(t *testing.T) {
+	p := newMA2(t)
+	p.write("config.yaml", `simulator: {name: ma2, length: 12}
+parameters: [{name: theta1, prior: "uniform(0, 1)"}, {name: theta2, value: 0.2}]
+likelihood: {name: gaussian, simulations: 150}
+sampler: {chains: 2, warmup: 100}
+`)
+	Mentions(t, p.ok("calibrate", "config.yaml", "--out", "out", "--replicates", "60", "--workers", "1"), "PASS", "in 95%")
+	Mentions(t, p.read("out/calibration.html"), "<svg", "PASS")
+}
+
+// Ten copies of one observation, taken as independent, make the posterior √10 times too narrow.
+func TestCalibrateFindsOverconfidence(t *testing.T) {
+	p := newFake(t, "plugin", "copies")
+	c := p.start("calibrate", "config.yaml", "--replicates", "30", "--workers", "1", "--set", "observed=null", "--set", "sampler={chains: 1, warmup: 100, iterations: 300}",
+		"--set", "likelihood={name: gaussian, simulations: 50, block_size: 50, shrinkage: {name: warton, gamma: 0}}")
+	Mentions(t, c.expect(1, "calibration failed"), "FAIL", "too narrow")
+}
+
+func TestExamplesRun(t *testing.T) {
+	for _, example := range []string{"ma2", "mg1", "svm", "toad"} {
+		t.Run(example, func(t *testing.T) {
+			p := newProject(t)
+			p.ok("init", ".", "--example", example)
+			p.start("init", ".", "--example", example).expect(2, "nothing was written")
+			p.run("run", "sampler={chains: 1, warmup: 200, iterations: 1000}", "--workers", "1").expect(0)
+			truths := regexp.MustCompile(`\w+ = ([\d.]*\d)`).FindAllStringSubmatch(p.read("config.yaml"), -1)
+			for j, got := range p.summary("run").Parameters {
+				if truth := Must(strconv.ParseFloat(truths[j][1], 64)); math.Abs(float64(got.Mean)-truth) > 4*float64(got.SD) {
+					t.Errorf("%s is %g ± %g, and the data were simulated at %g", got.Name, got.Mean, got.SD, truth)
+				}
+			}
+		})
+	}
+}
+
+func TestEveryHelpHasAnExample(t *testing.T) {
+	p := newProject(t)
+	commands := regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`).FindAllStringSubmatch(p.ok("--help"), -1)
+	for _, command := range append(commands, []string{"", "compare draws"}, []string{"", "compare marginals"}, []string{"", "completion zsh"}) {
+		Mentions(t, p.ok(append(strings.Fields(command[1]), "--help")...), "Examples:\n  ")
+	}
+	Mentions(t, p.ok("__complete", "init", "x", "--lang", ""), "python")
+	Mentions(t, p.ok("completion", "bash"), "bash completion")
+	Mentions(t, p.ok("list", "transforms"), "johnson", "family = su")
+	Mentions(t, p.ok("version"), "kernels")
+}
+
+func TestGeneratedDocsAreCurrent(t *testing.T) {
+	p := newProject(t)
+	for file, args := range map[string][]string{"components.md": {"list", "--markdown"}, "config.schema.json": {"schema"}} {
+		if !strings.HasSuffix(string(Must(os.ReadFile(filepath.Join(repository, "docs", file)))), p.ok(args...)) {
+			t.Errorf("docs/%s is out of date; run scripts/generate.sh", file)
+		}
+	}
+}
+
+func TestSchemaAgreesWithTheCommand(t *testing.T) {
+	need(t, "Python with jsonschema and PyYAML", "python3", "-c", "import jsonschema, yaml")
+	p := newMA2(t)
+	p.run("run", automatic...).expect(0)
+	p.write("schema.json", p.ok("schema"))
+	const validate = "import json, jsonschema, sys, yaml\nfor f in sys.argv[1:]: jsonschema.validate(yaml.safe_load(open(f)), json.load(open('schema.json')))"
+	p.launch("python3", append([]string{"-c", validate, "config.yaml", "run/config.yaml"}, Must(filepath.Glob(repository+"/examples/[mt]*/config.yaml"))...)...).expect(0)
+	for _, change := range [][2]string{{"iterations: 200", "iterations: 2.7"}, {"tkde", "tkdee"}, {"delta: 0.5", "delta: 0"}, {"chains", "chain"}} {
+		p.write("bad.yaml", strings.Replace(smallMA2, change[0], change[1], 1))
+		p.launch("python3", "-c", validate, "bad.yaml").expect(1, "ValidationError")
+	}
+}
