@@ -79,11 +79,11 @@ func TestClusterMatchesALocalRun(t *testing.T) {
 			run := s.host("run", "sampler.iterations=1000")
 			eventually(t, "the progress line", func() bool { return strings.Contains(run.stderr.String(), ", no workers") })
 			for _ = workers[0].Process.Signal(syscall.SIGCONT); len(workers) < count; {
-				workers = append(workers, s.worker("--wait", "20s"))
+				workers = append(workers, s.worker())
 			}
 			run.expect(0)
 			for _, w := range workers {
-				if <-w.done; strings.Contains(w.stderr.String(), "Serving") {
+				if strings.Contains(w.stderr.String(), "Serving") {
 					w.expect(0)
 				}
 			}

@@ -61,7 +61,7 @@ func TestBadConfigExitsTwoAndLeavesNothing(t *testing.T) {
 // awkScript is a simulator of μ whose rows hold the given awk expressions, where a and b are noisy.
 func awkScript(columns string) string {
 	return fmt.Sprintf(`while read -r _ seed n mu; do
-awk -v seed=$seed -v n=$n -v mu=$mu 'BEGIN { srand(seed); OFMT = "%%.17g"; while (n--) { a = mu + rand(); b = mu + rand(); print %s } }'
+awk -v seed=$seed -v n=$n -v mu=$mu 'BEGIN { srand(seed + 0); OFMT = "%%.17g"; while (n--) { a = mu + rand(); b = mu + rand(); print %s } }'
 done`, columns)
 }
 

@@ -5,8 +5,6 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -35,7 +33,7 @@ const (
 )
 
 // An identity is, by config key, a hash of everything that decides what a simulator gives.
-type identity map[string]string
+type identity = map[string]string
 
 func hash(value any) string {
 	sum := sha256.Sum256(fmt.Append(nil, value))
@@ -50,12 +48,6 @@ func identityOf(p *problem.Problem) identity {
 		}
 	}
 	return id
-}
-
-func (id identity) differences(other identity) []string {
-	all := maps.Clone(id)
-	maps.Copy(all, other)
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(all)), func(key string) bool { return id[key] == other[key] })
 }
 
 type hello struct {

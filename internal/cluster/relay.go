@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -30,6 +31,7 @@ type Relay struct {
 	conn      *nats.Conn
 	js        jetstream.JetStream
 	results   *nats.Subscription
+	ended     atomic.Bool
 	roster
 
 	dispatching sync.Mutex
@@ -72,8 +74,11 @@ func (r *Relay) open(ctx context.Context, o Options) (err error) {
 	}
 	_, err = r.conn.Subscribe(subject(r.name, "hello"), func(m *nats.Msg) {
 		var h hello
-		if json.Unmarshal(m.Data, &h) == nil {
-			_ = m.Respond(encode(r.greet(h, r.run))) // the worker asks again
+		if json.Unmarshal(m.Data, &h) != nil {
+			return
+		}
+		if answer := r.greet(h, r.run); !r.ended.Load() {
+			_ = m.Respond(encode(answer)) // the worker asks again
 		}
 	})
 	return errors.Join(err, r.results.SetPendingLimits(-1, -1))
@@ -208,8 +213,13 @@ func (r *Relay) accept(message []byte, awaited map[string]*errand) error {
 // Close tells the workers that the run is over, and removes the queue.
 func (r *Relay) Close() error {
 	if r.conn != nil {
-		// If the server is gone, the workers give up by themselves and the queue went with it.
-		_ = r.conn.Publish(subject(r.name, r.run, "end"), nil)
+		// A worker that has heard says hello as an idle one. If the server is gone, they give up by themselves.
+		r.ended.Store(true)
+		for try, workers := 0, 1; try < 30 && workers > 0; try++ {
+			_ = r.conn.Publish(subject(r.name, r.run, "end"), nil)
+			time.Sleep(50 * time.Millisecond)
+			workers, _ = r.Workers()
+		}
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
 		_ = r.js.DeleteStream(ctx, streamName(r.run))

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/synthlik/synthlik/internal/config"
 	"github.com/synthlik/synthlik/internal/logging"
 )
 
@@ -27,7 +28,7 @@ type sighting struct {
 
 func (r *roster) greet(h hello, run string) welcome {
 	_, slots := r.Workers()
-	w := welcome{Run: run, Slots: slots, Differences: r.identity.differences(h.Identity)}
+	w := welcome{Run: run, Slots: slots, Differences: config.Differing(r.identity, h.Identity)}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	before, known := r.seen[h.Worker]

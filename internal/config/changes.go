@@ -59,19 +59,20 @@ func flatten(values map[string]string, path string, value any) {
 }
 
 // Changes describes how two configs differ in what decides a run's draws.
-func Changes(before, after *Config) []string { return Differences(before.Settled(), after.Settled()) }
-
-// Differences describes how two results of Settled differ, with the names of parts first.
-func Differences(before, after map[string]string) (changes []string) {
-	all := maps.Clone(before)
-	maps.Copy(all, after)
-	rank := func(path string) string { return strings.TrimSuffix(path, "name") }
-	for _, path := range slices.SortedFunc(maps.Keys(all), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) }) {
-		if before[path] != after[path] {
-			changes = append(changes, fmt.Sprintf("%s is %s, not %s", path, cmp.Or(after[path], "unset"), cmp.Or(before[path], "unset")))
-		}
+func Changes(old, now *Config) (changes []string) {
+	before, after := old.Settled(), now.Settled()
+	for _, path := range Differing(before, after) {
+		changes = append(changes, fmt.Sprintf("%s is %s, not %s", path, cmp.Or(after[path], "unset"), cmp.Or(before[path], "unset")))
 	}
 	return changes
+}
+
+// Differing returns the paths whose values differ, with each part's name before its options, or nil.
+func Differing(a, b map[string]string) []string {
+	all := maps.Clone(a)
+	maps.Copy(all, b)
+	maps.DeleteFunc(all, func(path, _ string) bool { return a[path] == b[path] })
+	return slices.SortedFunc(maps.Keys(all), func(x, y string) int { return cmp.Compare(strings.TrimSuffix(x, "name"), strings.TrimSuffix(y, "name")) })
 }
 
 // Continue returns a tuned config with the simulator, paths and limits of the present one.

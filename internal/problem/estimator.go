@@ -193,8 +193,8 @@ func (e *Estimator) Repeat(ctx context.Context, theta []float64, m int, seed uin
 
 // CheckStart returns an error that explains a likelihood of zero at theta.
 func (e *Estimator) CheckStart(ctx context.Context, theta []float64) error {
-	for try := range uint64(5) {
-		values, err := e.Repeat(ctx, theta, 1, e.Seed(SeedProbe, 1<<32, try))
+	for range 5 {
+		values, err := e.Repeat(ctx, theta, 1, e.Seed(SeedProbe, 1<<32, uint64(e.Counts.Estimates)))
 		if err != nil || !math.IsInf(values[0], 0) {
 			return err
 		}

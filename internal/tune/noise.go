@@ -38,7 +38,7 @@ func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64
 	if count < 8 {
 		return Trial{}, false, nil
 	}
-	rng := t.Random(problem.SeedNoise, uint64(e.N))
+	rng := t.Random(problem.SeedNoise, uint64(len(t.Trials)))
 	var here, there []*core.Point
 	for i := range count {
 		seeds := make([]uint64, min(t.blocks, e.N))

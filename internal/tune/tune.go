@@ -2,6 +2,7 @@
 package tune
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -184,5 +185,9 @@ func (t *tuner) settle(ctx context.Context, with problem.Preparation, needs core
 	if pilot := int64(e.Likelihood.Needs().Simulations); t.plan.MaxSimulations > 0 && pilot > t.plan.MaxSimulations/2 {
 		return nil, core.Invalid("sampler.max_simulations", "the pilot alone takes %d simulations; raise the limit, or lower `pilot`", pilot)
 	}
-	return e, e.CheckN()
+	if e.Likelihood.Needs().Simulations > with.Limit { // the run will use the whole pilot, so it is made and counted now
+		with.Limit = 0
+		_, err = t.Prepare(ctx, e.Likelihood, with)
+	}
+	return e, cmp.Or(err, e.CheckN())
 }

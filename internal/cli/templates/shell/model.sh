@@ -24,7 +24,7 @@ function summarise(n,    i, mean, squares) {
 }
 
 $1 == "simulate" {
-  srand($2)
+  srand($2 + 0) # mawk ignores a seed that is still text
   for (row = 0; row < $3; row++) summarise(simulate($4, $5))
 }
 
