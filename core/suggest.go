@@ -17,7 +17,7 @@ func Suggest(wrong string, choices []string) string {
 	if len(choices) > shown {
 		list += ", ..."
 	}
-	best, least := "", max(2, len(wrong)/2)+1
+	best, least := "", max(2, len([]rune(wrong))/2)+1
 	for _, choice := range choices {
 		distance := levenshtein.ComputeDistance(strings.ToLower(wrong[:min(len(wrong), 200)]), strings.ToLower(choice))
 		if len(wrong) > 2 && strings.HasPrefix(choice, wrong) {

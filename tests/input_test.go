@@ -101,7 +101,7 @@ func TestDegenerateProposalsAreRejected(t *testing.T) {
 func TestObservedSummariesAreMatchedByName(t *testing.T) {
 	p := newFake(t, "plugin", "")
 	p.run("plain").expect(0)
-	for i, content := range []string{"b,a\n1.5,0.5\n", "\"\",\"x\"\n\"b\",1.5\n\"a\",0.5\n", "V1;V2\n0,5;1,5\n"} {
+	for i, content := range []string{"B,a\n1.5,0.5\n", "\"\",\"x\"\n\"b\",1.5\n\"a\",0.5\n", "V1;V2\n0,5;1,5\n"} {
 		p.write("s.csv", content)
 		p.run(fmt.Sprint(i)).expect(0)
 		p.sameDraws("plain", fmt.Sprint(i))

@@ -89,6 +89,9 @@ func (a *app) loglikOfFile(ctx context.Context, c *config.Config, tables *reader
 	if err := o.Observe(c, core.Description{Summaries: sims.Columns}, width, a.log); err != nil {
 		return 0, err
 	}
+	if o.ByPosition && sims.Columns != nil {
+		logging.Note(a.log, "The observed summaries have no names, so they are taken to be in the order of "+names.Phrase("column", "columns", sims.Columns)+".")
+	}
 	if o.Select(&sims.Batch); problem.DropInvalid(&sims.Batch) > 0 {
 		a.log.Warn(fmt.Sprintf("%d of the %d simulations are invalid (NaN or Inf); the log of the valid share is added.", n-sims.Rows, n))
 	}

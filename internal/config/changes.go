@@ -72,7 +72,9 @@ func Differing(a, b map[string]string) []string {
 	all := maps.Clone(a)
 	maps.Copy(all, b)
 	maps.DeleteFunc(all, func(path, _ string) bool { return a[path] == b[path] })
-	return slices.SortedFunc(maps.Keys(all), func(x, y string) int { return cmp.Compare(strings.TrimSuffix(x, "name"), strings.TrimSuffix(y, "name")) })
+	return slices.SortedFunc(maps.Keys(all), func(x, y string) int {
+		return cmp.Compare(strings.TrimSuffix(x, "name"), strings.TrimSuffix(y, "name"))
+	})
 }
 
 // Continue returns a tuned config with the simulator, paths and limits of the present one.

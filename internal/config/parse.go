@@ -47,6 +47,14 @@ func parseFile(path string) (map[string]any, error) {
 			return tree, nil
 		}
 	}
+	switch {
+	case text != "" && strings.TrimSpace(text) == "" || len(content) == 0:
+		err = errors.New("the file is empty")
+	case strings.Contains(text, "\u00a0"):
+		err = fmt.Errorf("%w; it has no-break spaces, as text copied from a web page may, so replace them", err)
+	case syntax == "yaml" && strings.Contains(text, "\n\t"):
+		err = fmt.Errorf("%w; indent YAML with spaces, not tabs", err)
+	}
 	return nil, core.Invalid("", "%s: %w", path, err)
 }
 

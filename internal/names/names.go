@@ -91,3 +91,12 @@ func Phrase(singular, plural string, list []string) string {
 	}
 	return plural + " " + strings.Join(list, ", ")
 }
+
+// Find returns where name is in list, or −1. Letter case counts only if it tells two names apart.
+func Find(name string, list []string) int {
+	alike := func(other string) bool { return strings.EqualFold(name, other) }
+	if i := slices.IndexFunc(list, alike); i < 0 || !slices.ContainsFunc(list[i+1:], alike) {
+		return i
+	}
+	return slices.Index(list, name)
+}

@@ -21,10 +21,11 @@ import (
 
 // An Observation is the summaries that are in use.
 type Observation struct {
-	Names    []string
-	Observed []float64 // nil if the config has no data
-	AllNames []string  // with the excluded ones
-	Digest   string    // of the data's numbers, however they were written
+	Names      []string
+	Observed   []float64 // nil if the config has no data
+	AllNames   []string  // with the excluded ones
+	Digest     string    // of the data's numbers, however they were written
+	ByPosition bool      // the file of summaries has no names of its own
 
 	kept []int // the columns in use
 }
@@ -142,7 +143,7 @@ func (o *Observation) readSummaries(c *config.Config, width int, log *slog.Logge
 		return nil, fmt.Errorf("%s %w; raw data goes in observed.data", path, err)
 	}
 	o.Digest = digest(values)
-	if names.Automatic(labels) && !slices.ContainsFunc(labels, func(l string) bool { return slices.Contains(o.AllNames, l) }) {
+	if o.ByPosition = names.Automatic(labels) && !slices.ContainsFunc(labels, func(l string) bool { return slices.Contains(o.AllNames, l) }); o.ByPosition {
 		return values, nil
 	}
 	if err := names.Check(labels); err != nil {
@@ -159,8 +160,8 @@ func (o *Observation) readSummaries(c *config.Config, width int, log *slog.Logge
 	}
 	ordered := slices.Repeat([]float64{math.NaN()}, width)
 	for i, label := range labels {
-		j := slices.Index(o.AllNames, label)
-		if j < 0 {
+		j := names.Find(label, o.AllNames)
+		if j < 0 || !math.IsNaN(ordered[j]) {
 			return nil, fmt.Errorf("%s names a summary %q that the simulator lacks; %s. Without its names, the file is matched by position",
 				path, label, core.Suggest(label, o.AllNames))
 		}

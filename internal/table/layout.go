@@ -49,11 +49,15 @@ func assemble(rows []row, f Format) (*Table, error) {
 	if header != nil && len(header) == width-1 && header[len(header)-1] != "" && !blankColumn(nil, body, width-1) {
 		header = append([]string{""}, header...) // R's write.table gives its row names no heading
 	}
-	from, to := 0, width
-	for to > 1 && blankColumn(header, body, to-1) {
+	// An empty column at an edge is layout, unless the caller expects it, when its values are missing.
+	from, to, keep := 0, width, 0
+	if f.Width == width {
+		keep = width
+	}
+	for to > max(1, keep) && blankColumn(header, body, to-1) {
 		to--
 	}
-	for from < to-1 && blankColumn(header, body, from) {
+	for from < to-max(1, keep) && blankColumn(header, body, from) {
 		from++
 	}
 	if to-from < width {
@@ -89,7 +93,7 @@ func counts(cells []string, first int) bool {
 }
 
 // A cell like this above the data may be a mistyped number, which must not pass for a name.
-var numberLike = regexp.MustCompile(`^['(]?[-+\x{2212}]?[.,]?\d[\d.,eE+\- ]*\S?\d*$|^#[A-Z]`)
+var numberLike = regexp.MustCompile(`^['(]?[-+\x{2212}]?[.,]?\d[\d.,eE+\- ]*\S?\d*$|^#[A-Z]|^\PL*\p{Nd}\PL*$`)
 
 func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, err error) {
 	filled := slices.DeleteFunc(slices.Clone(rows), row.empty)
@@ -109,7 +113,7 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 		return filled[0].cells, after(rows, filled[0].line), nil
 	case first < 0:
 		last := filled[len(filled)-1]
-		return nil, nil, notNumber(last, max(0, slices.IndexFunc(last.cells, func(c string) bool { return !isValue(c) })))
+		return nil, nil, fmt.Errorf("there is no row of numbers; %w", notNumber(last, max(0, slices.IndexFunc(last.cells, func(c string) bool { return !isValue(c) }))))
 	}
 	if is, err := t.numberedHeader(filled[first:], f); err != nil {
 		return nil, nil, err
@@ -128,6 +132,10 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 		body = after(rows, filled[first].line)
 	} else if last := len(top) - 1; last >= 0 && isHeader(top[last].cells, filled[first].cells) {
 		header, body, top = top[last].cells, after(rows, top[last].line), top[:last]
+		if above := last - 1; above >= 0 && width > 1 && len(top[above].cells) == width && !slices.Contains(top[above].cells[1:], "") {
+			t.note("took line %d for the names, and passed over the line of text below it", top[above].line)
+			header, top = top[above].cells, top[:above]
+		}
 	} else if last >= 0 {
 		if len(top[last].cells) > 1 && !slices.ContainsFunc(top[last].cells, func(c string) bool { return c == "" || strings.Contains(c, " ") }) && width > 1 {
 			return nil, nil, ambiguous(top[last].line, fmt.Sprintf("it has %d names for %d columns, so may be a title or a faulty header", len(top[last].cells), width),
@@ -202,7 +210,7 @@ func (t *Table) dropEmptyRows(body []row, f Format) ([]row, error) {
 					blanks++
 				}
 			}
-			if blanks > 0 && blanks < len(filled) || width == 1 {
+			if blanks > 0 && blanks < len(filled) || width == 1 && f.Width != len(filled) {
 				return nil, ambiguous(body[i].line, "this empty row may be spacing, or missing values", "`empty_rows: skip` or `empty_rows: missing`")
 			}
 		}

@@ -51,6 +51,7 @@ var forms = map[string]string{
 	"CR":                    strings.ReplaceAll(clean, "\n", "\r"),
 	"title":                 "Field season, 2024\n\n" + clean,
 	"padded title":          "Results,,\n,,\n" + clean,
+	"units row":             "a,b,é\nkg,-,m/s\n1.5,-2,1000\n0.25,NA,-0.125\n",
 	"Excel's hint":          "sep=;\na;b;é\n1,5;-2;1000\n0,25;NA;-0,125\n",
 	"empty rows":            "\na,b,é\n\n1.5,-2,1000\n,,\n0.25,NA,-0.125\n,,\n\n",
 	"trailing delimiter":    "a,b,é,\n1.5,-2,1000,\n0.25,NA,-0.125,\n",
@@ -87,6 +88,9 @@ func TestFormsOfATable(t *testing.T) {
 
 func TestFormsOfAVector(t *testing.T) {
 	for content, want := range map[string]string{
+		",-1,4":                                          "[NaN -1 4] []",
+		"Title\n\"\"\n3\n-1\n4\n":                        "[3 -1 4] []",
+		"３.５\n-1\n4\n":                                   "",
 		"3,-1,4":                                         "[3 -1 4] []",
 		"3\n-1\n\n4\n":                                   "[3 -1 4] []",
 		"height\n3\n-1\n4\n":                             "[3 -1 4] []",
