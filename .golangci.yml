@@ -7,6 +7,7 @@ linters:
       locale: UK
       mode: restricted
     staticcheck:
+      checks: [all, -QF1005] # math.Pow(x, 2) keeps a formula readable outside the hot loops
       dot-import-whitelist: [github.com/synthlik/synthlik/internal/testkit]
     revive:
       rules:

@@ -108,7 +108,7 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 	}, func(line string) { fmt.Fprintln(tail, line) })
 	if output.Close(); err != nil || len(summaries) > maxLine/8 {
 		s.group.Kill()
-		<-ended
+		<-ended //nolint:errcheck // it reports the kill
 		return nil, fmt.Errorf("the simulator printed more than the limit of %d MiB", maxLine>>20)
 	}
 	line := strings.Join(arguments, " ")

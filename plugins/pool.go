@@ -159,6 +159,9 @@ func (p *pool) run(ctx context.Context, s *session, blocks []core.Block) error {
 		case len(blocks) == 0:
 			return err
 		default:
+			if isFault {
+				err = fmt.Errorf("%w\nIt failed %d times. To count such simulations as invalid, set simulator.on_failure: reject.", err, attempts) //nolint:staticcheck,revive // whole sentences for the user
+			}
 			return &core.BlockError{Theta: blocks[0].Theta, Seed: blocks[0].Seed, Rows: blocks[0].Dst.Rows, Err: err}
 		}
 		trip = 1

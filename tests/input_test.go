@@ -83,6 +83,7 @@ func TestDegenerateProblemsAreNamed(t *testing.T) {
 			p.run("run", model...).expect(2, c.phrases...)
 			if name != "invalid" { // which is searched for at length, since it may be so only in places
 				p.run("run", append(model, "parameters.mu.start=null")...).expect(2, c.phrases...)
+				p.run("run", append(model, "parameters.mu.start=null", "likelihood.marginal=kde", "sampler=surrogate")...).expect(2, c.phrases...)
 			}
 			p.run("run", append(model, "exclude=[third]")...).expect(0)
 		})

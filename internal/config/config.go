@@ -7,10 +7,11 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/discover"
 	"github.com/synthlik/synthlik/internal/prior"
 	"github.com/synthlik/synthlik/internal/table"
 	_ "github.com/synthlik/synthlik/likelihoods" // registers the built-in parts
-	"github.com/synthlik/synthlik/plugins"
+	_ "github.com/synthlik/synthlik/plugins"
 	_ "github.com/synthlik/synthlik/plugins/models"
 	_ "github.com/synthlik/synthlik/samplers"
 )
@@ -100,7 +101,7 @@ func FromTree(tree map[string]any, dir string) (*Config, error) {
 		return nil, core.Under("likelihood", err)
 	}
 	directory, _ := tree["directory"].(string)
-	if tree["simulator"], err = plugins.Discover(tree["simulator"], absolute(directory)); err != nil {
+	if tree["simulator"], err = discover.Simulator(tree["simulator"], absolute(directory)); err != nil {
 		return nil, core.Under("simulator", err)
 	}
 	if err := core.Decode(tree, &c); err != nil {

@@ -63,9 +63,10 @@ var secondDocument = regexp.MustCompile(`(?m)^[^#%\s-].*\n(?s:.*)^---\s*\n\s*[^#
 func parse(text, syntax string) (map[string]any, error) {
 	depth := 0
 	for _, r := range text { // before the parsers recurse
-		if r == '[' || r == '{' {
+		switch r {
+		case '[', '{':
 			depth++
-		} else if r == ']' || r == '}' {
+		case ']', '}':
 			depth--
 		}
 		if depth > 10*maxDepth {

@@ -66,6 +66,7 @@ func (r *run) finish(ctx context.Context, t *target, status core.Status, ended b
 		}
 	}
 	s.Seconds = time.Since(r.problem.Began).Seconds()
+	r.Log.Info(report.Effort(s))
 	return s, rundir.WriteJSON(r.dir.File(rundir.SummaryFile), s)
 }
 

@@ -17,9 +17,9 @@ import (
 func review(ctx context.Context, t *target, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
 	p := t.Problem
 	left := func() int {
-		return int(min(p.Affords(core.Plan{MaxSimulations: t.plan.MaxSimulations}, 1), math.MaxInt32))
+		return p.Affords(core.Plan{MaxSimulations: t.plan.MaxSimulations}, 1, 1)
 	}
-	thetas := spreadDraws(draws, len(p.Prior.Marginals), max(1, min(400, left()/2)))
+	thetas := spreadDraws(draws, len(p.Prior.Marginals), max(1, min(400, left()/2, int(s.Simulations/10)+20)))
 	predictive, err := p.Simulate(ctx, thetas, 1, p.Seed(problem.SeedReview, 0))
 	if err != nil {
 		return nil, err

@@ -80,7 +80,9 @@ func Run(ctx context.Context, c *config.Config, o Options) (summary *rundir.Summ
 	}
 	defer func() { r.log.close(err) }()
 	r.Log = slog.New(logging.Sink(r.log.write))
-	r.Log.Info("synthlik " + version.Number)
+	if r.Log.Info("synthlik " + version.Number); r.dir.Unlocked {
+		logging.Note(r.Log, "This file system has no locks, so make sure that no other process uses "+o.Out+".")
+	}
 	return r.execute(ctx, c, fresh)
 }
 

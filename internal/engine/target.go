@@ -43,7 +43,7 @@ func (t *target) Seed() uint64      { return t.Problem.Seed(problem.SeedSampler)
 func (t *target) Start() []float64  { return t.start }
 
 // Affords holds back a hundredth of the limits for the checks at the end.
-func (t *target) Affords() int64 { return t.Problem.Affords(t.plan, 0.99) / int64(t.N) }
+func (t *target) Affords() int64 { return int64(t.Problem.Affords(t.plan, 0.99, t.N)) }
 
 func (t *target) Convergence() (ess, rhat float64, err error) {
 	draws, err := t.read()

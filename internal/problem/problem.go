@@ -219,17 +219,18 @@ func (p *Problem) Context(ctx context.Context) context.Context {
 	return par.With(ctx, p.pool)
 }
 
-// Affords returns how many more simulations fit within the given share of a plan's limits.
-func (p *Problem) Affords(plan core.Plan, share float64) int64 {
-	left := math.MaxInt64 / 4.0
+// Affords returns how many more lots of n simulations fit within the given share of a plan's limits.
+// The pace so far is only a guide, so while any time is left there is room for one.
+func (p *Problem) Affords(plan core.Plan, share float64, n int) int {
+	left := float64(math.MaxInt32)
 	if plan.MaxSimulations > 0 {
-		left = share*float64(plan.MaxSimulations) - float64(p.Counts.Simulations)
+		left = min(left, (share*float64(plan.MaxSimulations)-float64(p.Counts.Simulations))/float64(n))
 	}
 	if plan.MaxTime > 0 {
-		spent := time.Since(p.Began).Seconds()
-		left = min(left, (share*plan.MaxTime.Seconds()-spent)/spent*float64(max(p.Counts.Simulations, 10_000)))
+		spent := max(time.Since(p.Began).Seconds(), 1e-3)
+		left = min(left, math.Ceil((share*plan.MaxTime.Seconds()-spent)/spent*float64(p.Counts.Simulations)/float64(n)))
 	}
-	return int64(max(left, 0))
+	return int(max(left, 0))
 }
 
 // Close stops the simulator and the workers.

@@ -37,9 +37,10 @@ var results = []string{CheckpointFile, DrawsFile, LatentFile, SummaryFile, Confi
 
 // A Dir is a run directory that this process alone may write.
 type Dir struct {
-	Path    string
-	lock    *flock.Flock
-	created bool
+	Path     string
+	Unlocked bool // the file system has no locks, as on some clusters
+	lock     *flock.Flock
+	created  bool
 }
 
 // Claim creates and locks a run directory. It refuses one that holds a run, unless
@@ -55,7 +56,9 @@ func Claim(path string, resume bool) (*Dir, error) {
 	if refusal != nil && !d.Has(lockFile) {
 		return nil, refusal
 	}
-	if locked, err := d.lock.TryLock(); err != nil {
+	if locked, err := d.lock.TryLock(); errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK) {
+		d.Unlocked = true
+	} else if err != nil {
 		return nil, fmt.Errorf("cannot lock %s: %w", path, explain(err))
 	} else if !locked {
 		return nil, core.Invalid("--out", "%s is in use by another synthlik process; wait for it, or choose another folder", path)

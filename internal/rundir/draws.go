@@ -15,7 +15,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 )
 
-// Beyond this many draws, quantiles and diagnostics come from an evenly thinned set, which keeps memory flat.
+// MaxDraws keeps memory flat: beyond it, quantiles and diagnostics come from an evenly thinned set.
 const MaxDraws = 250_000
 
 // Draws is the content of a draws file.

@@ -3,11 +3,13 @@ package tune
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/mvn"
 	"github.com/synthlik/synthlik/internal/problem"
 	"github.com/synthlik/synthlik/internal/stats"
 )
@@ -72,11 +74,14 @@ func byValue(a, b candidate) int { return cmp.Compare(b.value, a.value) }
 
 // admit keeps the best of the population and the newcomers.
 func (s *search) admit(ctx context.Context, newcomers []candidate) error {
-	newcomers = newcomers[:min(len(newcomers), max(s.affords(), 1))]
-	if err := s.evaluate(ctx, newcomers, 1); err != nil {
-		return err
+	for first := true; len(newcomers) > 0 && (first || s.affords() > 0); first = false {
+		group := newcomers[:min(len(newcomers), 16, max(s.affords(), 1))]
+		if err := s.evaluate(ctx, group, 1); err != nil {
+			return err
+		}
+		s.population, newcomers = append(s.population, group...), newcomers[len(group):]
 	}
-	s.population = slices.DeleteFunc(append(s.population, newcomers...), func(c candidate) bool { return math.IsInf(c.value, 0) })
+	s.population = slices.DeleteFunc(s.population, func(c candidate) bool { return math.IsInf(c.value, 0) })
 	slices.SortStableFunc(s.population, byValue)
 	s.population = s.population[:min(len(s.population), s.size())]
 	return nil
@@ -146,7 +151,7 @@ func (s *search) withGiven(c candidate) candidate {
 func (s *search) screen(ctx context.Context, tried int) error {
 	const most, rows = 4000, 8
 	// A fault in some of the summaries is probably the model's own, and is given up on sooner.
-	for patience := 300; tried < most && patience > 0 && len(s.population) == 0 && s.affords() > 0; tried++ {
+	for patience := 300; tried < most && patience > 0 && len(s.population) == 0 && (tried == 0 || s.affords() > 0); tried++ {
 		c, err := s.draw()
 		if err != nil {
 			return err
@@ -155,21 +160,17 @@ func (s *search) screen(ctx context.Context, tried int) error {
 		if err != nil {
 			return err
 		}
-		varying := 0
-		for j := 0; j < valid.Cols && valid.Rows > 1; j++ {
-			if column := valid.Column(nil, j); slices.Min(column) < slices.Max(column) {
-				varying++
-			}
-		}
-		if varying == valid.Cols {
-			if s.Degeneracy != nil && len(s.Degeneracy.Summaries) > 1 {
+		if valid.Rows < 2 {
+			s.Degeneracy = cmp.Or(s.Degeneracy, &core.DegenerateError{Reason: "nearly all simulations are invalid (NaN or Inf)"})
+		} else if _, err = new(mvn.Ranker).Scores(ctx, valid); errors.As(err, &s.Degeneracy) && len(s.Degeneracy.Summaries) < valid.Cols && tried%32 != 31 {
+			patience-- // now and then an estimate is made all the same, for a summary that varies only rarely
+		} else if err == nil || tried%32 == 31 {
+			if s.Degeneracy != nil && len(s.Degeneracy.Summaries) > 0 {
 				patience -= 10
 			}
 			if err := s.admit(ctx, []candidate{c}); err != nil {
 				return err
 			}
-		} else if varying > 0 {
-			patience--
 		}
 	}
 	if len(s.population) > 0 {
@@ -177,7 +178,7 @@ func (s *search) screen(ctx context.Context, tried int) error {
 	}
 	why := cmp.Or(s.Degeneracy, &core.DegenerateError{Reason: "the observed summaries are too far from the simulated ones"})
 	return core.Invalid("", "the log-likelihood is -Inf at all %d points tried from the prior: %s", tried,
-		s.Explain(why, "give each parameter a `start` at which the model works"))
+		s.Explain(why, "give each parameter a `start` at which the model works, or a larger budget"))
 }
 
 // evolve runs generations until the population stops improving.

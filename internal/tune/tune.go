@@ -51,9 +51,7 @@ func (t *tuner) warn(format string, args ...any) {
 	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
 }
 
-func (t *tuner) affords(n int, share float64) int {
-	return int(min(t.Affords(t.plan, share)/int64(n), math.MaxInt32))
-}
+func (t *tuner) affords(n int, share float64) int { return t.Affords(t.plan, share, n) }
 
 // Run tunes whatever the problem's config leaves open, and respects the rest.
 func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*Result, error) {
@@ -75,14 +73,14 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	}
 	start, whole := p.Prior.Start(c.Parameters)
 	if whole {
-		if t.mode = start; needs.Simulations == 0 || plan.Spread || !size.Given {
-			err = e.CheckStart(ctx, start)
-		}
+		t.mode, err = start, e.CheckStart(ctx, start)
 	}
 	piloted := needs.Simulations > 0 || needs.Gamma || o.Measure
 	if err == nil && (plan.Spread || !size.Given || !whole && (plan.Start || piloted) || t.blocks > 1 && (needs.Gamma || o.Measure)) {
 		o.Phase("searching for the mode")
 		start, err = t.search(ctx, e, start, whole)
+	} else if err == nil && !whole { // the sampler finds its own way, but should not spend its budget on a degenerate problem
+		err = t.newSearch(e, start).screen(ctx, 0)
 	}
 	if err != nil {
 		return nil, err
@@ -131,9 +129,13 @@ func (t *tuner) checkBlocks(reproducible bool) error {
 	return nil
 }
 
+func (t *tuner) newSearch(e *problem.Estimator, given []float64) *search {
+	return &search{Estimator: e, given: given, rng: t.Random(problem.SeedSearch), affords: func() int { return t.affords(e.N, searchShare) }}
+}
+
 // search sets the mode and its surroundings, and returns the start: the user's values, completed from the mode.
 func (t *tuner) search(ctx context.Context, e *problem.Estimator, given []float64, whole bool) (start []float64, err error) {
-	s := &search{Estimator: e, given: given, rng: t.Random(problem.SeedSearch), affords: func() int { return t.affords(e.N, searchShare) }}
+	s := t.newSearch(e, given)
 	if err = s.seed(ctx); err == nil {
 		err = s.evolve(ctx)
 	}
