@@ -32,7 +32,7 @@ type Pilot struct {
 	Sims *Batch
 	// Size is about the number of simulations that each estimate will have.
 	Size int
-	// Gamma, from 0 to 1, is the share of each correlation to keep under `gamma: auto`.
+	// Gamma is the value being tried for a shrinkage that is left to tuning: from 0, the strongest, to 1, none.
 	Gamma float64
 	// Note, if not nil, tells the user of a choice.
 	Note func(summary, text string)

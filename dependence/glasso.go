@@ -1,6 +1,7 @@
 package dependence
 
 import (
+	"context"
 	"math"
 
 	"github.com/synthlik/synthlik/core"
@@ -10,16 +11,16 @@ import (
 
 func init() {
 	core.Register(core.Shrinkages, "glasso", "the graphical lasso, for a sparse inverse correlation matrix", glassoOptions{},
-		func(o glassoOptions) (core.Shrinkage, error) { return &glasso{penalty: o.Penalty}, nil })
+		func(o glassoOptions) (core.Shrinkage, error) { return &glasso{glassoOptions: o}, nil })
 }
 
 type glassoOptions struct {
-	Penalty float64 `key:"penalty" range:"[0, inf)" required:"true" doc:"the L1 penalty on the off-diagonal of the inverse, such as 0.1"`
+	Penalty core.Auto[float64] `key:"penalty" range:"[0, inf)" doc:"the L1 penalty on the off-diagonal of the inverse; auto is (1 − gamma)² for the gamma that tuning finds"`
 }
 
 // glasso is the block coordinate descent of Friedman, Hastie and Tibshirani (2008).
 type glasso struct {
-	penalty float64
+	glassoOptions
 	s, beta [][]float64
 	fitted  []float64
 }
@@ -27,10 +28,18 @@ type glasso struct {
 const glassoTolerance = 1e-6
 
 func (g *glasso) Effect() core.Effect {
-	if g.penalty == 0 {
+	if g.Penalty == core.Fixed(0.0) {
 		return core.Unchanged
 	}
 	return core.Regularised
+}
+
+func (g *glasso) Needs() core.Needs { return core.Needs{Gamma: !g.Penalty.Given} }
+
+// Prepare spans no penalty to one that removes every correlation, in finer steps where it is small.
+func (g *glasso) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Shrinkage], error) {
+	o := glassoOptions{core.Fixed(g.Penalty.Or(math.Round(1e4*math.Pow(1-pilot.Gamma, 2)) / 1e4))}
+	return core.Part[core.Shrinkage]{Options: o, Value: &glasso{glassoOptions: o}}, nil
 }
 
 func (g *glasso) Shrink(w [][]float64) error {
@@ -40,7 +49,7 @@ func (g *glasso) Shrink(w [][]float64) error {
 		copy(g.s[i], row)
 		clear(g.beta[i])
 		// This start is positive definite and within the penalty of S, and every update keeps it so.
-		vec.Affine(row, row, 0, max(0, 1-g.penalty))
+		vec.Affine(row, row, 0, max(0, 1-g.Penalty.Value))
 		row[i] = 1
 	}
 	for range 500 {
@@ -74,7 +83,7 @@ func (g *glasso) lasso(w [][]float64, j int) {
 		change = 0
 		for k, old := range beta {
 			free := g.s[j][k] - g.fitted[k] + old
-			if b := math.Copysign(max(math.Abs(free)-g.penalty, 0), free); b != old && k != j {
+			if b := math.Copysign(max(math.Abs(free)-g.Penalty.Value, 0), free); b != old && k != j {
 				vec.AddScaled(g.fitted, g.fitted, w[k], b-old)
 				beta[k], change = b, max(change, math.Abs(b-old))
 			}

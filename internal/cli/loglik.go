@@ -122,7 +122,7 @@ func evaluateBatch(ctx context.Context, c *config.Config, o *problem.Observation
 	case err != nil:
 		return 0, err
 	case c.Likelihood.Needs().Gamma:
-		return 0, core.Invalid("likelihood", "gamma cannot be tuned from one set of simulations; give it a value")
+		return 0, core.Invalid("likelihood", "a shrinkage cannot be tuned from one set of simulations; give its gamma or penalty a value")
 	case standIn.Needs().Simulations > 0 && !separatePilot:
 		return 0, core.Invalid("--pilot", "this likelihood needs pilot simulations, as whitening does; give a file of them")
 	case pilot.Sims.Rows < 2:

@@ -68,7 +68,7 @@ func TestBuiltInMarginals(t *testing.T) {
 
 func TestBuiltInDependences(t *testing.T) {
 	for _, whitening := range []string{"none", "pca", "zca", "cholesky", "pca-cor", "zca-cor"} {
-		for _, shrinkage := range []string{"none", "warton", "{name: warton, gamma: 0}", "{name: glasso, penalty: 0.05}"} {
+		for _, shrinkage := range []string{"none", "warton", "glasso", "{name: warton, gamma: 0}", "{name: glasso, penalty: 0.05}"} {
 			spec := fmt.Sprintf("{name: gaussian-copula, whitening: %s, shrinkage: %s}", whitening, shrinkage)
 			if err := conformance.Dependence(func() core.Dependence { return Part(core.Dependences, spec).Value }); err != nil {
 				t.Errorf("%s: %v", spec, err)
