@@ -95,9 +95,13 @@ func decodeStruct(raw any, dst reflect.Value) error {
 		return Invalid("", "want a mapping with keys from {%s}; got %s", strings.Join(keys, ", "), show(raw))
 	}
 	for _, key := range slices.Sorted(maps.Keys(given)) {
-		if !slices.Contains(keys, key) {
-			return Invalid(key, "unknown key; %s", Suggest(key, keys))
+		if slices.Contains(keys, key) {
+			continue
 		}
+		if given[key] == nil && (strings.HasSuffix(key, ")") || strings.IndexAny(key, "0123456789-") == 0) {
+			return Invalid("", "a comma has cut a value short, before %q; put text in quotes, as in \"uniform(0, 1)\", and write numbers with a decimal point", key)
+		}
+		return Invalid(key, "unknown key; %s", Suggest(key, keys))
 	}
 	for i, f := range fields {
 		field := dst.FieldByIndex(f.Index)

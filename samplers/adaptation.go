@@ -1,11 +1,7 @@
 package samplers
 
 import (
-	"math"
-	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/synthlik/synthlik/internal/stats"
 )
@@ -67,7 +63,7 @@ func (a *adaptation) update(chains int, last bool) bool {
 	// Forgetting half as fast as it learns keeps the latter half; the cap keeps memory flat.
 	drop := max(window/2, len(a.History)-20_000) / chains * chains
 	a.History, a.Moved = slices.Delete(a.History, 0, drop), slices.Delete(a.Moved, 0, drop)
-	if lowerFactor(next) != nil {
+	if stats.LowerFactor(next) != nil {
 		a.Proposal = next
 	}
 	return true
@@ -81,28 +77,4 @@ func scaled(m [][]float64, factor float64) [][]float64 {
 		}
 	}
 	return out
-}
-
-// lowerFactor returns L with LLᵀ = c, or nil if c is not positive definite.
-func lowerFactor(c [][]float64) [][]float64 {
-	var cholesky mat.Cholesky
-	values := slices.Concat(c...)
-	if slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v - v) }) || !cholesky.Factorize(mat.NewSymDense(len(c), values)) {
-		return nil
-	}
-	factor := make([][]float64, len(c))
-	for i := range factor {
-		factor[i] = mat.Col(nil, i, cholesky.RawU())[:i+1]
-	}
-	return factor
-}
-
-// addStep adds to u a normal draw whose covariance has the given lower factor.
-func addStep(u []float64, factor [][]float64, rng *rand.Rand) {
-	for j := range factor {
-		z := rng.NormFloat64()
-		for i := j; i < len(factor); i++ {
-			u[i] += factor[i][j] * z
-		}
-	}
 }

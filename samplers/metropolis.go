@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/stats"
 	"github.com/synthlik/synthlik/internal/vec"
 )
 
@@ -56,7 +57,7 @@ func (m metropolis) Start(target core.Target, saved []byte) (core.Sampling, erro
 	} else if err := restore(saved, &w.walkState); err != nil {
 		return nil, err
 	}
-	w.factor = lowerFactor(w.Adaptation.Proposal)
+	w.factor = stats.LowerFactor(w.Adaptation.Proposal)
 	return w, nil
 }
 
@@ -109,7 +110,7 @@ func (w *walk) Step(ctx context.Context) (done bool, err error) {
 		}
 	}
 	if warming && w.Adapt.Value && w.Adaptation.update(len(chains), w.Iteration == w.Warmup.Value) {
-		w.factor = lowerFactor(w.Adaptation.Proposal)
+		w.factor = stats.LowerFactor(w.Adaptation.Proposal)
 	}
 	if !w.Iterations.Given && w.kept() >= w.NextCheck {
 		w.Bulk, w.Rhat, err = w.target.Convergence()
@@ -170,7 +171,7 @@ func (w *walk) propose(c int, warming bool) {
 	}
 	next.Seeds[w.rng.IntN(len(next.Seeds))] = w.rng.Uint64()
 	w.threshold[c] = -w.rng.ExpFloat64()
-	addStep(next.U, w.factor, w.rng)
+	stats.AddNormal(next.U, w.factor, w.rng)
 	if next.LogPrior = 0; w.ProposalScale == "unbounded" {
 		next.LogPrior = w.prior.Bound(next.Theta, next.U)
 	} else {

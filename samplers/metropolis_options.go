@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/stats"
 )
 
 func init() {
@@ -78,7 +79,7 @@ func checkCovariance(c [][]float64, names []string) error {
 			}
 		}
 	}
-	if lowerFactor(c) == nil {
+	if stats.LowerFactor(c) == nil {
 		return fmt.Errorf("is not positive definite; give positive variances and smaller covariances, or remove it to have one tuned")
 	}
 	return nil

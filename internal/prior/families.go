@@ -33,7 +33,7 @@ var families = map[string]family{
 		return &Marginal{dist: normal{distuv.Normal{Mu: a[0], Sigma: a[1]}}, Lower: -inf, Upper: inf, centre: a[0], scale: a[1]}
 	}},
 	"lognormal": {list("meanlog", "sdlog"), list("sdlog"), nil, func(a []float64) *Marginal {
-		return &Marginal{dist: exponentiated{normal{distuv.Normal{Mu: a[0], Sigma: a[1]}}}, Upper: inf, scale: math.Exp(a[0])}
+		return &Marginal{dist: exponentiated{normal{distuv.Normal{Mu: a[0], Sigma: a[1]}}}, Upper: inf, scale: math.Exp(a[0]), logScale: true}
 	}},
 	"halfnormal": {list("sd"), list("sd"), nil, func(a []float64) *Marginal {
 		return &Marginal{dist: normal{distuv.Normal{Sigma: a[0]}}, Upper: inf, scale: a[0]}
@@ -42,13 +42,13 @@ var families = map[string]family{
 		return &Marginal{dist: distuv.Exponential{Rate: a[0]}, Upper: inf, scale: 1 / a[0]}
 	}},
 	"gamma": {list("shape", "rate"), list("shape", "rate"), nil, func(a []float64) *Marginal {
-		return &Marginal{dist: distuv.Gamma{Alpha: a[0], Beta: a[1]}, Upper: inf, scale: a[0] / a[1]}
+		return &Marginal{dist: distuv.Gamma{Alpha: a[0], Beta: a[1]}, Upper: inf, scale: a[0] / a[1], logScale: true}
 	}},
 	"beta": {list("a", "b"), list("a", "b"), nil, func(a []float64) *Marginal {
 		return &Marginal{dist: distuv.Beta{Alpha: a[0], Beta: a[1]}, Upper: 1}
 	}},
 	"student_t": {list("df", "location", "scale"), list("df", "scale"), map[string]float64{"location": 0, "scale": 1}, func(a []float64) *Marginal {
-		return &Marginal{dist: distuv.StudentsT{Nu: a[0], Mu: a[1], Sigma: a[2]}, Lower: -inf, Upper: inf, centre: a[1], scale: a[2]}
+		return &Marginal{dist: distuv.StudentsT{Nu: a[0], Mu: a[1], Sigma: a[2]}, Lower: -inf, Upper: inf, centre: a[1], scale: a[2], logScale: true}
 	}},
 }
 

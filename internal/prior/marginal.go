@@ -3,8 +3,6 @@ package prior
 import (
 	"fmt"
 	"math"
-
-	"github.com/synthlik/synthlik/internal/stats"
 )
 
 // A Marginal is one parameter's prior, on the open interval (Lower, Upper).
@@ -13,7 +11,7 @@ type Marginal struct {
 
 	dist          distribution
 	centre, scale float64 // the units of an unbounded side
-	logScale      bool    // the bounds are orders of magnitude apart
+	logScale      bool    // it spans orders of magnitude, or has heavy tails
 	upperTail     bool    // the interval lies where the CDF would round to 1
 	before, mass  float64
 }
@@ -76,50 +74,4 @@ func (m *Marginal) Quantile(p float64) (x float64) {
 		}
 	}
 	return x
-}
-
-// The unbounded scale is a logit between two bounds, a log from one, and an asinh with none.
-func (m *Marginal) unbound(x float64) float64 {
-	switch lo, hi := m.Lower, m.Upper; {
-	case m.logScale:
-		return math.Log(math.Log(x/lo)) - math.Log(math.Log(hi/x))
-	case lo > -inf && hi < inf:
-		if z := (x - (lo/2 + hi/2)) / (hi/2 - lo/2); math.Abs(z) < 0.5 {
-			return 2 * math.Atanh(z)
-		}
-		return math.Log(x-lo) - math.Log(hi-x)
-	case lo > -inf:
-		return math.Log((x - lo) / m.scale)
-	case hi < inf:
-		return -math.Log((hi - x) / m.scale)
-	}
-	return math.Asinh((x - m.centre) / m.scale)
-}
-
-func (m *Marginal) bound(u float64) (x, logJacobian float64) {
-	switch lo, hi := m.Lower, m.Upper; {
-	case m.logScale:
-		logX, logJacobian := between(math.Log(lo), math.Log(hi), u)
-		return math.Exp(logX), logJacobian + logX
-	case lo > -inf && hi < inf:
-		return between(lo, hi, u)
-	case lo > -inf:
-		return lo + m.scale*math.Exp(u), u + math.Log(m.scale)
-	case hi < inf:
-		return hi - m.scale*math.Exp(-u), math.Log(m.scale) - u
-	}
-	return m.centre + m.scale*math.Sinh(u), math.Log(m.scale * math.Cosh(u))
-}
-
-// between is the logistic map onto (lo, hi), measured from the nearest of the ends and the middle to keep its digits.
-func between(lo, hi, u float64) (x, logJacobian float64) {
-	switch {
-	case u < -1:
-		x = lo + (hi-lo)/(1+math.Exp(-u))
-	case u > 1:
-		x = hi - (hi-lo)/(1+math.Exp(u))
-	default:
-		x = (lo/2 + hi/2) + (hi-lo)/2*math.Tanh(u/2)
-	}
-	return x, math.Log(hi-lo) - stats.Softplus(u) - stats.Softplus(-u)
 }

@@ -9,7 +9,6 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/config"
@@ -125,7 +124,7 @@ func (o *Observation) Observe(c *config.Config, simulator core.Description, widt
 		return core.Invalid("exclude", "leaves no summary; keep at least one")
 	}
 	if missing != nil {
-		return core.Invalid(key, "the observed value of summary %s is missing or infinite; supply it, or add it to `exclude` in the config", strings.Join(missing, ", "))
+		return core.Invalid(key, "the observed value of %s is missing or infinite; supply it, or add it to `exclude` in the config", names.Phrase("summary", "summaries", missing))
 	}
 	return nil
 }

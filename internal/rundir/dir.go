@@ -46,6 +46,9 @@ type Dir struct {
 // Claim creates and locks a run directory. It refuses one that holds a run, unless
 // resume is set, and one that holds other files with the names of a run's.
 func Claim(path string, resume bool) (*Dir, error) {
+	if path == "" {
+		return nil, core.Invalid("--out", "is empty; name a folder for the run")
+	}
 	_, err := os.Stat(path)
 	d := &Dir{Path: path, lock: flock.New(filepath.Join(path, lockFile)), created: err != nil}
 	if err := os.MkdirAll(path, 0o777); err != nil {

@@ -73,24 +73,6 @@ func Ties(sorted []float64, visit func(from, to int)) {
 	}
 }
 
-// Covariance returns the mean and the covariance, with divisor n, of some points.
-func Covariance(points [][]float64) (mean []float64, covariance [][]float64) {
-	dim, n := len(points[0]), float64(len(points))
-	mean, covariance = make([]float64, dim), make([][]float64, dim)
-	for _, x := range points {
-		vec.AddScaled(mean, mean, x, 1/n)
-	}
-	for i := range covariance {
-		covariance[i] = make([]float64, dim)
-		for _, x := range points {
-			for j := range dim {
-				covariance[i][j] += (x[i] - mean[i]) * (x[j] - mean[j]) / n
-			}
-		}
-	}
-	return mean, covariance
-}
-
 // RobustSD estimates the SD of a normal sample from the lower quartile of its pairwise
 // distances, which a few wild or infinite values do not move (Rousseeuw and Croux 1993).
 func RobustSD(x []float64) float64 {

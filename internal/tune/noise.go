@@ -39,16 +39,28 @@ func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64
 		return Trial{}, false, nil
 	}
 	rng := t.Random(problem.SeedNoise, uint64(len(t.Trials)))
+	// Latent variables are held at typical values; at zero, a summary that they absorb would seem to need a huge n.
+	typical := &core.Point{Theta: t.mode}
+	if e.Augmented() {
+		typical.Seeds = []uint64{rng.Uint64()}
+		err := e.Estimate(ctx, []*core.Point{typical})
+		for sweep := 0; sweep < 30 && err == nil; sweep++ {
+			err = e.Refresh(typical, rng.Uint64())
+		}
+		if err != nil {
+			return Trial{}, false, err
+		}
+	}
 	var here, there []*core.Point
 	for i := range count {
 		seeds := make([]uint64, min(t.blocks, e.N))
 		for g := range seeds {
 			seeds[g] = rng.Uint64()
 		}
-		if here = append(here, &core.Point{Theta: t.mode, Seeds: seeds}); t.blocks > 1 {
+		if here = append(here, &core.Point{Theta: t.mode, Seeds: seeds, Latent: typical.Latent}); t.blocks > 1 {
 			seeds = slices.Clone(seeds)
 			seeds[rng.IntN(len(seeds))] = rng.Uint64()
-			there = append(there, &core.Point{Theta: t.neighbours[i%neighbours%len(t.neighbours)], Seeds: seeds})
+			there = append(there, &core.Point{Theta: t.neighbours[i%neighbours%len(t.neighbours)], Seeds: seeds, Latent: typical.Latent})
 		}
 	}
 	began := time.Now()

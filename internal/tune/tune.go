@@ -15,9 +15,10 @@ import (
 
 // How much of a run's budget may be gone by the end of each stage.
 const (
-	searchShare = 0.15
-	pilotShare  = 0.2
-	noiseShare  = 0.3
+	exploreShare = 0.1
+	searchShare  = 0.15
+	pilotShare   = 0.2
+	noiseShare   = 0.3
 )
 
 // A Result is a config with nothing left to choose, and how it came about.
@@ -75,12 +76,9 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	if whole {
 		t.mode, err = start, e.CheckStart(ctx, start)
 	}
-	piloted := needs.Simulations > 0 || needs.Gamma || o.Measure
-	if err == nil && (plan.Spread || !size.Given || !whole && (plan.Start || piloted) || t.blocks > 1 && (needs.Gamma || o.Measure)) {
+	if err == nil && (plan.Spread || !size.Given || !whole || t.blocks > 1 && (needs.Gamma || o.Measure)) {
 		o.Phase("searching for the mode")
 		start, err = t.search(ctx, e, start, whole)
-	} else if err == nil && !whole { // the sampler finds its own way, but should not spend its budget on a degenerate problem
-		err = t.newSearch(e, start).screen(ctx, 0)
 	}
 	if err != nil {
 		return nil, err
@@ -129,16 +127,40 @@ func (t *tuner) checkBlocks(reproducible bool) error {
 	return nil
 }
 
-func (t *tuner) newSearch(e *problem.Estimator, given []float64) *search {
-	return &search{Estimator: e, given: given, rng: t.Random(problem.SeedSearch), affords: func() int { return t.affords(e.N, searchShare) }}
+// populate explores under the guide, and then settles the points found under the real likelihood.
+func (t *tuner) populate(ctx context.Context, actual *problem.Estimator, given []float64) (*search, error) {
+	likelihood, err := newGuide()
+	if err != nil {
+		return nil, err
+	}
+	guide, err := t.Prepare(ctx, likelihood, problem.Preparation{N: min(actual.N, max(50, 3*len(t.Names)))})
+	if err != nil {
+		return nil, err
+	}
+	rng := t.Random(problem.SeedSearch)
+	under := func(e *problem.Estimator, share float64) *search {
+		return &search{Estimator: e, given: given, rng: rng, seed: rng.Uint64(), affords: func() int { return t.affords(e.N, share) }}
+	}
+	found, err := under(guide, exploreShare).explore(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := under(actual, searchShare)
+	if t.mode != nil { // the user's start
+		found = append([]candidate{s.at(t.mode)}, found...)
+	}
+	if err = s.admit(ctx, found); err == nil && len(s.population) == 0 {
+		err = s.screen(ctx, len(found))
+	}
+	if err == nil {
+		err = s.evolve(ctx)
+	}
+	return s, err
 }
 
 // search sets the mode and its surroundings, and returns the start: the user's values, completed from the mode.
 func (t *tuner) search(ctx context.Context, e *problem.Estimator, given []float64, whole bool) (start []float64, err error) {
-	s := t.newSearch(e, given)
-	if err = s.seed(ctx); err == nil {
-		err = s.evolve(ctx)
-	}
+	s, err := t.populate(ctx, e, given)
 	if err == nil {
 		t.mode, t.starts, t.covariance, err = s.conclude(ctx)
 	}
