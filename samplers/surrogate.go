@@ -39,7 +39,7 @@ func (s surrogate) Plan(prior core.Prior) (core.Plan, error) {
 
 func (s surrogate) Settle(t core.Tuning) any {
 	if s.Starts == nil {
-		s.Starts = t.Starts[:min(len(t.Starts), int(t.Affords/40))]
+		s.Starts = t.Starts[:min(len(t.Starts), int(t.Affords/(2*rounds)))]
 	}
 	if len(s.Starts) == 0 {
 		s.Starts = nil
@@ -109,11 +109,15 @@ func (d *design) Step(ctx context.Context) (done bool, err error) {
 	return false, nil
 }
 
-// choose takes a round's points from the surface, and a few from the prior in case it has missed a mode.
+// choose takes a round's points from the surface, and a few from elsewhere in case it has missed a mode.
 func (d *design) choose(ctx context.Context, fit *surface, size int, rng *rand.Rand) (points []*core.Point, err error) {
 	var thetas [][]float64
 	if fit != nil {
-		thetas = fit.sample(ctx, size-size/12, designPower, rng)
+		fromPrior := 0
+		if d.left() >= 3*size { // a mode found later could not be mapped
+			thetas, fromPrior = d.foothills(size/4, rng), size/16
+		}
+		thetas = append(thetas, fit.sample(ctx, size-fromPrior-len(thetas), designPower, rng)...)
 	} else if d.Values == nil {
 		if thetas = slices.Clone(d.Starts); d.target.Start() != nil {
 			thetas = append(thetas, d.target.Start())
@@ -133,6 +137,7 @@ func (d *design) write(ctx context.Context, fit *surface, rng *rand.Rand) error 
 	if fit == nil {
 		return fmt.Errorf("the log-likelihood was -Inf at nearly all %d points that the budget allowed; run `synthlik check`, give a start, or raise max_simulations", len(d.Values))
 	}
+	fit.final = true
 	length := (d.Draws + surrogateChains - 1) / surrogateChains
 	var chains [surrogateChains][][]float64
 	for c := range chains {

@@ -24,14 +24,13 @@ type freshness struct {
 }
 
 func (s *surface) predicts(points []*core.Point) (f freshness) {
-	top := s.ceiling - 3
 	for _, point := range points {
 		predicted, actual := s.at(point.Theta), max(point.LogLik-s.peak, -2*usefulDepth)
-		if max(predicted, actual) < top-bulkDepth {
+		if max(predicted, actual) < s.top-bulkDepth {
 			continue
 		}
 		miss := actual - max(predicted, -2*usefulDepth)
-		variance := s.process.Covariance([][]float64{slices.Clone(s.frame.of(point.Theta))}).At(0, 0) + math.Pow(s.process.Noise(min(top-predicted, usefulDepth)), 2)
+		variance := s.process.Covariance([][]float64{slices.Clone(s.frame.of(point.Theta))}).At(0, 0) + math.Pow(s.process.Noise(min(s.top-predicted, usefulDepth)), 2)
 		if f.Count, f.Squares = f.Count+1, f.Squares+miss*miss; miss*miss <= 1.96*1.96*variance {
 			f.Covered++
 		}
@@ -52,12 +51,13 @@ func (s *surface) doubt(ctx context.Context, rng *rand.Rand) doubt {
 	const points, surfaces, power = 400, 200, 0.5
 	d := doubt{Distance: 1, Shift: 1, Noise: s.process.Noise(0)}
 	for _, theta := range s.fitted {
-		if s.at(theta) > s.ceiling-3-bulkDepth {
+		if s.at(theta) > s.top-bulkDepth {
 			d.Near++
 		}
 	}
 	thetas := s.sample(ctx, points, power, rng)
-	covariance, logWeights := s.process.Covariance(s.frame.all(thetas)), make([]float64, points)
+	x := s.frame.all(thetas)
+	covariance, logWeights, room := s.process.Covariance(x), make([]float64, points), make([]float64, points)
 	var eigen mat.EigenSym
 	if ctx.Err() != nil || !eigen.Factorize(covariance, true) {
 		return d
@@ -65,7 +65,7 @@ func (s *surface) doubt(ctx context.Context, rng *rand.Rand) doubt {
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	for i, theta := range thetas {
-		logWeights[i] = (1 - power) * s.at(theta)
+		logWeights[i], room[i] = (1-power)*s.at(theta), s.ceiling(x[i])-s.at(theta)
 	}
 	base, byParameter, shifts := normalise(logWeights), mat.NewDense(points, len(thetas[0]), slices.Concat(thetas...)), make([]float64, len(thetas[0]))
 	d.Distance = 0
@@ -75,13 +75,15 @@ func (s *surface) doubt(ctx context.Context, rng *rand.Rand) doubt {
 			z.SetVec(i, math.Sqrt(max(z.AtVec(i), 0))*rng.NormFloat64())
 		}
 		change.MulVec(&vectors, z)
-		floats.Add(change.RawVector().Data, logWeights)
+		for i := range points {
+			change.SetVec(i, logWeights[i]+min(change.AtVec(i), room[i]))
+		}
 		weights := normalise(change.RawVector().Data)
 		d.Distance += floats.Distance(weights, base, 1) / 2 / surfaces
 		for k := range shifts {
-			x := mat.Col(nil, k, byParameter)
-			mean, sd := stat.PopMeanStdDev(x, base)
-			shifts[k] += math.Pow((stat.Mean(x, weights)-mean)/sd, 2) / surfaces
+			values := mat.Col(nil, k, byParameter)
+			mean, sd := stat.PopMeanStdDev(values, base)
+			shifts[k] += math.Pow((stat.Mean(values, weights)-mean)/sd, 2) / surfaces
 		}
 	}
 	if shift := math.Sqrt(slices.Max(shifts)); !math.IsNaN(shift + d.Distance) {

@@ -19,6 +19,9 @@ import (
 // Estimates further than this below the best say little about the peak, and are very noisy.
 const usefulDepth = 25.0
 
+// No extrapolation may rise further than this above the fitted values.
+const headroom = 2.0
+
 // The process is fitted to at most this many estimates, and its shape to fewer, since the cost is cubic.
 const (
 	mostFitted = 1200
@@ -32,12 +35,16 @@ type surface struct {
 	process *gp.Process
 	frame   frame
 	peak    float64
-	ceiling float64     // no extrapolation may rise above this
+	top     float64     // the highest fitted value
 	fitted  [][]float64 // the θ of the process's points
 	leaders [][]float64 // the best of them, on the unbounded scale
 
-	places             [][]float64 // of every estimate, by dimension; the useful ones come first
-	useful             int
+	places  [][]float64 // of every estimate, by dimension; the useful ones come first
+	useful  int
+	heights []float64 // the fitted values at the useful ones
+	// While exploring, a rise far from the estimates is worth a visit. In the final
+	// posterior it has not been confirmed, so it may be little above the nearest estimate.
+	final              bool
 	distances, scratch []float64
 }
 
@@ -56,7 +63,7 @@ func newFrame(prior core.Prior, natural []bool, thetas [][]float64) frame {
 	for k := range covariance {
 		covariance[k][k] = covariance[k][k]*(1+1/float64(len(thetas))) + 1e-300
 	}
-	f.mean, f.factor = mean, lowerFactor(covariance)
+	f.mean, f.factor = mean, stats.LowerFactor(covariance)
 	return f
 }
 
@@ -124,6 +131,9 @@ func fitSurface(ctx context.Context, prior core.Prior, thetas [][]float64, value
 		for k, v := range s.frame.of(thetas[i]) {
 			s.places[k] = append(s.places[k], v)
 		}
+		if len(s.heights) < s.useful {
+			s.heights = append(s.heights, s.process.Mean(s.frame.of(thetas[i])))
+		}
 	}
 	s.distances, s.scratch = vec.Aligned(len(order)), vec.Aligned(len(order))
 	unbounded := frame{prior: prior, x: make([]float64, dim)}
@@ -154,8 +164,8 @@ func (s *surface) fit(ctx context.Context, y []float64) (err error) {
 		for i, theta := range s.fitted {
 			depth[i] = s.process.Mean(s.frame.of(theta))
 		}
-		s.ceiling = slices.Max(depth) + 3
-		vec.Affine(depth, depth, slices.Max(depth), -1)
+		s.top = slices.Max(depth)
+		vec.Affine(depth, depth, s.top, -1)
 	}
 	if s.frame, s.process, err = build(make([]bool, len(s.fitted[0])), mostShaped, gp.FirstShape); err != nil {
 		return err
@@ -171,7 +181,14 @@ func (s *surface) fit(ctx context.Context, y []float64) (err error) {
 			s.frame, s.process = f, p
 		}
 	}
-	if err := cmp.Or(s.process.Optimise(), s.process.Discount(), s.process.Optimise()); err != nil {
+	// A rugged surface can also be explained, badly, as a smooth one with much noise.
+	if err := s.process.Optimise(); err != nil {
+		return err
+	}
+	if _, rugged, err := build(s.frame.natural, mostShaped, gp.RuggedShape); err == nil && rugged.Optimise() == nil && rugged.Evidence > s.process.Evidence {
+		s.process = rugged
+	}
+	if err := cmp.Or(s.process.Discount(), s.process.Optimise()); err != nil {
 		return err
 	}
 	redepth()
@@ -185,18 +202,40 @@ func (s *surface) fit(ctx context.Context, y []float64) (err error) {
 
 func (s *surface) at(theta []float64) float64 {
 	x := s.frame.of(theta)
-	if s.useful < len(s.distances) {
-		clear(s.distances)
-		for k, column := range s.places {
-			vec.Affine(s.scratch, column, x[k], 1)
-			vec.Multiply(s.scratch, s.scratch, s.scratch)
-			vec.AddScaled(s.distances, s.distances, s.scratch, 1)
-		}
-		if floats.MinIdx(s.distances) >= s.useful {
-			return math.Inf(-1)
-		}
+	if ceiling := s.ceiling(x); !math.IsInf(ceiling, 0) {
+		return min(s.unbiased(s.process.Mean(x)), ceiling)
 	}
-	return min(s.process.Mean(x), s.ceiling)
+	return math.Inf(-1)
+}
+
+// unbiased turns the mean of the log estimate into the log of its mean, which is what
+// metropolis targets: for normal noise they differ by half its variance. Noise grows with
+// depth, so without this the final posterior is too narrow. The cap allows for misfit that passed as noise.
+func (s *surface) unbiased(mean float64) float64 {
+	if !s.final {
+		return mean
+	}
+	depth := max(s.top-mean, 0)
+	here, atTop := s.process.Noise(depth), s.process.Noise(0)
+	return mean + min((here*here-atTop*atTop)/2, depth/5)
+}
+
+// ceiling limits the process at x by the nearest estimate.
+func (s *surface) ceiling(x []float64) float64 {
+	clear(s.distances)
+	for k, column := range s.places {
+		vec.Affine(s.scratch, column, x[k], 1)
+		vec.Multiply(s.scratch, s.scratch, s.scratch)
+		vec.AddScaled(s.distances, s.distances, s.scratch, 1)
+	}
+	nearest := floats.MinIdx(s.distances)
+	if nearest >= s.useful {
+		return math.Inf(-1)
+	}
+	if s.final {
+		return min(s.top, s.heights[nearest]+float64(len(x))/2) + headroom
+	}
+	return s.top + headroom
 }
 
 // walk runs a Metropolis chain on the prior times the surface to a power. Its steps are

@@ -30,6 +30,9 @@ type Shape = optim.Vector
 // FirstShape is where the search for a shape begins, and the centre of its weak prior.
 var FirstShape = Shape{0.5, 0.7, 0.4, -3}
 
+// RuggedShape is a second place to begin, for a surface that is far from quadratic.
+var RuggedShape = Shape{-0.5, 3.5, -1, -2}
+
 var shapeBox = optim.Box{Dim: 4, Lower: Shape{-3.5, -3, -3, -6}, Upper: Shape{2.5, 6, 4, 0}}
 
 // The prior SD of each coefficient of the trend.

@@ -29,7 +29,7 @@ sampler:
   max_simulations: 0
   max_time: 0s
   proposal:
-    - [1.5114656714937693]
+    - [6.973640199021946]
   proposal_scale: unbounded
   warmup: 50
 seed: 1
