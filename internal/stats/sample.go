@@ -73,16 +73,18 @@ func Ties(sorted []float64, visit func(from, to int)) {
 	}
 }
 
-// RobustSD estimates the SD of a normal sample from the lower quartile of its pairwise
-// distances, which a few wild or infinite values do not move (Rousseeuw and Croux 1993).
-func RobustSD(x []float64) float64 {
+// RobustSD estimates the common SD of normal samples from the lower quartile of the pairwise distances
+// within each, which a few wild or infinite values do not move (Rousseeuw and Croux 1993).
+func RobustSD(samples ...[]float64) float64 {
 	var distances []float64
-	for i, a := range x {
-		for _, b := range x[:i] {
-			if math.IsInf(a, 0) || math.IsInf(b, 0) {
-				distances = append(distances, math.Inf(1))
-			} else {
-				distances = append(distances, math.Abs(a-b))
+	for _, x := range samples {
+		for i, a := range x {
+			for _, b := range x[:i] {
+				if distance := math.Abs(a - b); math.IsNaN(distance) {
+					distances = append(distances, math.Inf(1))
+				} else {
+					distances = append(distances, distance)
+				}
 			}
 		}
 	}

@@ -34,7 +34,7 @@ func (t Trial) excess(target float64) float64 { return max(t.MoveSD, t.SD/blockS
 
 // measure makes a trial from as many estimates as it can afford, and reports whether it could make one.
 func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64) (Trial, bool, error) {
-	count := min(60, t.affords(e.N, noiseShare)/3)
+	count := min(80, t.affords(e.N, noiseShare)/3)
 	if count < 8 {
 		return Trial{}, false, nil
 	}
@@ -51,53 +51,38 @@ func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64
 			return Trial{}, false, err
 		}
 	}
+	// The noise may differ across the posterior, so estimates go round the mode and its neighbours, and so do moves.
+	places := append([][]float64{t.mode}, t.neighbours[:min(len(t.neighbours), 3)]...)
 	var here, there []*core.Point
 	for i := range count {
 		seeds := make([]uint64, min(t.blocks, e.N))
 		for g := range seeds {
 			seeds[g] = rng.Uint64()
 		}
-		if here = append(here, &core.Point{Theta: t.mode, Seeds: seeds, Latent: typical.Latent}); t.blocks > 1 {
+		if here = append(here, &core.Point{Theta: places[i%len(places)], Seeds: seeds, Latent: typical.Latent}); t.blocks > 1 {
 			seeds = slices.Clone(seeds)
 			seeds[rng.IntN(len(seeds))] = rng.Uint64()
-			there = append(there, &core.Point{Theta: t.neighbours[i%neighbours%len(t.neighbours)], Seeds: seeds, Latent: typical.Latent})
+			there = append(there, &core.Point{Theta: places[(i+1)%len(places)], Seeds: seeds, Latent: typical.Latent})
 		}
 	}
 	began := time.Now()
 	if err := e.Record(ctx, slices.Concat(here, there)); err != nil {
 		return Trial{}, false, err
 	}
-	trial := Trial{N: e.N, Gamma: gamma, Cost: time.Since(began) / time.Duration(count+len(there))}
-	values := make([]float64, count)
+	values, changes := make([][]float64, len(places)), make([][]float64, len(places))
 	for i, point := range here {
-		values[i] = point.LogLik
+		k := i % len(places)
+		if values[k] = append(values[k], point.LogLik); there != nil {
+			changes[k] = append(changes[k], there[i].LogLik-point.LogLik)
+		}
 	}
-	trial.SD = stats.RobustSD(values)
+	trial := Trial{N: e.N, Gamma: gamma, SD: stats.RobustSD(values...), Cost: time.Since(began) / time.Duration(count+len(there))}
 	if trial.MoveSD = trial.SD; there != nil {
-		trial.MoveSD = moveSD(here, there)
+		trial.MoveSD = stats.RobustSD(changes...) / math.Sqrt2
 	}
 	t.Trials = append(t.Trials, trial)
 	t.Log.Info(fmt.Sprintf("tuning: at n = %d the log-likelihood has SD %.3g", trial.N, trial.SD))
 	return trial, true, nil
-}
-
-// Moves are tried to this many plausible points, in case one is over a cliff.
-const neighbours = 3
-
-func moveSD(here, there []*core.Point) float64 {
-	var changes [neighbours][]float64
-	for i := range here {
-		change := there[i].LogLik - here[i].LogLik
-		if math.IsNaN(change) {
-			change = math.Inf(1)
-		}
-		changes[i%neighbours] = append(changes[i%neighbours], change)
-	}
-	var sds []float64
-	for _, group := range changes {
-		sds = append(sds, stats.RobustSD(group)/math.Sqrt2)
-	}
-	return stats.Median(stats.Sorted(sds))
 }
 
 // chooseN uses the rule that the variance falls as 1/n, pooling the trials near the answer.

@@ -36,9 +36,10 @@ type tuner struct {
 
 	plan               core.Plan
 	blocks             int
+	effort             float64 // scales the search's share of the budget
 	mode               []float64
 	starts, covariance [][]float64
-	neighbours         [][]float64 // plausible points at a typical distance from the mode
+	neighbours         [][]float64 // plausible points around the mode
 }
 
 // Options adjust tuning.
@@ -75,6 +76,9 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	start, whole := p.Prior.Start(c.Parameters)
 	if whole {
 		t.mode, err = start, e.CheckStart(ctx, start)
+	}
+	if t.effort = 1; !plan.Start && size.Given && needs == (core.Needs{}) {
+		t.effort = 0.4 // the sampler finds the mode itself, and the search only gives it a lead
 	}
 	if err == nil && (plan.Spread || !size.Given || !whole || t.blocks > 1 && (needs.Gamma || o.Measure)) {
 		o.Phase("searching for the mode")
@@ -139,7 +143,7 @@ func (t *tuner) populate(ctx context.Context, actual *problem.Estimator, given [
 	}
 	rng := t.Random(problem.SeedSearch)
 	under := func(e *problem.Estimator, share float64) *search {
-		return &search{Estimator: e, given: given, rng: rng, seed: rng.Uint64(), affords: func() int { return t.affords(e.N, share) }}
+		return &search{Estimator: e, given: given, rng: rng, seed: rng.Uint64(), affords: func() int { return t.affords(e.N, t.effort*share) }}
 	}
 	found, err := under(guide, exploreShare).explore(ctx)
 	if err != nil {
@@ -168,7 +172,7 @@ func (t *tuner) search(ctx context.Context, e *problem.Estimator, given []float6
 		return nil, err
 	}
 	t.Log.Info("tuning: the mode is near " + t.Prior.Format(t.mode))
-	if t.neighbours = t.starts[len(t.starts)/2:]; whole {
+	if t.neighbours = t.starts[min(1, len(t.starts)-1):]; whole {
 		t.starts = nil
 	}
 	for _, theta := range append([][]float64{t.mode}, t.starts...) {
