@@ -82,7 +82,7 @@ func (d *design) Step(ctx context.Context) (done bool, err error) {
 		return true, nil
 	}
 	rng := rand.New(new(vec.Stream(vec.Derive(d.target.Seed(), uint64(len(d.Values))))))
-	fit, err := fitSurface(ctx, d.prior, d.Thetas, d.Values)
+	fit, err := fitSurface(ctx, d.prior, d.Thetas, d.Values, left <= 0)
 	if err != nil {
 		return false, err
 	}
@@ -137,7 +137,6 @@ func (d *design) write(ctx context.Context, fit *surface, rng *rand.Rand) error 
 	if fit == nil {
 		return fmt.Errorf("the log-likelihood was -Inf at nearly all %d points that the budget allowed; run `synthlik check`, give a start, or raise max_simulations", len(d.Values))
 	}
-	fit.final = true
 	length := (d.Draws + surrogateChains - 1) / surrogateChains
 	var chains [surrogateChains][][]float64
 	for c := range chains {

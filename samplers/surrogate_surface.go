@@ -101,13 +101,13 @@ func squash(y float64) float64 {
 }
 
 // fitSurface returns nil while too few estimates are finite.
-func fitSurface(ctx context.Context, prior core.Prior, thetas [][]float64, values []float64) (*surface, error) {
+func fitSurface(ctx context.Context, prior core.Prior, thetas [][]float64, values []float64, final bool) (*surface, error) {
 	dim, order := len(prior.Names()), make([]int, len(values))
 	for i := range order {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(values[b], values[a]) })
-	s := &surface{prior: prior}
+	s := &surface{prior: prior, final: final}
 	// Early on, few estimates are near the best, and lower ones must show the way.
 	for _, i := range order {
 		if math.IsInf(values[i], 0) || values[i] < values[order[0]]-usefulDepth && s.useful >= 3*coefficients(dim) {
@@ -188,14 +188,14 @@ func (s *surface) fit(ctx context.Context, y []float64) (err error) {
 	if _, rugged, err := build(s.frame.natural, mostShaped, gp.RuggedShape); err == nil && rugged.Optimise() == nil && rugged.Evidence > s.process.Evidence {
 		s.process = rugged
 	}
-	if err := cmp.Or(s.process.Discount(), s.process.Optimise()); err != nil {
+	if err := cmp.Or(s.process.Discount(false), s.process.Optimise()); err != nil {
 		return err
 	}
 	redepth()
 	if s.frame, s.process, err = build(s.frame.natural, mostFitted, s.process.Shape); err != nil {
 		return err
 	}
-	err = s.process.Discount()
+	err = s.process.Discount(s.final)
 	redepth()
 	return err
 }

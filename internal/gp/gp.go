@@ -132,14 +132,17 @@ func (p *Process) Optimise() error {
 
 // Discount lowers the weight of estimates that the others predict badly. A log-likelihood
 // estimate has a long lower tail, and one such value would dent the surface around it.
-func (p *Process) Discount() error {
+// If upward, every low estimate counts for less, as it does in the mean of the likelihood itself.
+func (p *Process) Discount(upward bool) error {
 	var inverse mat.SymDense
 	if err := p.factor.InverseTo(&inverse); err != nil && !errors.As(err, new(mat.Condition)) {
 		return err
 	}
 	for i, w := range p.weights {
 		z := w / math.Sqrt(inverse.At(i, i)) // the standardised leave-one-out residual
-		p.inflate[i] = max(1, math.Pow(z/2.5, 4))
+		if p.inflate[i] = max(1, math.Pow(z/2.5, 4)); upward && z < -1 {
+			p.inflate[i] *= z * z
+		}
 	}
 	return p.condition()
 }
