@@ -73,12 +73,15 @@ type pluginSession struct {
 	runner  *pluginRunner
 	client  *plugin.Client
 	service wire.SimulatorClient
+	codec   wire.Codec
+	shared  []byte // through which a Go plugin on Linux returns values, for half the cost of the socket
+	release func()
 }
 
 const startLimit = 5 * time.Minute
 
 func (d pluginDriver) open(ctx context.Context) (session, core.Description, error) {
-	s := &pluginSession{runner: &pluginRunner{launcher: d.launcher, cancelled: ctx}}
+	s := &pluginSession{runner: &pluginRunner{launcher: d.launcher, cancelled: ctx}, release: func() {}}
 	sockets := &plugin.UnixSocketConfig{}
 	if len(os.TempDir()) > 60 && runtime.GOOS != "windows" {
 		sockets.TempDir = "/tmp" // a socket's path may have only about 100 bytes
@@ -119,7 +122,9 @@ func (s *pluginSession) connect(ctx context.Context, d pluginDriver) (descriptio
 		return description, err
 	}
 	s.service = service.(wire.SimulatorClient)
-	_, err = s.service.Configure(ctx, &wire.ConfigureRequest{OptionsJson: d.options, Parameters: d.setup.Parameters})
+	configuration := &wire.ConfigureRequest{OptionsJson: d.options, Parameters: d.setup.Parameters}
+	s.shared, configuration.SharedPath, s.release = wire.NewShared()
+	_, err = s.service.Configure(ctx, configuration)
 	if data := d.setup.Data; data != nil && err == nil {
 		request := &wire.SummariseRequest{Path: data.Path, Columns: data.Columns}
 		if data.Table == nil {
@@ -172,9 +177,12 @@ func (s *pluginSession) simulate(ctx context.Context, blocks []core.Block, _ tim
 		}
 		request.Blocks, rows = append(request.Blocks, &messages[i]), rows+b.Dst.Rows
 	}
-	response, err := s.service.Simulate(ctx, request)
+	response, err := s.service.Simulate(ctx, request, grpc.ForceCodecV2(&s.codec))
 	if err != nil {
 		return 0, s.explain(ctx, err)
+	}
+	if response.SharedBytes > 0 {
+		response.Values = s.shared[:min(response.SharedBytes, uint64(len(s.shared)))]
 	}
 	values := response.Values
 	for ; done < len(blocks) && len(values) >= 8*len(blocks[done].Dst.Data); done++ {
@@ -201,5 +209,7 @@ func (s *pluginSession) stop(grace time.Duration) {
 	defer watchdog.Stop()
 	s.client.Kill()
 	_ = s.runner.Kill(context.Background())
+	s.release()
+	s.release = func() {}
 	_ = os.RemoveAll(s.runner.folder) // Kill leaves it when the start failed
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/hashicorp/go-hclog"
@@ -24,15 +25,13 @@ import (
 
 // Serve runs the simulator as a plugin until the host ends it. What it prints goes to the run's log.
 func Serve(simulator core.Simulator) {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400) // each reply is garbage, and the live heap is tiny
-	}
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
 		Plugins:         plugin.PluginSet{wire.Name: &wire.Plugin{Service: &service{simulator: simulator, stderr: os.Stderr}}},
 		Logger:          hclog.NewNullLogger(),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(wire.MaxMessage), grpc.WriteBufferSize(wire.Buffer/8))...)
+			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(wire.MaxMessage), grpc.WriteBufferSize(wire.Buffer/8),
+				grpc.ForceServerCodecV2(&wire.Codec{}), grpc.NumStreamWorkers(4), grpc.StaticStreamWindowSize(wire.Buffer), grpc.StaticConnWindowSize(wire.Buffer))...)
 		},
 	})
 	if closer, ok := simulator.(io.Closer); ok {
@@ -45,11 +44,11 @@ type service struct {
 	simulator core.Simulator
 	stderr    *os.File
 
-	mu          sync.Mutex
-	setup       core.Setup
-	description *core.Description
-	values      []float64
-	packed      []byte
+	mu             sync.Mutex
+	setup          core.Setup
+	description    *core.Description
+	values         []float64
+	packed, shared []byte
 }
 
 func (s *service) Configure(_ context.Context, request *wire.ConfigureRequest) (*wire.ConfigureResponse, error) {
@@ -57,6 +56,7 @@ func (s *service) Configure(_ context.Context, request *wire.ConfigureRequest) (
 	defer s.mu.Unlock()
 	// go-plugin would forward prints by RPC, which loses the last ones before a crash.
 	os.Stdout, os.Stderr = s.stderr, s.stderr
+	s.shared = wire.OpenShared(request.SharedPath)
 	s.setup = core.Setup{Dir: ".", Workers: 1, Parameters: request.Parameters, Log: slog.Default()}
 	return &wire.ConfigureResponse{}, json.Unmarshal([]byte(request.OptionsJson), &s.setup.Options)
 }
@@ -101,7 +101,13 @@ func (s *service) Simulate(ctx context.Context, request *wire.SimulateRequest) (
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	// The host reads each reply before it calls again, so the buffer is free.
-	response, theta := &wire.SimulateResponse{Values: s.packed[:0]}, []byte(nil)
+	response, theta, size := &wire.SimulateResponse{Values: s.packed[:0]}, []byte(nil), 0
+	for _, block := range request.Blocks {
+		size += 8 * int(block.Rows) * int(request.Width)
+	}
+	if size <= len(s.shared) {
+		response.Values = s.shared[:0]
+	}
 	for _, block := range request.Blocks {
 		if len(block.Theta) > 0 {
 			theta = block.Theta
@@ -114,12 +120,16 @@ func (s *service) Simulate(ctx context.Context, request *wire.SimulateRequest) (
 			response.OtherWidth = new(uint32(width.Got))
 		}
 		if err != nil {
-			response.Failure = "error: " + err.Error()
+			response.Failure = strings.ToValidUTF8("error: "+err.Error(), "?")
 			break
 		}
 		response.Values = wire.Pack(response.Values, dst.Data)
 	}
-	s.packed = response.Values
+	if size <= len(s.shared) {
+		response.SharedBytes, response.Values = uint64(len(response.Values)), nil
+	} else {
+		s.packed = response.Values
+	}
 	return response, nil
 }
 

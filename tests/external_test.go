@@ -158,9 +158,9 @@ func TestGoPluginMatchesTheBuiltIn(t *testing.T) {
 	p.run("outside", "simulator.name=outside").expect(0)
 	p.sameDraws("inside", "outside")
 	p.run("bad", "simulator.name=outside", "simulator.detla=1").expect(2, "simulator.options.detla", `"delta"`)
-	// A reply of 8 MB is past gRPC's default limit.
-	rows := p.ok("simulate", "config.yaml", "--set", "simulator.name=outside", "--theta", "0.6,0.2", "--block-seed", "1", "-n", "170000")
-	if strings.Count(rows, "\n") != 170001 {
+	// A reply of 8.6 MB is past both the shared memory and gRPC's default limit.
+	rows := p.ok("simulate", "config.yaml", "--set", "simulator.name=outside", "--theta", "0.6,0.2", "--block-seed", "1", "-n", "180000")
+	if strings.Count(rows, "\n") != 180001 {
 		t.Error("a large block did not arrive")
 	}
 }

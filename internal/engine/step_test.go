@@ -3,8 +3,10 @@ package engine
 import (
 	"context"
 	"fmt"
+	"os/exec"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/config"
@@ -33,14 +35,14 @@ var stepSettings = map[string][]string{
 }
 
 // stepper returns a function that makes one whole MCMC step, with its draw written to disk.
-func stepper(tb testing.TB, example, likelihood string, workers int) func() {
+func stepper(tb testing.TB, example, likelihood string, workers int, more ...string) func() {
 	must := func(err error) {
 		if err != nil {
 			tb.Fatal(err)
 		}
 	}
 	settings := append([]string{"sampler={chains: 1, warmup: 0, iterations: 1e9}", "likelihood=" + likelihood}, stepSettings[example]...)
-	c, err := config.Load(filepath.Join("../../examples", example, "config.yaml"), settings...)
+	c, err := config.Load(filepath.Join("../../examples", example, "config.yaml"), append(settings, more...)...)
 	must(err)
 	p, err := problem.Open(tb.Context(), c, problem.Options{Workers: workers})
 	must(err)
@@ -91,6 +93,32 @@ func TestStepDoesNotAllocate(t *testing.T) {
 			if allocations := testing.AllocsPerRun(20, stepper(t, c.example, c.likelihood, 2)); allocations > 0 {
 				t.Errorf("%g allocations in a step", allocations)
 			}
+		})
+	}
+}
+
+// BenchmarkPlugin sets a step through the Go plugin beside the same step in process.
+func BenchmarkPlugin(b *testing.B) {
+	dir := b.TempDir()
+	if output, err := exec.Command("go", "build", "-o", filepath.Join(dir, "synthlik-sim-outside"), "../../examples/go-plugin").CombinedOutput(); err != nil {
+		b.Fatal(string(output))
+	}
+	b.Setenv("SYNTHLIK_PLUGIN_PATH", dir)
+	for _, c := range steps[1:4] {
+		b.Run(c.name, func(b *testing.B) {
+			both := [2]func(){stepper(b, c.example, c.likelihood, 2), stepper(b, c.example, c.likelihood, 2, "simulator.name=outside")}
+			var took [2]time.Duration
+			for b.Loop() {
+				for k, step := range both {
+					began := time.Now()
+					for range 50 {
+						step()
+					}
+					took[k] += time.Since(began)
+				}
+			}
+			b.ReportMetric(float64(took[1])/float64(took[0]), "times-in-process")
+			b.ReportMetric(float64(took[1]-took[0])/float64(50*b.N)/1e3, "µs-added/step")
 		})
 	}
 }

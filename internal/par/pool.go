@@ -21,6 +21,7 @@ type Pool struct {
 	round   atomic.Int64 // odd while a loop is open to helpers, and −1 once closed
 	helpers atomic.Int64 // how many are inside the loop
 	failure atomic.Pointer[string]
+	resting atomic.Bool
 }
 
 // A lane is a worker's own stretch of the loop, which keeps its data in one
@@ -61,6 +62,9 @@ func (p *Pool) Size() int {
 	return len(p.lanes)
 }
 
+// Rest lets the workers sleep at once, when other processes are about to need the cores.
+func (p *Pool) Rest() { p.resting.Store(true) }
+
 // For calls task for each i in [0, n). A panic in a task is raised again on the
 // caller. Loops must not nest or overlap.
 func (p *Pool) For(n int, task func(worker, i int)) {
@@ -71,6 +75,7 @@ func (p *Pool) For(n int, task func(worker, i int)) {
 		return
 	}
 	p.task = task
+	p.resting.Store(false)
 	for w := range p.lanes {
 		p.lanes[w].next.Store(int64(w * n / len(p.lanes)))
 		p.lanes[w].end = int64((w + 1) * n / len(p.lanes))
@@ -81,7 +86,7 @@ func (p *Pool) For(n int, task func(worker, i int)) {
 	}
 	p.work(0)
 	p.round.Add(1)
-	p.lanes[0].await(func() bool { return p.helpers.Load() == 0 })
+	p.await(&p.lanes[0], func() bool { return p.helpers.Load() == 0 })
 	if failure := p.failure.Swap(nil); failure != nil {
 		panic(*failure)
 	}
@@ -90,7 +95,7 @@ func (p *Pool) For(n int, task func(worker, i int)) {
 func (p *Pool) help(w int) {
 	var seen int64
 	for {
-		p.lanes[w].await(func() bool { return p.round.Load() != seen })
+		p.await(&p.lanes[w], func() bool { return p.round.Load() != seen })
 		if seen = p.round.Load(); seen < 0 {
 			return
 		}
@@ -122,14 +127,14 @@ func (p *Pool) work(w int) {
 	}
 }
 
-func (l *lane) await(ready func() bool) {
+func (p *Pool) await(l *lane, ready func() bool) {
 	var start time.Time
 	for spins := 1; !ready(); spins++ {
 		switch {
 		case spins%1024 != 0:
 		case start.IsZero():
 			start = time.Now()
-		case time.Since(start) < patience:
+		case time.Since(start) < patience && !p.resting.Load():
 			runtime.Gosched()
 		default:
 			l.asleep.Store(true)

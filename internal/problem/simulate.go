@@ -67,6 +67,7 @@ func (p *Problem) run(ctx context.Context) (finite bool, err error) {
 		dispatcher, elsewhere = p.relay, true
 	}
 	if elsewhere {
+		p.pool.Rest()
 		err = dispatcher.Dispatch(ctx, w.blocks)
 		w.invalid.Store(slices.ContainsFunc(w.blocks, func(b core.Block) bool { return !vec.Finite(b.Dst.Data) }))
 	} else {

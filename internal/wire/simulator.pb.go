@@ -35,6 +35,7 @@ type ConfigureRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	OptionsJson   string                 `protobuf:"bytes,1,opt,name=options_json,json=optionsJson,proto3" json:"options_json,omitempty"` // an object, with its keys as the user typed them
 	Parameters    []string               `protobuf:"bytes,2,rep,name=parameters,proto3" json:"parameters,omitempty"`                      // the config's names, in its order
+	SharedPath    string                 `protobuf:"bytes,3,opt,name=shared_path,json=sharedPath,proto3" json:"shared_path,omitempty"`    // if set, a file that the plugin may map, to return values through it
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -81,6 +82,13 @@ func (x *ConfigureRequest) GetParameters() []string {
 		return x.Parameters
 	}
 	return nil
+}
+
+func (x *ConfigureRequest) GetSharedPath() string {
+	if x != nil {
+		return x.SharedPath
+	}
+	return ""
 }
 
 type ConfigureResponse struct {
@@ -452,6 +460,7 @@ type SimulateResponse struct {
 	Values        []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`                                  // the rows of every block, or of those before a failure
 	Failure       string                 `protobuf:"bytes,2,opt,name=failure,proto3" json:"failure,omitempty"`                                // why the next block failed, such as a traceback
 	OtherWidth    *uint32                `protobuf:"varint,3,opt,name=other_width,json=otherWidth,proto3,oneof" json:"other_width,omitempty"` // set if a row did not have the expected width
+	SharedBytes   uint64                 `protobuf:"varint,4,opt,name=shared_bytes,json=sharedBytes,proto3" json:"shared_bytes,omitempty"`    // if not 0, the values are this many bytes at the start of shared_path
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -507,16 +516,25 @@ func (x *SimulateResponse) GetOtherWidth() uint32 {
 	return 0
 }
 
+func (x *SimulateResponse) GetSharedBytes() uint64 {
+	if x != nil {
+		return x.SharedBytes
+	}
+	return 0
+}
+
 var File_simulator_proto protoreflect.FileDescriptor
 
 const file_simulator_proto_rawDesc = "" +
 	"\n" +
-	"\x0fsimulator.proto\x12\x15synthlik.simulator.v1\"U\n" +
+	"\x0fsimulator.proto\x12\x15synthlik.simulator.v1\"v\n" +
 	"\x10ConfigureRequest\x12!\n" +
 	"\foptions_json\x18\x01 \x01(\tR\voptionsJson\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x02 \x03(\tR\n" +
-	"parameters\"\x13\n" +
+	"parameters\x12\x1f\n" +
+	"\vshared_path\x18\x03 \x01(\tR\n" +
+	"sharedPath\"\x13\n" +
 	"\x11ConfigureResponse\"\xa0\x01\n" +
 	"\x10SummariseRequest\x12\x12\n" +
 	"\x04path\x18\x01 \x01(\tR\x04path\x12\x12\n" +
@@ -541,12 +559,13 @@ const file_simulator_proto_rawDesc = "" +
 	"\x04rows\x18\x03 \x01(\rR\x04rows\"]\n" +
 	"\x0fSimulateRequest\x124\n" +
 	"\x06blocks\x18\x01 \x03(\v2\x1c.synthlik.simulator.v1.BlockR\x06blocks\x12\x14\n" +
-	"\x05width\x18\x02 \x01(\rR\x05width\"z\n" +
+	"\x05width\x18\x02 \x01(\rR\x05width\"\x9d\x01\n" +
 	"\x10SimulateResponse\x12\x16\n" +
 	"\x06values\x18\x01 \x01(\fR\x06values\x12\x18\n" +
 	"\afailure\x18\x02 \x01(\tR\afailure\x12$\n" +
 	"\vother_width\x18\x03 \x01(\rH\x00R\n" +
-	"otherWidth\x88\x01\x01B\x0e\n" +
+	"otherWidth\x88\x01\x01\x12!\n" +
+	"\fshared_bytes\x18\x04 \x01(\x04R\vsharedBytesB\x0e\n" +
 	"\f_other_width2\x85\x03\n" +
 	"\tSimulator\x12^\n" +
 	"\tConfigure\x12'.synthlik.simulator.v1.ConfigureRequest\x1a(.synthlik.simulator.v1.ConfigureResponse\x12^\n" +

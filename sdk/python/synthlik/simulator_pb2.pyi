@@ -6,12 +6,14 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class ConfigureRequest(_message.Message):
-    __slots__ = ("options_json", "parameters")
+    __slots__ = ("options_json", "parameters", "shared_path")
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    SHARED_PATH_FIELD_NUMBER: _ClassVar[int]
     options_json: str
     parameters: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, options_json: _Optional[str] = ..., parameters: _Optional[_Iterable[str]] = ...) -> None: ...
+    shared_path: str
+    def __init__(self, options_json: _Optional[str] = ..., parameters: _Optional[_Iterable[str]] = ..., shared_path: _Optional[str] = ...) -> None: ...
 
 class ConfigureResponse(_message.Message):
     __slots__ = ()
@@ -70,11 +72,13 @@ class SimulateRequest(_message.Message):
     def __init__(self, blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., width: _Optional[int] = ...) -> None: ...
 
 class SimulateResponse(_message.Message):
-    __slots__ = ("values", "failure", "other_width")
+    __slots__ = ("values", "failure", "other_width", "shared_bytes")
     VALUES_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
     OTHER_WIDTH_FIELD_NUMBER: _ClassVar[int]
+    SHARED_BYTES_FIELD_NUMBER: _ClassVar[int]
     values: bytes
     failure: str
     other_width: int
-    def __init__(self, values: _Optional[bytes] = ..., failure: _Optional[str] = ..., other_width: _Optional[int] = ...) -> None: ...
+    shared_bytes: int
+    def __init__(self, values: _Optional[bytes] = ..., failure: _Optional[str] = ..., other_width: _Optional[int] = ..., shared_bytes: _Optional[int] = ...) -> None: ...
