@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/internal/child"
+	"github.com/synthlik/synthlik/internal/logging"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
@@ -41,7 +42,7 @@ func (r *pluginRunner) Start(context.Context) (err error) {
 	r.stdout = reader
 	detach := context.AfterFunc(r.cancelled, func() { r.process.Stop(0) })
 	slow := time.AfterFunc(20*time.Second, func() {
-		l.setup.Log.Warn(fmt.Sprintf("Still waiting for %s to start. A plugin must call its SDK's serve function; a program that reads `simulate` lines is `name: script`.", l))
+		logging.Passing(l.setup.Log, fmt.Sprintf("Still waiting for %s to start. A plugin must call its SDK's serve function; a program that reads `simulate` lines is `name: script`.", l))
 	})
 	go func() {
 		defer r.process.Stdout.Close()

@@ -13,6 +13,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/child"
+	"github.com/synthlik/synthlik/internal/logging"
 )
 
 func init() {
@@ -170,7 +171,7 @@ func (s *scriptSession) exchange(ctx context.Context, request string, rows int, 
 			}
 		case <-quiet.C:
 			s.warned.Do(func() {
-				s.setup.Log.Warn(fmt.Sprintf("%s has been silent for %s, after %d of %d rows. Unless it is just slow, flush its output after each answer.",
+				logging.Passing(s.setup.Log, fmt.Sprintf("%s has been silent for %s, after %d of %d rows. Unless it is just slow, flush its output after each answer.",
 					s.launcher, patience.Round(time.Second), got, rows))
 			})
 			closed, s.spent = time.Now(), true

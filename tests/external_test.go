@@ -103,6 +103,15 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 	})
 }
 
+func TestSlowScriptIsOnlyWarnedOf(t *testing.T) {
+	p := newFake(t, "script", "long-once")
+	p.run("run").expect(0, "warning:", "silent")
+	p.run("clean", "simulator="+fake("script", "")).expect(0)
+	if p.sameDraws("clean", "run"); strings.Contains(p.read("run/summary.json"), "silent") {
+		t.Error("a pause counts against the posterior")
+	}
+}
+
 func alive(id string) bool {
 	state, _ := exec.Command("ps", "-o", "stat=", "-p", id).Output()
 	return len(state) > 0 && state[0] != 'Z'

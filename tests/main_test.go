@@ -144,7 +144,7 @@ func (c *process) kill() {
 }
 
 // The limit only turns a hang into a failure.
-const hang = 75 * time.Second
+const hang = 3 * time.Minute
 
 // expect waits for an exit status, and for stderr to hold the phrases. It returns stdout.
 func (c *process) expect(status int, phrases ...string) string {

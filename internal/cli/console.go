@@ -41,7 +41,7 @@ func newConsole(to io.Writer) *console {
 }
 
 func (c *console) message(level slog.Level, text string) {
-	if level < logging.LevelNote || c.quiet && level < slog.LevelWarn {
+	if level < logging.LevelNote || c.quiet && level < logging.LevelPassing {
 		return
 	}
 	c.mu.Lock()

@@ -7,8 +7,15 @@ import (
 	"log/slog"
 )
 
-// LevelNote is for what the user should see but need not act on.
-const LevelNote = slog.LevelInfo + 2
+const (
+	// LevelNote is for what the user should see but need not act on.
+	LevelNote = slog.LevelInfo + 2
+	// LevelPassing is for a warning about the moment, which casts no doubt on a run that finishes.
+	LevelPassing = slog.LevelWarn - 1
+)
+
+// Passing logs at [LevelPassing].
+func Passing(log *slog.Logger, text string) { log.Log(context.Background(), LevelPassing, text) }
 
 // Note logs at [LevelNote].
 func Note(log *slog.Logger, text string) { log.Log(context.Background(), LevelNote, text) }
@@ -16,7 +23,7 @@ func Note(log *slog.Logger, text string) { log.Log(context.Background(), LevelNo
 // Label names a level.
 func Label(level slog.Level) string {
 	switch {
-	case level >= slog.LevelWarn:
+	case level >= LevelPassing:
 		return "warning"
 	case level >= LevelNote:
 		return "note"
