@@ -134,9 +134,13 @@ func (r *Relay) Dispatch(ctx context.Context, blocks []core.Block) error {
 	}
 	r.dispatching.Lock()
 	defer r.dispatching.Unlock()
-	size, awaited := 1, map[string]*errand{}
+	// A block takes at most 80 bytes as JSON, and 26 for each parameter.
+	size, fit, awaited := 1, (int(r.conn.MaxPayload())-100)/(80+26*len(blocks[0].Theta)), map[string]*errand{}
+	if fit < 1 {
+		return fmt.Errorf("the server's max_payload of %d bytes is too small for one task; raise it", r.conn.MaxPayload())
+	}
 	if _, slots := r.Workers(); r.rowCost > 0 && slots > 0 {
-		size = max(1, min(len(blocks)/slots, int(taskTime/r.rowCost)/blocks[0].Dst.Rows, 200))
+		size = max(1, min(len(blocks)/slots, int(taskTime/r.rowCost)/blocks[0].Dst.Rows, fit))
 	}
 	for group := range slices.Chunk(blocks, size) {
 		r.sent++
