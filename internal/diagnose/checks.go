@@ -79,9 +79,10 @@ func curve(sorted []float64, observed float64, logPDF func(float64) float64) *ru
 			heights[points+int(bin)] += bins / float64(len(sorted))
 		}
 	}
-	scaled, top := make([]byte, len(heights)), slices.Max(heights)
+	// A narrow spike is cut off, or it would flatten the rest.
+	scaled, top := make([]byte, len(heights)), min(slices.Max(heights), 2*slices.Max(heights[points:]))
 	for i, h := range heights {
-		scaled[i] = byte(math.Round(255 * h / top))
+		scaled[i] = byte(math.Round(255 * min(h/top, 1)))
 	}
 	return &rundir.Curve{From: from, To: to, Observed: rundir.Number(observed), Density: scaled[:points], Histogram: scaled[points:]}
 }

@@ -73,6 +73,10 @@ func curvePlot(label string, c *rundir.Curve) *plot.Plot {
 	return p
 }
 
+var briefExponent = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+
+func brief(x float64) string { return briefExponent.Replace(fmt.Sprintf("%.3g", x)) }
+
 // thumbnail draws a curve in about 600 bytes, a tenth of a plot's, so that the report can hold one for every summary.
 func thumbnail(c *rundir.Curve) template.HTML {
 	const width, height = 96, 63
@@ -85,6 +89,6 @@ func thumbnail(c *rundir.Curve) template.HTML {
 	for i, h := range c.Density {
 		fmt.Fprintf(&b, "%d %d ", i*width/(len(c.Density)-1), height-h/4)
 	}
-	fmt.Fprintf(&b, `"/><path class="o" d="M%.1f 0V%d"/></svg><i>%.3g</i><i>%.3g</i>`, mark(c)*width, height, c.From, c.To)
+	fmt.Fprintf(&b, `"/><path class="o" d="M%.1f 0V%d"/></svg><i>%s</i><i>%s</i>`, mark(c)*width, height, brief(c.From), brief(c.To))
 	return template.HTML(b.String())
 }
