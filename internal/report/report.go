@@ -149,7 +149,7 @@ func Effort(s *rundir.Summary) string {
 		text += fmt.Sprintf("; %.3g%% of those after tuning were invalid", 100*s.InvalidShare)
 	}
 	if s.Degenerate > 0 {
-		text += fmt.Sprintf("; %s estimates were -Inf", humanize.Comma(s.Degenerate))
+		text += fmt.Sprintf("; -Inf in %s", english.Plural(int(s.Degenerate), "estimate", ""))
 	}
 	return text + "."
 }
