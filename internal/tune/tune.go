@@ -26,7 +26,6 @@ type Result struct {
 	Config          *config.Config
 	Trials          []Trial
 	Notes, Warnings []string
-	Mode            []float64 // the best point known, or nil
 }
 
 type tuner struct {
@@ -102,7 +101,7 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	if c.Sampler, err = core.Samplers.New(core.Encode(core.Part[core.Sampler]{Name: c.Sampler.Name, Options: options})); err != nil {
 		return nil, fmt.Errorf("tuning gave the sampler options that it refuses: %w", err)
 	}
-	return &Result{&c, t.Trials, slices.Concat(t.notes, e.Notes), t.warnings, t.mode}, nil
+	return &Result{&c, t.Trials, slices.Concat(t.notes, e.Notes), t.warnings}, nil
 }
 
 // At readies the likelihood for use at one point, with no search. The pilot is at the config's start, if it has one.
