@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik"
-	"github.com/synthlik/synthlik/internal/diagnose"
+	"github.com/synthlik/synthlik/internal/output/diagnose"
 	. "github.com/synthlik/synthlik/internal/testkit"
 	"github.com/synthlik/synthlik/sdk"
 )

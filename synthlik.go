@@ -15,10 +15,10 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/cli"
-	"github.com/synthlik/synthlik/internal/config"
-	"github.com/synthlik/synthlik/internal/engine"
-	"github.com/synthlik/synthlik/internal/problem"
-	"github.com/synthlik/synthlik/internal/rundir"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 // assets are what `synthlik init` copies, so that it needs no checkout.

@@ -5,8 +5,9 @@ import (
 	"context"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/mvn"
+	"github.com/synthlik/synthlik/internal/numerics/ranks"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 func init() {
@@ -27,7 +28,7 @@ func (c copula) LogDensity(ctx context.Context, scores [][]float64, eta []float6
 
 func (c copula) Prepare(ctx context.Context, pilot core.Pilot) (core.Part[core.Dependence], error) {
 	normal, err := c.Options.Prepare(ctx, pilot, func(sims *core.Batch) (mvn.Sample, error) {
-		scores, err := new(mvn.Ranker).Scores(ctx, sims)
+		scores, err := new(ranks.Ranker).Scores(ctx, sims)
 		return mvn.Sample{Scores: scores}, err
 	})
 	if err != nil {

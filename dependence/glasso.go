@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {
@@ -44,7 +44,7 @@ func (g *glasso) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Sh
 
 func (g *glasso) Shrink(w [][]float64) error {
 	d := len(w)
-	g.s, g.beta, g.fitted = mvn.Resize(g.s, d, d), mvn.Resize(g.beta, d, d), vec.Resize(g.fitted, d)
+	g.s, g.beta, g.fitted = linalg.Resize(g.s, d, d), linalg.Resize(g.beta, d, d), vec.Resize(g.fitted, d)
 	for i, row := range w {
 		copy(g.s[i], row)
 		clear(g.beta[i])

@@ -4,8 +4,9 @@ import (
 	"context"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/mvn"
+	"github.com/synthlik/synthlik/internal/numerics/ranks"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {
@@ -26,7 +27,7 @@ type gaussian struct {
 	correlation string
 
 	moments  moments
-	ranker   mvn.Ranker
+	ranker   ranks.Ranker
 	residual []float64
 }
 

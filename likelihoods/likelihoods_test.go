@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/names"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 

@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/names"
-	"github.com/synthlik/synthlik/internal/par"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/blame"
+	"github.com/synthlik/synthlik/internal/numerics/par"
 )
 
 type override struct {
@@ -40,7 +40,7 @@ func (l *semiparametric) Prepare(ctx context.Context, pilot core.Pilot) (part co
 		}
 		marginals[j], errs[j] = marginals[j].Prepare(par.With(ctx, nil), own)
 	})
-	if err := mvn.Blame(errs); err != nil {
+	if err := blame.Summaries(errs); err != nil {
 		return part, err
 	}
 	for j := 0; j < len(notes) && pilot.Note != nil; j++ {

@@ -7,9 +7,10 @@ import (
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/mvn"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {
@@ -29,7 +30,7 @@ type robust struct {
 	moments            moments
 	factor, inverse    [][]float64
 	residual, fit, row []float64
-	precision          mvn.Product
+	precision          linalg.Product
 }
 
 func (*robust) MinSimulations(d int) int { return mvn.Defaults.MinSimulations(d) }
@@ -61,7 +62,7 @@ func (l *robust) Reduce(ctx context.Context, fit []float64, sims *core.Batch, ob
 // adjust sets the residual, and the Cholesky factor of its covariance.
 func (l *robust) adjust(fit, gamma []float64) error {
 	d := len(gamma)
-	l.factor, l.residual = mvn.Resize(l.factor, d, d), append(l.residual[:0], fit[1:1+d]...)
+	l.factor, l.residual = linalg.Resize(l.factor, d, d), append(l.residual[:0], fit[1:1+d]...)
 	triangle := fit[1+d:]
 	for j, row := range l.factor {
 		triangle = triangle[copy(row[:j+1], triangle):]
@@ -71,14 +72,14 @@ func (l *robust) adjust(fit, gamma []float64) error {
 			row[j] += gamma[j] * gamma[j]
 		}
 	}
-	return mvn.Cholesky(l.factor)
+	return linalg.Cholesky(l.factor)
 }
 
 func (l *robust) Evaluate(fit, gamma []float64) (float64, error) {
 	if err := l.adjust(fit, gamma); err != nil {
 		return 0, err
 	}
-	logDet := fit[0] + mvn.Solve(l.factor, l.residual)
+	logDet := fit[0] + linalg.Solve(l.factor, l.residual)
 	return -vec.Dot(l.residual, l.residual)/2 - logDet - float64(len(gamma))*stats.LogRoot2Pi, nil
 }
 
@@ -88,11 +89,11 @@ func (l *robust) Update(fit, gamma []float64, rng *rand.Rand) error {
 	if err := l.adjust(fit, gamma); err != nil {
 		return err
 	}
-	l.inverse = mvn.Resize(l.inverse, len(gamma), len(gamma))
+	l.inverse = linalg.Resize(l.inverse, len(gamma), len(gamma))
 	for j, column := range l.inverse {
 		clear(column)
 		column[j] = 1
-		mvn.Solve(l.factor, column)
+		linalg.Solve(l.factor, column)
 	}
 	p := l.precision.Cross(context.Background(), l.inverse, l.inverse)
 	for j, old := range gamma {

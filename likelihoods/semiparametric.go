@@ -8,9 +8,9 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	_ "github.com/synthlik/synthlik/dependence" // the default dependence
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/par"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/par"
+	"github.com/synthlik/synthlik/internal/numerics/ranks"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 	_ "github.com/synthlik/synthlik/marginals" // the default marginal
 )
 
@@ -33,7 +33,7 @@ type semiparametric struct {
 	semiparametricOptions
 	marginals []core.Part[core.Marginal] // per summary, once prepared
 
-	ranker                mvn.Ranker
+	ranker                ranks.Ranker
 	densities             []core.Density // per worker
 	observed, logPDF, eta []float64
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {
@@ -28,7 +28,7 @@ func (l *unbiased) Estimate(ctx context.Context, sims *core.Batch, observed []fl
 		return 0, err
 	}
 	factor := l.moments.correlation(ctx)
-	if err := mvn.Cholesky(factor); err != nil {
+	if err := linalg.Cholesky(factor); err != nil {
 		return 0, err
 	}
 	n, d := float64(sims.Rows), float64(sims.Cols)
@@ -39,7 +39,7 @@ func (l *unbiased) Estimate(ctx context.Context, sims *core.Batch, observed []fl
 		l.z[j] = (observed[j] - l.moments.mean[j]) / length
 		logRootDet += math.Log(length)
 	}
-	logRootDet += mvn.Solve(factor, l.z)
+	logRootDet += linalg.Solve(factor, l.z)
 	q := vec.Dot(l.z, l.z) / (1 - 1/n)
 	if q >= 1 {
 		return math.Inf(-1), nil

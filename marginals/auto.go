@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 func init() {

@@ -6,8 +6,8 @@ import (
 	"sort"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/compare"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/output/compare"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 

@@ -3,7 +3,7 @@ package marginals
 import (
 	"math"
 
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // sheatherJones solves h = (2√π n ψ₄(g(h)))^(−1/5), where ψᵣ(g) estimates ∫f⁽ʳ⁾f with

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 	_ "github.com/synthlik/synthlik/transforms" // the default chain and auto name them
 )
 

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/child"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/child"
 )
 
 func init() {
@@ -68,7 +68,7 @@ func (d commandDriver) open(context.Context) (session, core.Description, error) 
 func (s *commandSession) simulate(ctx context.Context, blocks []core.Block, _ time.Duration) (int, error) {
 	for done, b := range blocks {
 		for i := range b.Dst.Rows {
-			row, err := s.once(ctx, b.Theta, smallSeed(vec.Derive(b.Seed, uint64(i))))
+			row, err := s.once(ctx, b.Theta, smallSeed(seedtree.Derive(b.Seed, uint64(i))))
 			if err == nil {
 				err = b.Dst.SetRow(i, row)
 			}

@@ -11,8 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/synthlik/synthlik/internal/child"
-	"github.com/synthlik/synthlik/internal/logging"
+	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/running/child"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 

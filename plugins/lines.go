@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/synthlik/synthlik/internal/table"
+	"github.com/synthlik/synthlik/internal/input/table"
 )
 
 // maxLine is the longest line that a simulator may print.

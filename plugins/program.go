@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/discover"
+	"github.com/synthlik/synthlik/internal/input/discover"
 )
 
 // program holds the options that every external simulator takes.

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/child"
-	"github.com/synthlik/synthlik/internal/logging"
+	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/running/child"
 )
 
 func init() {

@@ -3,7 +3,7 @@ package samplers
 import (
 	"slices"
 
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // adaptation learns a proposal from the spread of each chain over the latter half of the

@@ -8,8 +8,9 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // A position is a point with its place on the scale of the walk.
@@ -121,7 +122,7 @@ func (w *walk) Step(ctx context.Context) (done bool, err error) {
 }
 
 func (w *walk) seed(c int, use uint64) uint64 {
-	return vec.Derive(w.target.Seed(), uint64(c), uint64(w.Iteration), use)
+	return seedtree.Derive(w.target.Seed(), uint64(c), uint64(w.Iteration), use)
 }
 
 func (w *walk) begin(ctx context.Context) error {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 func init() {

@@ -9,7 +9,8 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {
@@ -81,7 +82,7 @@ func (d *design) Step(ctx context.Context) (done bool, err error) {
 	if left <= 0 && d.Written == len(d.Values) {
 		return true, nil
 	}
-	rng := rand.New(new(vec.Stream(vec.Derive(d.target.Seed(), uint64(len(d.Values))))))
+	rng := rand.New(new(vec.Stream(seedtree.Derive(d.target.Seed(), uint64(len(d.Values))))))
 	fit, err := fitSurface(ctx, d.prior, d.Thetas, d.Values, left <= 0)
 	if err != nil {
 		return false, err

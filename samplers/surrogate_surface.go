@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/gp"
-	"github.com/synthlik/synthlik/internal/mvn"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/gp"
+	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // Estimates further than this below the best say little about the peak, and are very noisy.
@@ -77,7 +77,7 @@ func (f *frame) of(theta []float64) []float64 {
 	}
 	if f.factor != nil {
 		vec.AddScaled(f.x, f.x, f.mean, -1)
-		mvn.Solve(f.factor, f.x)
+		linalg.Solve(f.factor, f.x)
 	}
 	return f.x
 }

@@ -2,7 +2,7 @@
 # Rewrites what is generated from the code, but for the protocol (sdk/proto/generate.sh).
 set -euo pipefail
 cd "$(dirname "$0")/.."
-go generate ./internal/vec
+go generate ./internal/numerics/vec
 go test . -run TestExportedAPI -update
 go run ./cmd/synthlik schema >docs/config.schema.json
 {

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/synthlik/synthlik/internal/rundir"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 

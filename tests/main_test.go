@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/synthlik/synthlik/internal/rundir"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 

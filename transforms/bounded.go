@@ -3,7 +3,7 @@ package transforms
 import (
 	"math"
 
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // A support is the interval that a bounded map must hold: the sample and the observation.

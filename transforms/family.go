@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/optim"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/optim"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // A Parameter is one bounded variable of a fit. Choose a scale on which a change of 1 is large.

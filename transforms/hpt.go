@@ -5,9 +5,9 @@ import (
 	"sort"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/optim"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/optim"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {

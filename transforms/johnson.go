@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {

@@ -3,9 +3,9 @@ package transforms
 import (
 	"math"
 
-	"github.com/synthlik/synthlik/internal/optim"
-	"github.com/synthlik/synthlik/internal/stats"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/optim"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // johnsonSU is asinh((x − c)/b). It is fitted at every step of a default run, so

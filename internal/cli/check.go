@@ -8,9 +8,9 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/synthlik/synthlik/internal/engine"
-	"github.com/synthlik/synthlik/internal/report"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/output/report"
+	"github.com/synthlik/synthlik/internal/running/engine"
 )
 
 func (a *app) checkCommand() *cobra.Command {

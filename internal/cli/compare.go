@@ -15,9 +15,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/compare"
-	"github.com/synthlik/synthlik/internal/rundir"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
 func (a *app) compareCommand() *cobra.Command {
@@ -80,7 +81,7 @@ func (a *app) compareMarginals() *cobra.Command {
 				game.events = append(game.events, truth.Name)
 			}
 			game.score = func(m core.Part[core.Marginal], j int) (float64, error) {
-				return compare.PaperDensities[j].Error(ctx, m, n, replicates, vec.Derive(seed, uint64(j)))
+				return compare.PaperDensities[j].Error(ctx, m, n, replicates, seedtree.Derive(seed, uint64(j)))
 			}
 			return a.rank(ctx, specs, game)
 		})

@@ -12,9 +12,9 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/synthlik/synthlik/internal/engine"
-	"github.com/synthlik/synthlik/internal/logging"
-	"github.com/synthlik/synthlik/internal/report"
+	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/output/report"
+	"github.com/synthlik/synthlik/internal/running/engine"
 )
 
 // A console is stderr: messages, and progress as a bar on a terminal or as occasional lines elsewhere.

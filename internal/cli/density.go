@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/compare"
-	"github.com/synthlik/synthlik/internal/config"
-	"github.com/synthlik/synthlik/internal/logging"
-	"github.com/synthlik/synthlik/internal/names"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
 func parseMarginal(text string) (core.Part[core.Marginal], error) {

@@ -9,12 +9,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/cluster"
-	"github.com/synthlik/synthlik/internal/config"
-	"github.com/synthlik/synthlik/internal/engine"
-	"github.com/synthlik/synthlik/internal/prior"
-	"github.com/synthlik/synthlik/internal/problem"
-	"github.com/synthlik/synthlik/internal/table"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/running/cluster"
+	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 const maxWorkers = 4096

@@ -18,7 +18,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/problem"
+	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 //go:embed templates

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/config"
+	"github.com/synthlik/synthlik/internal/input/config"
 )
 
 func (a *app) listCommand() *cobra.Command {

@@ -11,11 +11,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/config"
-	"github.com/synthlik/synthlik/internal/logging"
-	"github.com/synthlik/synthlik/internal/names"
-	"github.com/synthlik/synthlik/internal/problem"
-	"github.com/synthlik/synthlik/internal/tune"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
 func (a *app) loglikCommand() *cobra.Command {
@@ -66,7 +67,7 @@ func (a *app) loglikAt(ctx context.Context, c *config.Config, o problem.Options,
 	if !c.Size.Simulations.Given {
 		logging.Note(a.log, fmt.Sprintf("Using n = %d, tuned at this point.", e.N))
 	}
-	values, err := e.Repeat(ctx, theta, repeat, p.Seed(problem.SeedCommand))
+	values, err := e.Repeat(ctx, theta, repeat, p.Seed(seedtree.Command))
 	if e.Degeneracy != nil && slices.Contains(values, math.Inf(-1)) {
 		a.log.Warn("An estimate is -Inf: " + p.Explain(e.Degeneracy, "try another point") + ".")
 	}

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/cluster"
-	"github.com/synthlik/synthlik/internal/engine"
-	"github.com/synthlik/synthlik/internal/problem"
-	"github.com/synthlik/synthlik/internal/report"
-	"github.com/synthlik/synthlik/internal/rundir"
+	"github.com/synthlik/synthlik/internal/output/report"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/cluster"
+	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 func (a *app) runCommand() *cobra.Command {

@@ -9,9 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/config"
-	"github.com/synthlik/synthlik/internal/prior"
-	"github.com/synthlik/synthlik/internal/problem"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 // openAt starts a simulator that is to be run only at the given --theta.
@@ -54,7 +55,7 @@ func (a *app) simulateCommand() *cobra.Command {
 			w, piece := csv.NewWriter(a.stdout), max(64, 1_000_000/p.Width)
 			for done := 0; done < n && err == nil; done += piece {
 				var sims *core.Batch
-				if sims, err = p.Simulate(ctx, [][]float64{theta}, min(piece, n-done), p.Seed(problem.SeedCommand, uint64(done))); err == nil {
+				if sims, err = p.Simulate(ctx, [][]float64{theta}, min(piece, n-done), p.Seed(seedtree.Command, uint64(done))); err == nil {
 					err = writeBatch(w, p.Names, sims, done == 0)
 				}
 			}

@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/engine"
-	"github.com/synthlik/synthlik/internal/logging"
-	"github.com/synthlik/synthlik/internal/report"
-	"github.com/synthlik/synthlik/internal/rundir"
+	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/output/report"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/engine"
 )
 
 const tunedComment = "Written by synthlik tune."

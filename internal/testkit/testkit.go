@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/config"
+	"github.com/synthlik/synthlik/internal/input/config"
 )
 
 // Must returns value, and panics on an error, which fails the test with its place.

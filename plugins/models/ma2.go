@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func register[T core.Simulator](name, doc string, defaults T) {

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 func init() { _ = flag.Set("rapid.seed", "1") }

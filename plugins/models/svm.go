@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {

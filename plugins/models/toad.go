@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/synthlik/synthlik/internal/vec"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // A move under this many metres counts as a return.

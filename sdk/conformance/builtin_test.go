@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/compare"
+	"github.com/synthlik/synthlik/internal/output/compare"
 	. "github.com/synthlik/synthlik/internal/testkit"
 	"github.com/synthlik/synthlik/sdk"
 	"github.com/synthlik/synthlik/sdk/conformance"

@@ -20,7 +20,7 @@ import (
 	"sync"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // checks are named, and each returns what is wrong.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/mvn"
+	"github.com/synthlik/synthlik/internal/numerics/ranks"
 )
 
 // Dependence checks that the values from newDependence are repeatable copula densities,
@@ -30,7 +30,7 @@ func Dependence(newDependence func() core.Dependence) error {
 		if dependence, err = prepared(dependence, sims); err != nil {
 			return nil, err
 		}
-		scores, err := new(mvn.Ranker).Scores(context.Background(), sims)
+		scores, err := new(ranks.Ranker).Scores(context.Background(), sims)
 		before := slices.Concat(append(etas, scores...)...)
 		for i := 0; i < len(etas) && err == nil; i++ {
 			values = append(values, 0)

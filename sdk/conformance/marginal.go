@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/stats"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // Marginal checks that m fits densities that agree with their CDFs and their samples, whatever

@@ -1,0 +1,33 @@
+// Package blame names the summaries that are at fault when a fit fails.
+package blame
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/synthlik/synthlik/core"
+)
+
+// Summaries turns one error or nil per summary into one error that names the summaries at fault.
+func Summaries(errs []error) error {
+	var constant []int
+	for j, err := range errs {
+		if err == nil {
+			continue
+		}
+		if errors.Is(err, core.ErrConstant) {
+			constant = append(constant, j)
+		} else if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
+			return &core.DegenerateError{Summaries: []int{j}, Reason: degenerate.Reason}
+		} else {
+			return fmt.Errorf("summary %d: %w", j+1, err)
+		}
+	}
+	switch len(constant) {
+	case 0:
+		return nil
+	case 1:
+		return &core.DegenerateError{Summaries: constant, Reason: "is constant"}
+	}
+	return &core.DegenerateError{Summaries: constant, Reason: "are constant"}
+}

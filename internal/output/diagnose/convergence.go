@@ -1,0 +1,154 @@
+// Package diagnose summarises draws and finds what is wrong with them.
+package diagnose
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+)
+
+// The diagnostics are those of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
+// Each takes chains of equal length, and is NaN if they are too short or constant.
+
+// split halves each chain, without the middle draw of an odd one.
+func split(chains [][]float64) (halves [][]float64) {
+	for _, c := range chains {
+		halves = append(halves, c[:len(c)/2], c[len(c)-len(c)/2:])
+	}
+	return halves
+}
+
+func mapped(chains [][]float64, f func(float64) float64) [][]float64 {
+	out := make([][]float64, len(chains))
+	for i, c := range chains {
+		out[i] = make([]float64, len(c))
+		for j, x := range c {
+			out[i][j] = f(x)
+		}
+	}
+	return out
+}
+
+func pooled(chains [][]float64) []float64 {
+	all := slices.Concat(chains...)
+	slices.Sort(all)
+	return all
+}
+
+// normalised replaces each draw by the normal score of its average rank.
+func normalised(chains [][]float64) [][]float64 {
+	all := pooled(chains)
+	previous, score := math.NaN(), 0.0
+	return mapped(chains, func(x float64) float64 {
+		if x != previous {
+			below, _ := slices.BinarySearch(all, x)
+			through, _ := slices.BinarySearchFunc(all, x, func(v, x float64) int { return cmp.Or(cmp.Compare(v, x), -1) })
+			previous, score = x, stats.Probit((float64(below+through+1)/2-0.375)/(float64(len(all))+0.25))
+		}
+		return score
+	})
+}
+
+// variances returns the mean variance within chains, and the pooled estimate of the whole variance.
+func variances(chains [][]float64) (within, whole float64) {
+	n, means := float64(len(chains[0])), make([]float64, len(chains))
+	for i, c := range chains {
+		var variance float64
+		means[i], variance = stat.MeanVariance(c, nil)
+		within += variance / float64(len(chains))
+	}
+	return within, within*(n-1)/n + stat.Variance(means, nil)
+}
+
+func tooShort(chains [][]float64) bool { return len(chains) == 0 || len(chains[0]) < 6 }
+
+// Rhat is the larger of the rank-normalised split R-hats of the draws and of their distances from the median.
+func Rhat(chains [][]float64) float64 {
+	if tooShort(chains) {
+		return math.NaN()
+	}
+	plain := func(chains [][]float64) float64 {
+		within, whole := variances(normalised(split(chains)))
+		return math.Sqrt(whole / within)
+	}
+	median := stats.Median(pooled(chains))
+	return max(plain(chains), plain(mapped(chains, func(x float64) float64 { return math.Abs(x - median) })))
+}
+
+// BulkESS is the effective sample size of the ranks.
+func BulkESS(chains [][]float64) float64 {
+	if tooShort(chains) {
+		return math.NaN()
+	}
+	return ess(normalised(split(chains)))
+}
+
+// TailESS is the smaller effective sample size of the 5% and 95% quantiles.
+func TailESS(chains [][]float64) float64 {
+	if tooShort(chains) {
+		return math.NaN()
+	}
+	all, least := pooled(chains), math.Inf(1)
+	for _, p := range []float64{0.05, 0.95} {
+		q := stats.Quantile(all, p)
+		least = min(least, ess(split(mapped(chains, func(x float64) float64 { return float64(min(1, max(0, 1+cmp.Compare(q, x)))) }))))
+	}
+	return least
+}
+
+// MeanError is the Monte Carlo standard error of the mean.
+func MeanError(chains [][]float64) float64 {
+	if tooShort(chains) {
+		return math.NaN()
+	}
+	return stat.StdDev(slices.Concat(chains...), nil) / math.Sqrt(ess(split(chains)))
+}
+
+// ess sums the autocorrelations over Geyer's initial monotone sequence.
+func ess(chains [][]float64) float64 {
+	n, total := len(chains[0]), float64(len(chains)*len(chains[0]))
+	within, whole := variances(chains)
+	if !(whole > 0) {
+		return math.NaN()
+	}
+	covariance := autocovariance(chains)
+	rho := func(lag int) float64 {
+		if lag == 0 {
+			return 1
+		}
+		return 1 - (within-covariance[lag])/whole
+	}
+	tau, ceiling, lag := -1.0, math.Inf(1), 0
+	for ; lag < n-5 && rho(lag)+rho(lag+1) > 0; lag += 2 {
+		ceiling = min(ceiling, rho(lag)+rho(lag+1))
+		tau += 2 * ceiling
+	}
+	if rho(lag) > 0 || rho(lag)+rho(lag+1) >= 0 {
+		tau += rho(lag)
+	}
+	return total / max(tau, 1/math.Log10(total))
+}
+
+// autocovariance is averaged over the chains, with divisor n.
+func autocovariance(chains [][]float64) []float64 {
+	n := len(chains[0])
+	size := 1 << bits.Len(uint(2*n-1))
+	fft, padded := fourier.NewFFT(size), make([]float64, size)
+	spectrum, power := make([]complex128, size/2+1), make([]complex128, size/2+1)
+	for _, c := range chains {
+		mean := stat.Mean(c, nil)
+		for i, x := range c {
+			padded[i] = x - mean
+		}
+		for k, z := range fft.Coefficients(spectrum, padded) {
+			power[k] += complex((real(z)*real(z)+imag(z)*imag(z))/float64(size)/float64(n*len(chains)), 0)
+		}
+	}
+	return fft.Sequence(padded, power)[:n]
+}

@@ -1,0 +1,51 @@
+package diagnose
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+)
+
+// Summarise fills in a summary's table from the draws, and adds the warnings that they call for.
+func Summarise(s *rundir.Summary, d *rundir.Draws, joint *prior.Joint) {
+	s.Parameters, s.Draws, s.Thin = []rundir.Parameter{}, d.Count, d.Thin
+	if d.Count == 0 {
+		return
+	}
+	s.Chains = len(d.Values[0])
+	for j, name := range joint.Names() {
+		chains, nan := d.Values[j], rundir.Number(math.NaN())
+		p := rundir.Parameter{
+			Name: name, Mean: rundir.Number(d.Mean[j]), SD: rundir.Number(d.SD[j]), Quantiles: map[string]rundir.Number{},
+			MCSE: nan, BulkESS: nan, TailESS: nan, Rhat: nan,
+		}
+		sorted := pooled(chains)
+		for _, q := range []float64{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975} {
+			p.Quantiles[fmt.Sprint(q)] = rundir.Number(stats.Quantile(sorted, q))
+		}
+		if s.Approximation == "" { // else they would only measure how well the approximation was sampled
+			p.MCSE, p.Rhat = rundir.Number(MeanError(chains)), rundir.Number(Rhat(chains))
+			p.BulkESS, p.TailESS = rundir.Number(BulkESS(chains)), rundir.Number(TailESS(chains))
+		}
+		s.Parameters = append(s.Parameters, p)
+		warnPiled(s, name, sorted, joint.Marginals[j])
+	}
+	if s.Approximation == "" {
+		warnMixing(s, d)
+	}
+}
+
+// Worst returns the lowest bulk ESS and the highest R-hat among the first dim columns.
+func Worst(d *rundir.Draws, dim int) (ess, rhat float64) {
+	ess = math.Inf(1)
+	for _, chains := range d.Values[:dim] {
+		ess, rhat = min(ess, BulkESS(chains)), max(rhat, Rhat(chains))
+	}
+	if math.IsNaN(ess + rhat) {
+		return 0, math.Inf(1)
+	}
+	return ess, rhat
+}

@@ -1,0 +1,91 @@
+package cluster
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/synthlik/synthlik/internal/running/problem"
+)
+
+// The subjects are under synthlik.v1.NAME:
+//
+//	hello          a worker describes itself every heartbeat, and each run answers with a welcome
+//	RUN.work       tasks, through the JetStream work queue
+//	RUN.result     their results, in parts that fit the server's payload limit
+//	RUN.end        the run is over
+//
+// A task holds only numbers. What to run comes from the worker's own config.
+func subject(name string, parts ...string) string {
+	return strings.Join(append([]string{"synthlik", "v1", name}, parts...), ".")
+}
+
+func streamName(run string) string { return "SYNTHLIK_" + run }
+
+const (
+	consumerName = "workers"
+	heartbeat    = 500 * time.Millisecond
+	// A task whose worker is silent for this long goes to another. Workers renew the lease as they compute.
+	lease = 4 * time.Second
+)
+
+// An identity is, by config key, a hash of everything that decides what a simulator gives.
+type identity = map[string]string
+
+func hash(value any) string {
+	sum := sha256.Sum256(fmt.Append(nil, value))
+	return hex.EncodeToString(sum[:12])
+}
+
+func identityOf(p *problem.Problem) identity {
+	id := identity{"the observed data": hash(p.Digest), "the parameters' names": hash(p.Prior.All), "the number of summaries": hash(p.Width)}
+	for path, value := range p.Config.Settled() {
+		if strings.HasPrefix(path, "simulator") {
+			id[path] = hash(value)
+		}
+	}
+	return id
+}
+
+type hello struct {
+	Worker   string   `json:"worker"`
+	Slots    int      `json:"slots"`
+	Serving  string   `json:"serving"` // a run's id, or empty
+	Identity identity `json:"identity"`
+}
+
+type welcome struct {
+	Run         string   `json:"run"`
+	Slots       int      `json:"slots"`                 // that it has already
+	Differences []string `json:"differences,omitempty"` // if any, the worker is refused
+}
+
+type task struct {
+	ID     string      `json:"id"`
+	Blocks []taskBlock `json:"blocks"`
+}
+
+type taskBlock struct {
+	Theta []float64 `json:"theta"`
+	Seed  uint64    `json:"seed"`
+	Rows  int       `json:"rows"`
+}
+
+// A result message is this as JSON, a line end, and packed numbers.
+type result struct {
+	ID      string        `json:"id"`
+	Worker  string        `json:"worker"`
+	Attempt uint64        `json:"attempt"` // so that the parts of two deliveries are never mixed
+	Offset  int           `json:"offset"`  // of this part, in bytes
+	Took    time.Duration `json:"took"`
+	Failure string        `json:"failure,omitempty"`
+	Block   int           `json:"block,omitempty"` // which one failed
+}
+
+func encode(message any) []byte {
+	text, _ := json.Marshal(message) // these types always encode, since θ is finite
+	return text
+}

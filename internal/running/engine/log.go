@@ -1,0 +1,67 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/synthlik/synthlik/internal/output/logging"
+)
+
+// A simulator that prints at every call could fill a disk, so the log takes only this much of it at a sitting.
+const maxChatter = 16 << 20
+
+// A runLog writes run.log, passes messages on, and remembers the warnings for the summary.
+type runLog struct {
+	next *slog.Logger
+
+	mu       sync.Mutex
+	file     *os.File
+	chatter  int
+	warnings []string
+}
+
+func openLog(path string, next *slog.Logger) (*runLog, error) {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	return &runLog{next: next, file: file}, err
+}
+
+func (l *runLog) write(level slog.Level, text string) {
+	l.next.Log(context.Background(), level, text)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if level >= slog.LevelWarn && len(l.warnings) < 20 && !slices.Contains(l.warnings, text) {
+		l.warnings = append(l.warnings, text)
+	}
+	if level < logging.LevelNote {
+		if l.chatter > maxChatter {
+			return
+		}
+		if l.chatter += len(text) + 30; l.chatter > maxChatter {
+			text = "the log is full; only notes and warnings follow"
+		}
+	}
+	l.line(logging.Label(level), text)
+}
+
+// line ignores a failed write: a full disk is reported by the files that matter.
+func (l *runLog) line(label, text string) {
+	fmt.Fprintf(l.file, "%s %s: %s\n", time.Now().Format(time.RFC3339), label, text)
+}
+
+func (l *runLog) warned() []string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return slices.Clone(l.warnings)
+}
+
+func (l *runLog) close(outcome error) {
+	if outcome != nil {
+		l.line("stopped", outcome.Error())
+	}
+	l.file.Close()
+}
