@@ -198,7 +198,7 @@ type Auto[T any] struct {
 }
 
 // Fixed returns an Auto that is given.
-func Fixed[T any](value T) Auto[T] { return Auto[T]{value, true} }
+func Fixed[T any](value T) Auto[T] { return Auto[T]{Value: value, Given: true} }
 
 // Or returns the given value, or else fallback.
 func (a Auto[T]) Or(fallback T) T {
@@ -209,7 +209,8 @@ func (a Auto[T]) Or(fallback T) T {
 }
 
 func (a *Auto[T]) decode(raw any, tag reflect.StructTag) error {
-	if *a = (Auto[T]{Given: raw != "auto"}); !a.Given {
+	*a = Auto[T]{Given: raw != "auto"}
+	if !a.Given {
 		return nil
 	}
 	err := decode(raw, reflect.ValueOf(&a.Value).Elem(), tag)

@@ -6,6 +6,9 @@
 // does so with a [Marginal] per summary, which may use a chain of [Transform]s,
 // and a [Dependence], which may use a [Shrinkage].
 //
+// A likelihood that is a [MarginalProvider], and a density that is a
+// [TransformedDensity], show the report what they fit. Both are optional.
+//
 // Every part has one life cycle: its options are decoded strictly over their
 // defaults, its constructor validates them, it is prepared if it is a
 // [Preparer], it is used, and it is closed if it is a simulator and an io.Closer.

@@ -57,7 +57,8 @@ func (e *DegenerateError) Error() string { return e.Explain(nil) }
 func (e *DegenerateError) Explain(names []string) string {
 	labels := make([]string, len(e.Summaries))
 	for i, j := range e.Summaries {
-		if labels[i] = fmt.Sprint(j + 1); j < len(names) {
+		labels[i] = fmt.Sprint(j + 1)
+		if j < len(names) {
 			labels[i] = names[j]
 		}
 	}

@@ -50,7 +50,11 @@ func Register[T, O any](r *Registry[T], name, doc string, defaults O, build func
 	if _, taken := r.entries[name]; taken || name == "" || reflect.TypeFor[O]().Kind() != reflect.Struct {
 		panic(fmt.Sprintf("core: cannot register %s %q: it needs a new name and a struct of options", r.kind, name))
 	}
-	r.entries[name] = entry[T]{doc, defaults, func(options any) (T, error) { return build(options.(O)) }}
+	r.entries[name] = entry[T]{
+		doc:      doc,
+		defaults: defaults,
+		build:    func(options any) (T, error) { return build(options.(O)) },
+	}
 }
 
 // Kind is the registry's name for its parts, such as "transform".
@@ -81,7 +85,7 @@ func (r *Registry[T]) Entries() []Entry {
 	var list []Entry
 	for _, name := range r.Names() {
 		e, _ := r.lookup(name)
-		list = append(list, Entry{name, e.doc, Describe(e.defaults)})
+		list = append(list, Entry{Name: name, Doc: e.doc, Options: Describe(e.defaults)})
 	}
 	return list
 }
@@ -137,9 +141,10 @@ func (Part[T]) registry() *Registry[T] { return registries[reflect.TypeFor[T]()]
 
 func (p *Part[T]) decode(raw any, _ reflect.StructTag) (err error) {
 	if raw == nil || raw == "none" && p.Name == "" {
-		if raw = p.Name; p.Name == "" {
-			return nil
+		if p.Name == "" {
+			return nil // an optional part that is left out
 		}
+		raw = p.Name
 	}
 	*p, err = p.registry().build(raw, p.Name)
 	return err

@@ -22,7 +22,7 @@ type Plan struct {
 	Start          bool          // it needs a starting point
 	Spread         bool          // it needs to know the posterior's rough extent
 	ThetaOnly      bool          // it cannot serve an [Augmented] likelihood
-	Blocks         int           // if over 1, the seeds in an estimate, of which a move redraws one
+	Blocks         int           // if over 1, the seed groups in an estimate, of which a move redraws one
 	Noise          float64       // the SD of the log-likelihood that suits it
 	Estimates      int64         // about how many it will make
 	MaxSimulations int64         // a limit on the whole run, or 0
