@@ -11,28 +11,37 @@ import (
 )
 
 func init() {
-	core.Register(core.Dependences, "gaussian-copula", "a Gaussian copula with the Gaussian rank correlation", mvn.Defaults,
-		func(o mvn.Options) (core.Dependence, error) { return copula{&mvn.Normal{Options: o}}, nil })
+	core.Register(core.Dependences, "gaussian-copula", "a Gaussian copula with the Gaussian rank correlation",
+		mvn.Defaults,
+		func(o mvn.Options) (core.Dependence, error) { return copula{normal: &mvn.Normal{Options: o}}, nil })
 }
 
-type copula struct{ *mvn.Normal }
+// copula is the joint normal density of the scores η, divided by their standard normal marginals.
+type copula struct{ normal *mvn.Normal }
+
+func (c copula) MinSimulations(d int) int { return c.normal.Options.MinSimulations(d) }
 
 // LogDensity is log N(Wη; 0, shrink(W R Wᵀ)) + log|det W| − Σ log φ(ηⱼ).
 func (c copula) LogDensity(ctx context.Context, scores [][]float64, eta []float64) (float64, error) {
-	logDensity, err := c.Normal.LogDensity(ctx, mvn.Sample{Scores: scores}, eta)
+	logDensity, err := c.normal.LogDensity(ctx, mvn.Sample{Scores: scores}, eta)
+	if err != nil {
+		return 0, err
+	}
 	for _, z := range eta {
 		logDensity -= stats.LogPhi(z)
 	}
-	return logDensity, err
+	return logDensity, nil
 }
 
+func (c copula) Needs() core.Needs { return c.normal.Options.Needs() }
+
 func (c copula) Prepare(ctx context.Context, pilot core.Pilot) (core.Part[core.Dependence], error) {
-	normal, err := c.Options.Prepare(ctx, pilot, func(sims *core.Batch) (mvn.Sample, error) {
+	normal, err := c.normal.Options.Prepare(ctx, pilot, func(sims *core.Batch) (mvn.Sample, error) {
 		scores, err := new(ranks.Ranker).Scores(ctx, sims)
 		return mvn.Sample{Scores: scores}, err
 	})
 	if err != nil {
 		return core.Part[core.Dependence]{}, err
 	}
-	return core.Part[core.Dependence]{Options: normal.Options, Value: copula{normal}}, nil
+	return core.Part[core.Dependence]{Options: normal.Options, Value: copula{normal: normal}}, nil
 }

@@ -10,49 +10,66 @@ import (
 )
 
 func init() {
-	core.Register(core.Shrinkages, "glasso", "the graphical lasso, for a sparse inverse correlation matrix", glassoOptions{},
-		func(o glassoOptions) (core.Shrinkage, error) { return &glasso{glassoOptions: o}, nil })
+	core.Register(core.Shrinkages, "glasso", "the graphical lasso, for a sparse inverse correlation matrix",
+		glassoOptions{},
+		func(o glassoOptions) (core.Shrinkage, error) { return &glasso{penalty: o.Penalty}, nil })
 }
 
 type glassoOptions struct {
 	Penalty core.Auto[float64] `key:"penalty" range:"[0, inf)" doc:"the L1 penalty on the off-diagonal of the inverse; auto is (1 − gamma)² for the gamma that tuning finds"`
 }
 
-// glasso is the block coordinate descent of Friedman, Hastie and Tibshirani (2008).
+// glasso replaces a correlation matrix S by the W whose inverse P maximises
+// log det P − tr(SP) − penalty·Σ|Pᵢⱼ|, with the sum over i ≠ j. It solves one lasso
+// regression for each row of W in turn (Friedman, Hastie and Tibshirani 2008).
 type glasso struct {
-	glassoOptions
-	s, beta [][]float64
-	fitted  []float64
+	penalty core.Auto[float64]
+
+	// Storage that each call reuses.
+	s      [][]float64
+	beta   [][]float64 // row j holds the coefficients of variable j on the others
+	fitted []float64
 }
 
-const glassoTolerance = 1e-6
+const (
+	glassoTolerance = 1e-6                 // on a correlation, so far below its sampling error
+	lassoTolerance  = glassoTolerance / 10 // finer, so that the error of a row does not keep the sweeps going
+
+	// These bound the time that a nearly singular matrix can take.
+	maxGlassoSweeps = 500
+	maxLassoPasses  = 1000
+)
 
 func (g *glasso) Effect() core.Effect {
-	if g.Penalty == core.Fixed(0.0) {
+	if g.penalty == core.Fixed(0.0) {
 		return core.Unchanged
 	}
 	return core.Regularised
 }
 
-func (g *glasso) Needs() core.Needs { return core.Needs{Gamma: !g.Penalty.Given} }
+func (g *glasso) Needs() core.Needs { return core.Needs{Gamma: !g.penalty.Given} }
 
-// Prepare spans no penalty to one that removes every correlation, in finer steps where it is small.
+// Prepare sets a penalty that was left open to (1 − γ)², to four decimals. That runs from
+// no penalty to one that removes every correlation, in finer steps where it is small.
 func (g *glasso) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Shrinkage], error) {
-	o := glassoOptions{core.Fixed(g.Penalty.Or(math.Round(1e4*math.Pow(1-pilot.Gamma, 2)) / 1e4))}
-	return core.Part[core.Shrinkage]{Options: o, Value: &glasso{glassoOptions: o}}, nil
+	tuned := math.Round(1e4*math.Pow(1-pilot.Gamma, 2)) / 1e4
+	penalty := core.Fixed(g.penalty.Or(tuned))
+	return core.Part[core.Shrinkage]{Options: glassoOptions{Penalty: penalty}, Value: &glasso{penalty: penalty}}, nil
 }
 
 func (g *glasso) Shrink(w [][]float64) error {
 	d := len(w)
-	g.s, g.beta, g.fitted = linalg.Resize(g.s, d, d), linalg.Resize(g.beta, d, d), vec.Resize(g.fitted, d)
+	g.s = linalg.Resize(g.s, d, d)
+	g.beta = linalg.Resize(g.beta, d, d)
+	g.fitted = vec.Resize(g.fitted, d)
 	for i, row := range w {
 		copy(g.s[i], row)
 		clear(g.beta[i])
 		// This start is positive definite and within the penalty of S, and every update keeps it so.
-		vec.Affine(row, row, 0, max(0, 1-g.Penalty.Value))
+		vec.Affine(row, row, 0, max(0, 1-g.penalty.Value))
 		row[i] = 1
 	}
-	for range 500 {
+	for range maxGlassoSweeps {
 		var change float64
 		for j := range w {
 			g.lasso(w, j)
@@ -70,7 +87,7 @@ func (g *glasso) Shrink(w [][]float64) error {
 	return nil
 }
 
-// lasso regresses variable j on the others, and leaves Wβ in g.fitted.
+// lasso regresses variable j on the others by coordinate descent, and leaves Wβ in g.fitted.
 func (g *glasso) lasso(w [][]float64, j int) {
 	beta := g.beta[j]
 	clear(g.fitted)
@@ -79,14 +96,23 @@ func (g *glasso) lasso(w [][]float64, j int) {
 			vec.AddScaled(g.fitted, g.fitted, w[k], b)
 		}
 	}
-	for pass, change := 0, 1.0; pass < 1000 && change > glassoTolerance/10; pass++ {
-		change = 0
+	for range maxLassoPasses {
+		var change float64
 		for k, old := range beta {
-			free := g.s[j][k] - g.fitted[k] + old
-			if b := math.Copysign(max(math.Abs(free)-g.Penalty.Value, 0), free); b != old && k != j {
-				vec.AddScaled(g.fitted, g.fitted, w[k], b-old)
-				beta[k], change = b, max(change, math.Abs(b-old))
+			unpenalised := g.s[j][k] - g.fitted[k] + old
+			next := softThreshold(unpenalised, g.penalty.Value)
+			if k == j || next == old {
+				continue
 			}
+			vec.AddScaled(g.fitted, g.fitted, w[k], next-old)
+			beta[k] = next
+			change = max(change, math.Abs(next-old))
+		}
+		if !(change > lassoTolerance) {
+			return
 		}
 	}
 }
+
+// softThreshold moves x towards zero by the penalty, and stops at zero.
+func softThreshold(x, penalty float64) float64 { return math.Copysign(max(math.Abs(x)-penalty, 0), x) }

@@ -107,7 +107,7 @@ func TestDegenerateSummariesAreNamed(t *testing.T) {
 	}
 }
 
-// The slice sampler's mean of γ₂ is set beside quadrature over both γ, with its error from batch means.
+// The slice sampler's mean of the second adjustment is set beside quadrature over both, with its error from batch means.
 func TestRobustUpdateKeepsItsPosterior(t *testing.T) {
 	for adjust, from := range map[string]float64{"mean": -6, "variance": 0} {
 		l := Part(core.Likelihoods, "{name: robust, adjust: "+adjust+"}").Value.(core.Augmented)
@@ -119,15 +119,15 @@ func TestRobustUpdateKeepsItsPosterior(t *testing.T) {
 				mass, want = mass+weight, want+weight*b
 			}
 		}
-		gamma, rng, batches := make([]float64, 2), rand.New(rand.NewPCG(1, 1)), make([]float64, 50)
+		adjustments, rng, batches := make([]float64, 2), rand.New(rand.NewPCG(1, 1)), make([]float64, 50)
 		for i := range 400 * len(batches) {
-			if err := l.Update(fit, gamma, rng); err != nil {
+			if err := l.Update(fit, adjustments, rng); err != nil {
 				t.Fatal(err)
 			}
-			batches[i/400] += gamma[1] / 400
+			batches[i/400] += adjustments[1] / 400
 		}
 		if mean, sd := stat.MeanStdDev(batches, nil); math.Abs(mean-want/mass) > 4*sd/math.Sqrt(float64(len(batches))) {
-			t.Errorf("%s: γ₂ averages %g, want %g", adjust, mean, want/mass)
+			t.Errorf("%s: the second adjustment averages %g, want %g", adjust, mean, want/mass)
 		}
 	}
 }

@@ -1,62 +1,23 @@
 package likelihoods
 
 import (
-	"context"
 	"fmt"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
-	"github.com/synthlik/synthlik/internal/numerics/blame"
-	"github.com/synthlik/synthlik/internal/numerics/par"
 )
 
+// An override gives some summaries a marginal other than the likelihood's usual one.
 type override struct {
 	Summaries []any                    `key:"summaries" required:"true" doc:"names, or positions from 1 among the summaries in use"`
 	Marginal  core.Part[core.Marginal] `key:"marginal" required:"true" doc:"the marginal for these summaries"`
 }
 
-func (l *semiparametric) Needs() core.Needs {
-	needs := l.Marginal.Needs().And(l.Dependence.Needs())
-	for _, o := range l.Overrides {
-		needs = needs.And(o.Marginal.Needs())
-	}
-	return needs
-}
-
-// Prepare gives each summary its marginal, prepared on that summary alone.
-func (l *semiparametric) Prepare(ctx context.Context, pilot core.Pilot) (part core.Part[core.Likelihood], err error) {
-	o := l.semiparametricOptions
-	marginals, err := o.assign(pilot.Names)
-	if err != nil {
-		return part, err
-	}
-	errs, notes := make([]error, len(marginals)), make([][]string, len(marginals))
-	par.From(ctx).For(len(marginals), func(_, j int) {
-		own := pilot
-		own.Names, own.Observed = pilot.Names[j:j+1], pilot.Observed[j:j+1]
-		own.Note = func(_, text string) { notes[j] = append(notes[j], text) }
-		if pilot.Sims != nil {
-			own.Sims = &core.Batch{Rows: pilot.Sims.Rows, Cols: 1, Data: pilot.Sims.Column(nil, j)}
-		}
-		marginals[j], errs[j] = marginals[j].Prepare(par.With(ctx, nil), own)
-	})
-	if err := blame.Summaries(errs); err != nil {
-		return part, err
-	}
-	for j := 0; j < len(notes) && pilot.Note != nil; j++ {
-		for _, text := range notes[j] {
-			pilot.Note(pilot.Names[j], text)
-		}
-	}
-	o.record(marginals, pilot.Names)
-	if o.Dependence, err = o.Dependence.Prepare(ctx, pilot); err != nil {
-		return part, names.Within("dependence", err)
-	}
-	return core.Part[core.Likelihood]{Options: o, Value: newSemiparametric(o, marginals)}, nil
-}
-
-func (o *semiparametricOptions) assign(summaries []string) ([]core.Part[core.Marginal], error) {
-	marginals := make([]core.Part[core.Marginal], len(summaries))
+// assignMarginals returns the marginal of each summary: its override's, or else the usual one.
+func assignMarginals(o semiparametricOptions, summaries []string) ([]core.Part[core.Marginal], error) {
+	marginals := slices.Repeat([]core.Part[core.Marginal]{o.Marginal}, len(summaries))
+	overridden := make([]bool, len(summaries))
 	for i, override := range o.Overrides {
 		key := fmt.Sprintf("overrides[%d].summaries", i)
 		chosen, err := names.Select(override.Summaries, summaries)
@@ -64,34 +25,40 @@ func (o *semiparametricOptions) assign(summaries []string) ([]core.Part[core.Mar
 			return nil, core.Under(key, err)
 		}
 		for _, j := range chosen {
-			if marginals[j].Name != "" {
+			if overridden[j] {
 				return nil, core.Invalid(key, "summary %s already has an override; list it once", summaries[j])
 			}
+			overridden[j] = true
 			marginals[j] = override.Marginal
-		}
-	}
-	for j := range marginals {
-		if marginals[j].Name == "" {
-			marginals[j] = o.Marginal
 		}
 	}
 	return marginals, nil
 }
 
-// record is the inverse of assign: the commonest marginal, and overrides for the rest.
-func (o *semiparametricOptions) record(marginals []core.Part[core.Marginal], summaries []string) {
+// groupMarginals is the inverse of assignMarginals, for writing the tuned config. It returns
+// the commonest marginal, and one override for each of the others.
+func groupMarginals(marginals []core.Part[core.Marginal], summaries []string) (core.Part[core.Marginal], []override) {
 	var groups []override
-	index, commonest := map[string]int{}, 0
-	for j, m := range marginals {
-		spec := fmt.Sprint(core.Encode(m))
-		if _, seen := index[spec]; !seen {
-			index[spec], groups = len(groups), append(groups, override{Marginal: m})
+	groupOf := map[string]int{} // by the marginal's name and options
+	commonest := 0
+	for j, marginal := range marginals {
+		spec := fmt.Sprint(core.Encode(marginal))
+		g, seen := groupOf[spec]
+		if !seen {
+			g = len(groups)
+			groupOf[spec] = g
+			groups = append(groups, override{Marginal: marginal})
 		}
-		g := &groups[index[spec]]
-		if g.Summaries = append(g.Summaries, summaries[j]); len(g.Summaries) > len(groups[commonest].Summaries) {
-			commonest = index[spec]
+		groups[g].Summaries = append(groups[g].Summaries, summaries[j])
+		if len(groups[g].Summaries) > len(groups[commonest].Summaries) {
+			commonest = g
 		}
 	}
-	o.Marginal, o.Overrides = groups[commonest].Marginal, nil
-	o.Overrides = append(append(o.Overrides, groups[:commonest]...), groups[commonest+1:]...)
+	var others []override // nil if there are none, which leaves the key out of the config
+	for g, group := range groups {
+		if g != commonest {
+			others = append(others, group)
+		}
+	}
+	return groups[commonest].Marginal, others
 }

@@ -14,43 +14,66 @@ import (
 )
 
 func init() {
-	core.Register(core.Likelihoods, "robust", "Frazier and Drovandi's normal, which adjusts for summaries that the model cannot match",
-		robustOptions{"mean", 0.5}, func(o robustOptions) (core.Likelihood, error) { return &robust{robustOptions: o}, nil })
+	core.Register(core.Likelihoods, "robust",
+		"Frazier and Drovandi's normal, which adjusts for summaries that the model cannot match",
+		robustOptions{Adjust: "mean", Scale: 0.5},
+		func(o robustOptions) (core.Likelihood, error) {
+			return &robust{adjustsMean: o.Adjust == "mean", scale: o.Scale}, nil
+		})
 }
 
 type robustOptions struct {
-	Adjust string  `key:"adjust" oneof:"mean variance" doc:"add sd·γ to each mean, or (sd·γ)² to each variance"`
-	Scale  float64 `key:"scale" range:"(0, inf)" doc:"of γ's prior: Laplace for the mean, exponential for the variance"`
+	Adjust string  `key:"adjust" oneof:"mean variance" doc:"with an adjustment a for each summary, add sd·a to its mean, or (sd·a)² to its variance"`
+	Scale  float64 `key:"scale" range:"(0, inf)" doc:"of the adjustments' prior: Laplace for the mean, exponential for the variance"`
 }
 
-// robust works on summaries divided by their SDs, where the residual z is normal with
-// mean γ and covariance R, or mean 0 and covariance R + diag(γ²).
+// robust is a normal likelihood with one adjustment aⱼ for each summary. The adjustments are
+// the latent variables of a [core.Augmented] likelihood.
+//
+// It works on z = (observed − mean)/sd. With R the simulations' correlation matrix,
+//
+//	adjust: mean        z ~ N(a, R),              aⱼ ~ Laplace(scale)
+//	adjust: variance    z ~ N(0, R + diag(a²)),   aⱼ ~ Exponential(mean = scale)
 type robust struct {
-	robustOptions
-	moments            moments
-	factor, inverse    [][]float64
-	residual, fit, row []float64
-	precision          linalg.Product
+	adjustsMean bool
+	scale       float64
+
+	// Set by applyAdjustments: z less its mean, and the Cholesky factor of its covariance.
+	residual []float64
+	factor   [][]float64
+
+	// Storage that each call reuses.
+	moments  moments
+	inverse  [][]float64
+	product  linalg.Product
+	fit, row []float64
 }
 
 func (*robust) MinSimulations(d int) int { return mvn.Defaults.MinSimulations(d) }
 
-func (l *robust) Estimate(ctx context.Context, sims *core.Batch, observed []float64) (_ float64, err error) {
-	if l.fit, err = l.Reduce(ctx, l.fit[:0], sims, observed); err != nil {
+// MarginalOf is the marginal before any adjustment, so that the report shows what the model misses.
+func (*robust) MarginalOf(int) core.Part[core.Marginal] { return normalPart }
+
+func (l *robust) Estimate(ctx context.Context, sims *core.Batch, observed []float64) (float64, error) {
+	fit, err := l.Reduce(ctx, l.fit[:0], sims, observed)
+	if err != nil {
 		return 0, err
 	}
-	return l.Evaluate(l.fit, make([]float64, sims.Cols))
+	l.fit = fit
+	return l.Evaluate(fit, make([]float64, sims.Cols))
 }
 
-// Reduce appends Σ log sd, z, and the rows of R's lower triangle.
+// Reduce appends Σ log sd, then z, then the rows of R's lower triangle. Checkpoints hold this layout.
 func (l *robust) Reduce(ctx context.Context, fit []float64, sims *core.Batch, observed []float64) ([]float64, error) {
 	if err := l.moments.set(ctx, sims); err != nil {
 		return fit, err
 	}
-	first := len(fit)
-	fit = append(fit, 0)
-	for j, sd := range l.moments.SD {
-		fit[first] += math.Log(sd)
+	var sumLogSD float64
+	for _, sd := range l.moments.sd {
+		sumLogSD += math.Log(sd)
+	}
+	fit = append(fit, sumLogSD)
+	for j, sd := range l.moments.sd {
 		fit = append(fit, (observed[j]-l.moments.mean[j])/sd)
 	}
 	for i, row := range l.moments.correlation(ctx) {
@@ -59,99 +82,103 @@ func (l *robust) Reduce(ctx context.Context, fit []float64, sims *core.Batch, ob
 	return fit, nil
 }
 
-// adjust sets the residual, and the Cholesky factor of its covariance.
-func (l *robust) adjust(fit, gamma []float64) error {
-	d := len(gamma)
-	l.factor, l.residual = linalg.Resize(l.factor, d, d), append(l.residual[:0], fit[1:1+d]...)
-	triangle := fit[1+d:]
-	for j, row := range l.factor {
-		triangle = triangle[copy(row[:j+1], triangle):]
-		if l.Adjust == "mean" {
-			l.residual[j] -= gamma[j]
+// applyAdjustments sets l.residual and l.factor from what Reduce appended.
+func (l *robust) applyAdjustments(fit, adjustments []float64) error {
+	d := len(adjustments)
+	z, triangle := fit[1:1+d], fit[1+d:]
+	l.residual = append(l.residual[:0], z...)
+	l.factor = linalg.Resize(l.factor, d, d)
+	for j, a := range adjustments {
+		copy(l.factor[j], triangle[:j+1])
+		triangle = triangle[j+1:]
+		if l.adjustsMean {
+			l.residual[j] -= a
 		} else {
-			row[j] += gamma[j] * gamma[j]
+			l.factor[j][j] += a * a
 		}
 	}
 	return linalg.Cholesky(l.factor)
 }
 
-func (l *robust) Evaluate(fit, gamma []float64) (float64, error) {
-	if err := l.adjust(fit, gamma); err != nil {
+func (l *robust) Evaluate(fit, adjustments []float64) (float64, error) {
+	if err := l.applyAdjustments(fit, adjustments); err != nil {
 		return 0, err
 	}
-	logDet := fit[0] + linalg.Solve(l.factor, l.residual)
-	return -vec.Dot(l.residual, l.residual)/2 - logDet - float64(len(gamma))*stats.LogRoot2Pi, nil
+	sumLogSD, d := fit[0], float64(len(adjustments))
+	logRootDet := sumLogSD + linalg.Solve(l.factor, l.residual)
+	return -vec.Dot(l.residual, l.residual)/2 - logRootDet - d*stats.LogRoot2Pi, nil
 }
 
-// Update slice-samples each γⱼ in turn. Given the precision P and the residual r,
-// its conditional depends only on Pⱼⱼ and (Pr)ⱼ.
-func (l *robust) Update(fit, gamma []float64, rng *rand.Rand) error {
-	if err := l.adjust(fit, gamma); err != nil {
+// Update slice-samples each adjustment in turn. With P the inverse of the covariance and r the
+// residual, the conditional density of aⱼ depends only on Pⱼⱼ and (Pr)ⱼ, so P is computed once.
+func (l *robust) Update(fit, adjustments []float64, rng *rand.Rand) error {
+	if err := l.applyAdjustments(fit, adjustments); err != nil {
 		return err
 	}
-	l.inverse = linalg.Resize(l.inverse, len(gamma), len(gamma))
-	for j, column := range l.inverse {
-		clear(column)
-		column[j] = 1
-		linalg.Solve(l.factor, column)
-	}
-	p := l.precision.Cross(context.Background(), l.inverse, l.inverse)
-	for j, old := range gamma {
-		pjj, pull := p[j][j], vec.Dot(p[j], l.residual)
-		if l.Adjust == "mean" {
-			gamma[j] = slice(old, l.Scale, rng, func(g float64) float64 {
-				return (g-old)*(pull-pjj*(g-old)/2) - math.Abs(g)/l.Scale
-			})
-			l.residual[j] -= gamma[j] - old
-			continue
-		}
-		gamma[j] = slice(old, l.Scale, rng, func(g float64) float64 {
-			if g < 0 {
-				return math.Inf(-1)
-			}
-			added := g*g - old*old
-			return (added*pull*pull/(1+added*pjj)-math.Log1p(added*pjj))/2 - g/l.Scale
-		})
-		added := gamma[j]*gamma[j] - old*old
-		l.row = append(l.row[:0], p[j]...)
-		for k := j + 1; k < len(p); k++ { // Sherman–Morrison, on the rows still to be used
-			vec.AddScaled(p[k], p[k], l.row, -added*l.row[k]/(1+added*pjj))
+	precision := l.precision()
+	for j, old := range adjustments {
+		if l.adjustsMean {
+			adjustments[j] = l.moveMean(precision, j, old, rng)
+		} else {
+			adjustments[j] = l.moveVariance(precision, j, old, rng)
 		}
 	}
 	return nil
 }
 
-// Review flags a summary whose γ is on average beyond the prior's 90% point, which is scale·log 10.
-func (l *robust) Review(summary string, mean float64) string {
-	if math.Abs(mean) <= l.Scale*math.Ln10 {
-		return ""
+// precision returns P = L⁻ᵀL⁻¹, for the Cholesky factor L.
+func (l *robust) precision() [][]float64 {
+	d := len(l.factor)
+	l.inverse = linalg.Resize(l.inverse, d, d)
+	for j, column := range l.inverse {
+		clear(column)
+		column[j] = 1
+		linalg.Solve(l.factor, column)
 	}
-	return fmt.Sprintf("The model cannot match summary %s: its adjustment γ averages %.3g, where the prior expects a size of %.3g. "+
-		"The posterior discounts it; revise the model, or exclude the summary.", summary, mean, l.Scale)
+	return l.product.Cross(context.Background(), l.inverse, l.inverse)
 }
 
-// slice is one slice-sampling move by stepping out and shrinking (Neal 2003).
-func slice(x, width float64, rng *rand.Rand, logDensity func(float64) float64) float64 {
-	const reach = 1000
-	level := logDensity(x) - rng.ExpFloat64()
-	lo := x - width*rng.Float64()
-	hi := lo + width
-	left := rng.IntN(reach)
-	for steps := left; steps > 0 && logDensity(lo) > level; steps-- {
-		lo -= width
-	}
-	for steps := reach - 1 - left; steps > 0 && logDensity(hi) > level; steps-- {
-		hi += width
-	}
-	for range 200 {
-		switch next := lo + (hi-lo)*rng.Float64(); {
-		case logDensity(next) > level:
-			return next
-		case next < x:
-			lo = next
-		default:
-			hi = next
+// moveMean draws the adjustment of mean j, and updates the residual.
+// Raising the mean by δ adds δ(Pr)ⱼ − δ²Pⱼⱼ/2 to the log-likelihood.
+func (l *robust) moveMean(precision [][]float64, j int, old float64, rng *rand.Rand) float64 {
+	pjj := precision[j][j]
+	prj := vec.Dot(precision[j], l.residual)
+	next := sliceSample(old, l.scale, rng, func(a float64) float64 {
+		delta := a - old
+		return delta*(prj-pjj*delta/2) - math.Abs(a)/l.scale
+	})
+	l.residual[j] -= next - old
+	return next
+}
+
+// moveVariance draws the adjustment of variance j, and updates the later rows of the precision.
+// Raising the variance by δ adds ½ δ(Pr)ⱼ²/(1 + δPⱼⱼ) − ½ log(1 + δPⱼⱼ) to the log-likelihood.
+func (l *robust) moveVariance(precision [][]float64, j int, old float64, rng *rand.Rand) float64 {
+	pjj := precision[j][j]
+	prj := vec.Dot(precision[j], l.residual)
+	next := sliceSample(old, l.scale, rng, func(a float64) float64 {
+		if a < 0 {
+			return math.Inf(-1)
 		}
+		delta := a*a - old*old
+		return (delta*prj*prj/(1+delta*pjj)-math.Log1p(delta*pjj))/2 - a/l.scale
+	})
+
+	// By the Sherman–Morrison formula, P loses δPⱼPⱼᵀ/(1 + δPⱼⱼ). The rows up to j are not used again.
+	delta := next*next - old*old
+	l.row = append(l.row[:0], precision[j]...)
+	for k := j + 1; k < len(precision); k++ {
+		vec.AddScaled(precision[k], precision[k], l.row, -delta*l.row[k]/(1+delta*pjj))
 	}
-	return x
+	return next
+}
+
+// Review flags a summary whose adjustment is on average beyond the prior's 90% point, which is scale·log 10.
+func (l *robust) Review(summary string, mean float64) string {
+	if math.Abs(mean) <= l.scale*math.Ln10 {
+		return ""
+	}
+	return fmt.Sprintf("The model cannot match summary %s: its adjustment averages %.3g, "+
+		"where the prior expects a size of %.3g. "+
+		"The posterior discounts it; revise the model, or exclude the summary.", summary, mean, l.scale)
 }

@@ -21,6 +21,8 @@ type unbiased struct {
 
 func (*unbiased) MinSimulations(d int) int { return d + 4 }
 
+func (*unbiased) MarginalOf(int) core.Part[core.Marginal] { return normalPart }
+
 // With scatter matrix M, residual r and q = rᵀM⁻¹r/(1 − 1/n), the estimate is
 // Γ_d((n−1)/2)/Γ_d((n−2)/2) · (π(1 − 1/n))^(−d/2) |M|^(−½) (1 − q)₊^((n−d−3)/2).
 func (l *unbiased) Estimate(ctx context.Context, sims *core.Batch, observed []float64) (float64, error) {
@@ -34,7 +36,7 @@ func (l *unbiased) Estimate(ctx context.Context, sims *core.Batch, observed []fl
 	n, d := float64(sims.Rows), float64(sims.Cols)
 	l.z = vec.Resize(l.z, sims.Cols)
 	var logRootDet float64
-	for j, sd := range l.moments.SD {
+	for j, sd := range l.moments.sd {
 		length := sd * math.Sqrt(n-1)
 		l.z[j] = (observed[j] - l.moments.mean[j]) / length
 		logRootDet += math.Log(length)
@@ -44,7 +46,7 @@ func (l *unbiased) Estimate(ctx context.Context, sims *core.Batch, observed []fl
 	if q >= 1 {
 		return math.Inf(-1), nil
 	}
-	// The ratio of multivariate gamma functions telescopes.
+	// Γ_d is a product of d Γ functions, and all but one of each cancel in the ratio.
 	top, _ := math.Lgamma((n - 1) / 2)
 	bottom, _ := math.Lgamma((n - 1 - d) / 2)
 	return top - bottom - d/2*math.Log(math.Pi*(1-1/n)) - logRootDet + (n-d-3)/2*math.Log1p(-q), nil

@@ -9,6 +9,7 @@ import (
 )
 
 // Summaries turns one error or nil per summary into one error that names the summaries at fault.
+// It names every constant summary, unless some summary has another fault: then it names the first of those.
 func Summaries(errs []error) error {
 	var constant []int
 	for j, err := range errs {
@@ -17,11 +18,12 @@ func Summaries(errs []error) error {
 		}
 		if errors.Is(err, core.ErrConstant) {
 			constant = append(constant, j)
-		} else if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
-			return &core.DegenerateError{Summaries: []int{j}, Reason: degenerate.Reason}
-		} else {
-			return fmt.Errorf("summary %d: %w", j+1, err)
+			continue
 		}
+		if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
+			return &core.DegenerateError{Summaries: []int{j}, Reason: degenerate.Reason}
+		}
+		return fmt.Errorf("summary %d: %w", j+1, err)
 	}
 	switch len(constant) {
 	case 0:

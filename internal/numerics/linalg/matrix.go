@@ -11,18 +11,24 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
+const (
+	cacheLine = 8 // in float64s
+	tile      = 4 // vec.Tile fills this many rows and columns
+)
+
 // Resize returns a matrix of the given shape, with rows that start on cache
 // lines. It is m, with its content, if that has the shape or room for it.
 func Resize(m [][]float64, rows, cols int) [][]float64 {
 	if cap(m) < rows || rows == 0 || cap(m[:1][0]) < cols {
-		stride := (cols + 7) &^ 7
+		stride := (cols + cacheLine - 1) / cacheLine * cacheLine
 		data := vec.Aligned(rows * stride)
 		m = make([][]float64, rows)
 		for i := range m {
 			m[i] = data[i*stride : i*stride+cols : (i+1)*stride]
 		}
 	}
-	if m = m[:rows]; rows > 0 && (len(m[0]) != cols || len(m[rows-1]) != cols) {
+	m = m[:rows]
+	if rows > 0 && (len(m[0]) != cols || len(m[rows-1]) != cols) {
 		for i := range m {
 			m[i] = m[i][:cols]
 		}
@@ -48,24 +54,27 @@ func (p *Product) Symmetric(ctx context.Context, a, b [][]float64) [][]float64 {
 }
 
 func (p *Product) run(ctx context.Context, a, b [][]float64, symmetric bool) [][]float64 {
-	p.out, p.a, p.b, p.symmetric = Resize(p.out, len(a), len(b)), a, b, symmetric
+	p.a, p.b, p.symmetric = a, b, symmetric
+	p.out = Resize(p.out, len(a), len(b))
 	if p.task == nil {
 		p.task = p.band
 	}
-	par.From(ctx).For((len(a)+3)/4, p.task)
+	par.From(ctx).For((len(a)+tile-1)/tile, p.task)
 	return p.out
 }
 
-// band fills four rows. Long and short bands alternate, to even out the workers' shares.
+// band fills one row of tiles. The bands of a triangle differ in length, so they are taken
+// from the bottom and the top in turn, to even out the workers' shares.
 func (p *Product) band(_, i int) {
-	top, end := 4*(i/2), len(p.b)
+	top, end := tile*(i/2), len(p.b)
 	if i%2 == 0 {
-		top = (len(p.a)-1)&^3 - top
+		lastTop := (len(p.a) - 1) / tile * tile
+		top = lastTop - top
 	}
 	if p.symmetric {
 		end = top + 1
 	}
-	for left := 0; left < end; left += 4 {
+	for left := 0; left < end; left += tile {
 		vec.Tile(p.out, p.a, p.b, top, left)
 	}
 }
@@ -103,11 +112,12 @@ func Cholesky(r [][]float64) error {
 
 // collinear names variable j and those in its regression on the earlier ones.
 func collinear(l [][]float64, j int) error {
+	const leastWeight = 1e-4 // a smaller coefficient is taken for rounding error
 	at, weights := []int{j}, l[j]
-	for i := j - 1; i >= 0; i-- {
+	for i := j - 1; i >= 0; i-- { // back-substitution turns row j of L into the coefficients
 		weights[i] /= l[i][i]
 		vec.AddScaled(weights, weights[:i], l[i], -weights[i])
-		if math.Abs(weights[i]) > 1e-4 {
+		if math.Abs(weights[i]) > leastWeight {
 			at = append([]int{i}, at...)
 		}
 	}
@@ -119,11 +129,13 @@ func collinear(l [][]float64, j int) error {
 
 // Solve overwrites x with L⁻¹x and returns log det L.
 func Solve(l [][]float64, x []float64) (logDet float64) {
-	product := 1.0
+	product := 1.0 // of the diagonal; its log is taken only when it nears underflow or overflow
 	for i, row := range l {
 		x[i] = (x[i] - vec.Dot(row[:i], x)) / row[i]
-		if product *= row[i]; product < 1e-200 || product > 1e200 {
-			logDet, product = logDet+math.Log(product), 1
+		product *= row[i]
+		if product < 1e-200 || product > 1e200 {
+			logDet += math.Log(product)
+			product = 1
 		}
 	}
 	return logDet + math.Log(product)

@@ -2,6 +2,7 @@ package mvn
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -14,60 +15,84 @@ import (
 // correlations (lower triangle, overwritten) and SDs (Kessy, Lewin and Strimmer 2018).
 func whitening(kind string, correlation [][]float64, sd []float64) (w [][]float64, logDet float64, err error) {
 	d := len(correlation)
-	// Only pca and zca depend on the summaries' units; the others divide by the SDs first.
-	inside, outside := make([]float64, d), make([]float64, d)
-	for j := range d {
-		inside[j], outside[j] = 1, 1
-		if sd != nil && (kind == "pca" || kind == "zca") {
-			inside[j] = sd[j]
-		} else if sd != nil {
-			outside[j] = sd[j]
-		}
-		logDet -= math.Log(inside[j] * outside[j])
+	ones := slices.Repeat([]float64{1}, d)
+	if sd == nil {
+		sd = ones
+	}
+	// pca and zca decompose the covariance, and so depend on the summaries' units.
+	// The others decompose the correlations, and divide by the SDs afterwards.
+	scale, divisor := ones, sd
+	if kind == "pca" || kind == "zca" {
+		scale, divisor = sd, ones
 	}
 	c := mat.NewSymDense(d, nil)
 	for i, row := range correlation {
 		for j := range i + 1 {
-			c.SetSym(i, j, row[j]*inside[i]*inside[j])
+			c.SetSym(i, j, row[j]*scale[i]*scale[j])
 		}
 	}
+
+	// Every kind has log|det W| = −½ log det C. The factorisation also names any collinear summaries.
 	if err := linalg.Cholesky(correlation); err != nil {
 		return nil, 0, err
 	}
+	for _, s := range sd {
+		logDet -= math.Log(s)
+	}
 	logDet -= linalg.Solve(correlation, make([]float64, d))
-	matrix, ok := whiteningOf(strings.TrimSuffix(kind, "-cor"), c)
+
+	var matrix mat.Matrix
+	var ok bool
+	if kind == "cholesky" {
+		matrix, ok = choleskyWhitening(c)
+	} else {
+		matrix, ok = eigenWhitening(strings.TrimSuffix(kind, "-cor"), c)
+	}
 	if !ok {
-		return nil, 0, core.Invalid("whitening", "the pilot's covariance is too ill-conditioned for %s; use pca-cor, which ignores units", kind)
+		return nil, 0, core.Invalid("whitening",
+			"the pilot's covariance is too ill-conditioned for %s; use pca-cor, which ignores units", kind)
 	}
 	w = linalg.Resize(nil, d, d)
 	for i, row := range w {
 		for j := range row {
-			row[j] = matrix.At(i, j) / outside[j]
+			row[j] = matrix.At(i, j) / divisor[j]
 		}
 	}
 	return w, logDet, nil
 }
 
-func whiteningOf(kind string, c *mat.SymDense) (mat.Matrix, bool) {
-	if kind == "cholesky" { // Lᵀ, where LLᵀ = C⁻¹
-		var factor mat.Cholesky
-		var precision mat.SymDense
-		if !factor.Factorize(c) || factor.InverseTo(&precision) != nil || !factor.Factorize(&precision) {
-			return nil, false
-		}
-		return factor.RawU(), true
+// choleskyWhitening returns Lᵀ, where LLᵀ = C⁻¹.
+func choleskyWhitening(c *mat.SymDense) (w mat.Matrix, ok bool) {
+	var factor mat.Cholesky
+	if !factor.Factorize(c) {
+		return nil, false
 	}
+	var precision mat.SymDense
+	if err := factor.InverseTo(&precision); err != nil {
+		return nil, false
+	}
+	if !factor.Factorize(&precision) {
+		return nil, false
+	}
+	return factor.RawU(), true
+}
+
+// An eigenvalue below this share of the largest is mostly rounding error.
+const leastEigenvalueRatio = 1e-14
+
+// eigenWhitening returns Λ^(−½)Uᵀ for pca, and UΛ^(−½)Uᵀ for zca, where C = UΛUᵀ.
+func eigenWhitening(kind string, c *mat.SymDense) (w mat.Matrix, ok bool) {
 	var eigen mat.EigenSym
 	if !eigen.Factorize(c, true) {
 		return nil, false
 	}
-	values := eigen.Values(nil)
-	if !(values[0] > 1e-14*values[len(values)-1]) {
+	values := eigen.Values(nil) // in increasing order
+	if !(values[0] > leastEigenvalueRatio*values[len(values)-1]) {
 		return nil, false
 	}
 	var u, pca, zca mat.Dense
 	eigen.VectorsTo(&u)
-	pca.Apply(func(i, _ int, v float64) float64 { return v / math.Sqrt(values[i]) }, u.T()) // Λ^(−½)Uᵀ
+	pca.Apply(func(i, _ int, v float64) float64 { return v / math.Sqrt(values[i]) }, u.T())
 	if kind == "pca" {
 		return &pca, true
 	}

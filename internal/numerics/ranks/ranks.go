@@ -19,69 +19,83 @@ type Ranker struct {
 	// Visit, if not nil, sees each summary in increasing order, on the given worker.
 	Visit func(worker, j int, sorted []float64) error
 
+	// Tables that depend only on n.
+	byHalfRank []float64 // entry k is the score of rank 1 + k/2, since ties give ranks that end in a half
+	untied     []float64 // the standardised scores of ranks 1 to n
+
+	// Storage that each call reuses.
 	sims    *core.Batch
 	scores  [][]float64
 	errs    []error
-	halves  []float64 // the score of rank (k + 2)/2
-	untied  []float64 // the standardised scores of ranks 1 to n
 	workers []*rankWorker
-	task    func(worker, j int)
+	task    func(worker, j int) // kept because making a closure allocates
 }
 
 type rankWorker struct {
 	sorter         vec.Sorter
 	column, sorted []float64
-	order          []int32
+	order          []int32 // sorted[i] is column[order[i]]
 }
 
 // Scores returns each summary's scores, centred and of length one, in storage that the next call reuses.
 func (r *Ranker) Scores(ctx context.Context, sims *core.Batch) ([][]float64, error) {
 	pool := par.From(ctx)
-	r.sims, r.scores = sims, linalg.Resize(r.scores, sims.Cols, sims.Rows)
+	r.sims = sims
+	r.scores = linalg.Resize(r.scores, sims.Cols, sims.Rows)
 	r.errs = slices.Grow(r.errs[:0], sims.Cols)[:sims.Cols]
 	for len(r.workers) < pool.Size() {
 		r.workers = append(r.workers, &rankWorker{})
 	}
 	if r.task == nil {
-		r.task = r.rank
+		r.task = func(worker, j int) { r.errs[j] = r.rank(worker, j) }
 	}
-	if n := sims.Rows; len(r.untied) != n {
-		r.halves, r.untied = vec.Resize(r.halves, 2*n-1), vec.Resize(r.untied, n)
-		for k := range n {
-			r.halves[k] = stats.Probit(float64(k+2) / 2 / float64(n+1))
-			r.halves[2*n-2-k] = -r.halves[k]
-		}
-		for i := range n {
-			r.untied[i] = r.halves[2*i]
-		}
-		stats.Standardise(r.untied)
+	if len(r.untied) != sims.Rows {
+		r.tabulate(sims.Rows)
 	}
 	pool.For(sims.Cols, r.task)
 	return r.scores, blame.Summaries(r.errs)
 }
 
-func (r *Ranker) rank(worker, j int) {
+func (r *Ranker) tabulate(n int) {
+	r.byHalfRank = vec.Resize(r.byHalfRank, 2*n-1)
+	for k := range n {
+		rank := float64(k+2) / 2
+		r.byHalfRank[k] = stats.Probit(rank / float64(n+1))
+		r.byHalfRank[2*n-2-k] = -r.byHalfRank[k] // the upper half mirrors the lower
+	}
+	r.untied = vec.Resize(r.untied, n)
+	for i := range n {
+		r.untied[i] = r.byHalfRank[2*i]
+	}
+	stats.Standardise(r.untied)
+}
+
+// rank sets the scores of summary j.
+func (r *Ranker) rank(worker, j int) error {
 	w, n, scores := r.workers[worker], r.sims.Rows, r.scores[j]
 	w.column = r.sims.Column(vec.Resize(w.column, n), j)
-	w.sorted, w.order = vec.Resize(w.sorted, n), slices.Grow(w.order[:0], n)[:n]
-	r.errs[j] = nil
-	if ties := w.sorter.Sort(w.sorted, w.order, w.column); !ties {
+	w.sorted = vec.Resize(w.sorted, n)
+	w.order = slices.Grow(w.order[:0], n)[:n]
+	hasTies := w.sorter.Sort(w.sorted, w.order, w.column)
+	switch {
+	case !hasTies:
 		untied := r.untied[:n]
 		for i, at := range w.order {
 			scores[at] = untied[i]
 		}
-	} else if w.sorted[0] == w.sorted[n-1] {
-		r.errs[j] = core.ErrConstant
-		return
-	} else {
+	case w.sorted[0] == w.sorted[n-1]:
+		return core.ErrConstant
+	default:
 		stats.Ties(w.sorted, func(from, to int) {
+			// These values share the ranks from + 1 to `to`, whose average is 1 + (from + to − 1)/2.
 			for _, at := range w.order[from:to] {
-				scores[at] = r.halves[from+to-1]
+				scores[at] = r.byHalfRank[from+to-1]
 			}
 		})
 		stats.Standardise(scores)
 	}
-	if r.Visit != nil {
-		r.errs[j] = r.Visit(worker, j, w.sorted)
+	if r.Visit == nil {
+		return nil
 	}
+	return r.Visit(worker, j, w.sorted)
 }

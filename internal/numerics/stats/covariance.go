@@ -1,7 +1,6 @@
 package stats
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -30,9 +29,12 @@ func Covariance(points [][]float64) (mean []float64, covariance [][]float64) {
 
 // LowerFactor returns L with LLᵀ = c, or nil if c is not positive definite.
 func LowerFactor(c [][]float64) [][]float64 {
-	var cholesky mat.Cholesky
 	values := slices.Concat(c...)
-	if slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v - v) }) || !cholesky.Factorize(mat.NewSymDense(len(c), values)) {
+	if !vec.Finite(values) {
+		return nil
+	}
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(mat.NewSymDense(len(c), values)) {
 		return nil
 	}
 	factor := make([][]float64, len(c))

@@ -43,10 +43,13 @@ func SD(sorted []float64) float64 {
 	return spread * math.Sqrt((squares-sum*sum/n)/(n-1))
 }
 
+// normalIQR is the interquartile range of a standard normal.
+const normalIQR = 1.349
+
 // Spread is the SD of a normal with the sample's quartiles, or the sample's SD if they are equal.
 func Spread(sorted []float64) float64 {
 	if iqr := IQR(sorted); iqr > 0 {
-		return iqr / 1.349
+		return iqr / normalIQR
 	}
 	return SD(sorted)
 }
@@ -80,14 +83,15 @@ func RobustSD(samples ...[]float64) float64 {
 	for _, x := range samples {
 		for i, a := range x {
 			for _, b := range x[:i] {
-				if distance := math.Abs(a - b); math.IsNaN(distance) {
-					distances = append(distances, math.Inf(1))
-				} else {
-					distances = append(distances, distance)
+				distance := math.Abs(a - b)
+				if math.IsNaN(distance) { // as between two infinite values
+					distance = math.Inf(1)
 				}
+				distances = append(distances, distance)
 			}
 		}
 	}
 	slices.Sort(distances)
-	return Quantile(distances, 0.25) / 0.4506
+	const normalQuartile = 0.4506 // √2 Φ⁻¹(5/8), the lower quartile of the distance between two standard normals
+	return Quantile(distances, 0.25) / normalQuartile
 }

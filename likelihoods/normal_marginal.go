@@ -1,0 +1,31 @@
+package likelihoods
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+)
+
+// normalPart is the marginal that the gaussian, unbiased and robust likelihoods imply for
+// every summary. They offer it to the report as a [core.MarginalProvider].
+var normalPart = core.Part[core.Marginal]{Name: "normal", Value: normalMarginal{}}
+
+type normalMarginal struct{}
+
+func (normalMarginal) Fit(sorted []float64, _ float64, _ core.Density) (core.Density, error) {
+	sd := stats.SD(sorted)
+	if !(sd > 0) {
+		return nil, core.ErrConstant
+	}
+	return normalDensity{mean: stat.Mean(sorted, nil), sd: sd}, nil
+}
+
+type normalDensity struct{ mean, sd float64 }
+
+func (d normalDensity) At(x float64) (logPDF, score float64) {
+	score = (x - d.mean) / d.sd
+	return stats.LogPhi(score) - math.Log(d.sd), score
+}

@@ -1,0 +1,72 @@
+package likelihoods
+
+import (
+	"context"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/blame"
+	"github.com/synthlik/synthlik/internal/numerics/par"
+)
+
+func (l *semiparametric) Needs() core.Needs {
+	needs := l.options.Marginal.Needs().And(l.options.Dependence.Needs())
+	for _, override := range l.options.Overrides {
+		needs = needs.And(override.Marginal.Needs())
+	}
+	return needs
+}
+
+// Prepare gives each summary its own prepared marginal, and prepares the dependence.
+func (l *semiparametric) Prepare(ctx context.Context, pilot core.Pilot) (core.Part[core.Likelihood], error) {
+	var none core.Part[core.Likelihood]
+	marginals, err := assignMarginals(l.options, pilot.Names)
+	if err != nil {
+		return none, err
+	}
+	if err := prepareMarginals(ctx, marginals, pilot); err != nil {
+		return none, err
+	}
+	dependence, err := l.options.Dependence.Prepare(ctx, pilot)
+	if err != nil {
+		return none, names.Within("dependence", err)
+	}
+	usual, overrides := groupMarginals(marginals, pilot.Names)
+	chosen := semiparametricOptions{Marginal: usual, Overrides: overrides, Dependence: dependence}
+	return core.Part[core.Likelihood]{Options: chosen, Value: newSemiparametric(chosen, marginals)}, nil
+}
+
+// prepareMarginals replaces each marginal by its prepared form. They are prepared in parallel,
+// so their notes are held back and then given in the order of the summaries.
+func prepareMarginals(ctx context.Context, marginals []core.Part[core.Marginal], pilot core.Pilot) error {
+	errs := make([]error, len(marginals))
+	notes := make([][]string, len(marginals))
+	serial := par.With(ctx, nil) // the pool is busy with the loop over summaries
+	par.From(ctx).For(len(marginals), func(_, j int) {
+		own := pilotOfSummary(pilot, j)
+		own.Note = func(_, text string) { notes[j] = append(notes[j], text) }
+		marginals[j], errs[j] = marginals[j].Prepare(serial, own)
+	})
+	if err := blame.Summaries(errs); err != nil {
+		return err
+	}
+	if pilot.Note == nil {
+		return nil
+	}
+	for j, texts := range notes {
+		for _, text := range texts {
+			pilot.Note(pilot.Names[j], text)
+		}
+	}
+	return nil
+}
+
+// pilotOfSummary narrows a pilot to summary j.
+func pilotOfSummary(pilot core.Pilot, j int) core.Pilot {
+	pilot.Names = pilot.Names[j : j+1]
+	pilot.Observed = pilot.Observed[j : j+1]
+	if pilot.Sims != nil {
+		pilot.Sims = &core.Batch{Rows: pilot.Sims.Rows, Cols: 1, Data: pilot.Sims.Column(nil, j)}
+	}
+	return pilot
+}
