@@ -15,7 +15,7 @@ type smoothing struct {
 	Adjust    float64 `key:"adjust" range:"(0, inf)" doc:"multiplies the bandwidth"`
 }
 
-var defaultSmoothing = smoothing{"silverman", 1}
+var defaultSmoothing = smoothing{Bandwidth: "silverman", Adjust: 1}
 
 var rules = map[string]func(sorted []float64) float64{
 	"silverman":      silverman,
@@ -23,7 +23,8 @@ var rules = map[string]func(sorted []float64) float64{
 	"sheather-jones": sheatherJones,
 }
 
-func (s smoothing) rule() (func(sorted []float64) float64, error) {
+// bandwidthRule returns the function that gives a sample its bandwidth.
+func bandwidthRule(s smoothing) (func(sorted []float64) float64, error) {
 	if rule, ok := rules[fmt.Sprint(s.Bandwidth)]; ok {
 		return func(sorted []float64) float64 { return s.Adjust * rule(sorted) }, nil
 	}

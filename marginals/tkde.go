@@ -2,6 +2,7 @@ package marginals
 
 import (
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -10,93 +11,122 @@ import (
 
 func init() {
 	core.Register(core.Marginals, "tkde", "a chain of fitted transforms, then a kernel density estimate",
-		tkdeOptions{[]core.Part[core.Transform]{{Name: "hpt"}}, defaultSmoothing}, newTKDE)
+		tkdeOptions{Transforms: []core.Part[core.Transform]{{Name: "hpt"}}, smoothing: defaultSmoothing}, newTKDE)
 }
 
 type tkdeOptions struct {
 	Transforms []core.Part[core.Transform] `key:"transforms" doc:"applied in order, each fitted on the output of the one before"`
-	smoothing
+
+	smoothing // embedded so that its keys stand beside transforms in a config
 }
 
+// tkde is a kernel density estimate of g(x), times g′(x), where g is a chain of fitted maps.
 type tkde struct {
 	chain     []core.Part[core.Transform]
 	bandwidth func(sorted []float64) float64
 }
 
 func newTKDE(o tkdeOptions) (core.Marginal, error) {
-	bandwidth, err := o.rule()
-	return &tkde{o.Transforms, bandwidth}, err
+	bandwidth, err := bandwidthRule(o.smoothing)
+	if err != nil {
+		return nil, err
+	}
+	return &tkde{chain: o.Transforms, bandwidth: bandwidth}, nil
 }
 
-type tkdeDensity struct {
-	kde
-	maps       []core.Map
-	links      int // how many of maps are in use
-	buffers    [2][]float64
-	x, y, step [1]float64
-}
+// A bandwidth under this is as good as zero: its reciprocal is about to overflow.
+const leastBandwidth = 1e-300
 
 func (t *tkde) Fit(sorted []float64, observed float64, reuse core.Density) (core.Density, error) {
 	d, ok := reuse.(*tkdeDensity)
 	if !ok {
 		d = &tkdeDensity{}
 	}
-	for d.links = len(t.chain); len(d.maps) < d.links; {
-		d.maps = append(d.maps, nil)
-	}
-	for i, link := range t.chain {
+	// Maps past the end of a shorter chain stay in the slice's capacity, for a later fit to recycle.
+	d.maps = slices.Grow(d.maps[:0], len(t.chain))[:len(t.chain)]
+
+	for i, transform := range t.chain {
 		if sorted[0] == sorted[len(sorted)-1] {
 			return nil, core.ErrConstant
 		}
-		m, err := link.Value.Fit(sorted, observed, d.maps[i])
+		m, err := transform.Value.Fit(sorted, observed, d.maps[i])
 		if err != nil {
 			return nil, err
 		}
-		d.maps[i], d.buffers[i%2] = m, vec.Resize(d.buffers[i%2], len(sorted))
+		d.maps[i] = m
+
+		// A map's input and output must not overlap, so two buffers take turns.
+		d.buffers[i%2] = vec.Resize(d.buffers[i%2], len(sorted))
 		m.Apply(d.buffers[i%2], nil, sorted)
-		if sorted = d.buffers[i%2]; !vec.Finite(sorted) {
-			return nil, &core.DegenerateError{Reason: "overflows under the transform " + link.Name}
+		sorted = d.buffers[i%2]
+		if !vec.Finite(sorted) {
+			return nil, &core.DegenerateError{Reason: "overflows under the transform " + transform.Name}
 		}
-		if i+1 < d.links && !math.IsNaN(observed) {
-			if observed, _ = d.apply(m, observed); math.IsInf(observed, 0) {
-				observed = math.NaN() // its density is zero, whatever follows
-			}
+		if i+1 < len(t.chain) {
+			observed = d.observedAfter(m, observed)
 		}
 	}
-	if d.kde = (kde{sorted, t.bandwidth(sorted)}); !(d.h > 1e-300) {
+
+	d.inner = kde{sorted: sorted, h: t.bandwidth(sorted)}
+	if !(d.inner.h > leastBandwidth) {
 		return nil, core.ErrConstant
 	}
 	return d, nil
 }
 
-func (d *tkdeDensity) apply(m core.Map, x float64) (y, logSlope float64) {
-	d.x[0] = x
-	m.Apply(d.y[:], d.step[:], d.x[:])
-	return d.y[0], d.step[0]
-}
+// A tkdeDensity is a fitted tkde. It is a [core.TransformedDensity].
+type tkdeDensity struct {
+	maps  []core.Map
+	inner kde
 
-// Transformed returns where the chain takes x, and the log of its slope there.
-func (d *tkdeDensity) Transformed(x float64) (y, logSlope float64) {
-	for _, m := range d.maps[:d.links] {
-		var step float64
-		if x, step = d.apply(m, x); math.IsInf(x, 0) {
-			return x, math.Inf(-1)
-		}
-		logSlope += step
-	}
-	return x, logSlope
+	// Storage that each fit reuses.
+	buffers        [2][]float64
+	x, y, logSlope [1]float64 // for mapping one point; as local variables they would be allocated
 }
 
 func (d *tkdeDensity) At(x float64) (logPDF, score float64) {
 	y, logSlope := d.Transformed(x)
-	logPDF, score = d.kde.At(y)
+	logPDF, score = d.inner.At(y)
 	return logPDF + logSlope, score
+}
+
+// Transformed returns where the chain takes x, and the log of its slope there.
+func (d *tkdeDensity) Transformed(x float64) (y, logSlope float64) {
+	for _, m := range d.maps {
+		next, ownLogSlope := d.applyTo(m, x)
+		if math.IsInf(next, 0) {
+			return next, math.Inf(-1)
+		}
+		x = next
+		logSlope += ownLogSlope
+	}
+	return x, logSlope
 }
 
 // Inner returns the density of the transformed sample, or nil if there is no transform.
 func (d *tkdeDensity) Inner() core.Density {
-	if d.links == 0 {
+	if len(d.maps) == 0 {
 		return nil
 	}
-	return &d.kde
+	return &d.inner
+}
+
+// applyTo maps one point.
+func (d *tkdeDensity) applyTo(m core.Map, x float64) (y, logSlope float64) {
+	d.x[0] = x
+	m.Apply(d.y[:], d.logSlope[:], d.x[:])
+	return d.y[0], d.logSlope[0]
+}
+
+// observedAfter returns the observation that the transform after m must hold in its domain.
+// It is NaN, for none, if m takes it to infinity: its density is then zero whatever follows.
+func (d *tkdeDensity) observedAfter(m core.Map, observed float64) float64 {
+	if math.IsNaN(observed) {
+		return observed
+	}
+	y, _ := d.applyTo(m, observed)
+	if math.IsInf(y, 0) {
+		return math.NaN()
+	}
+	return y
 }

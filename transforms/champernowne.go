@@ -25,7 +25,7 @@ func (champernowne) Fit(sorted []float64, observed float64, reuse core.Map) (cor
 	*m = champernowneMap{}
 	s := supportOf(sorted, observed)
 	if s.lo <= 0 {
-		m.origin = s.lo - max(s.below, -1e-12*s.lo)
+		m.origin = s.lo - max(s.below, -leastMargin*s.lo)
 	}
 	m.median = stats.Median(sorted) - m.origin
 	var sample thinned
@@ -41,7 +41,9 @@ func (champernowne) Fit(sorted []float64, observed float64, reuse core.Map) (cor
 	// At c = 0, log z is logistic with scale 1/α. Far below the smallest z, c is as good as 0.
 	logAlpha := math.Log(1.6 / math.Log1p(stats.Spread(sorted)/m.median))
 	smallest := math.Log(sample.points[0])
-	p, _, err := Maximise(logLik, Parameter{logAlpha, -6, max(logAlpha+2, 5)}, Parameter{smallest, smallest - 12, 6})
+	p, _, err := Maximise(logLik,
+		Parameter{Start: logAlpha, Lower: -6, Upper: max(logAlpha+2, 5)},
+		Parameter{Start: smallest, Lower: smallest - 12, Upper: 6})
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,12 @@ func Maximise(meanLogLik func(p []float64) float64, parameters ...Parameter) (be
 		*p = x
 		return -meanLogLik(p[:box.Dim])
 	}
-	*p, value = optim.Minimise(func(x optim.Vector) optim.Taylor { return optim.Differences(loss, x, &box, 1e-4) }, *p, &box, 1e-7)
+	const (
+		step      = 1e-4 // the fourth root of the rounding error, which suits second differences
+		tolerance = 1e-7 // on the gain of a Newton step
+	)
+	withDerivatives := func(x optim.Vector) optim.Taylor { return optim.Differences(loss, x, &box, step) }
+	*p, value = optim.Minimise(withDerivatives, *p, &box, tolerance)
 	return p[:box.Dim], -value, nil
 }
 
@@ -75,7 +80,8 @@ func (m *member) fit(f Family, sorted []float64, origin, unit float64) (logLik f
 	y, logSlope := m.y[:len(x)], m.logSlope[:len(x)]
 	m.p, logLik, err = Maximise(func(p []float64) float64 {
 		f.Apply(p, y, logSlope, x)
-		vec.Affine(y, y, vec.Dot(y, weight), 1)
+		mean := vec.Dot(y, weight)
+		vec.Affine(y, y, mean, 1)
 		vec.Multiply(y, y, y)
 		variance := vec.Dot(y, weight)
 		if variance == 0 {

@@ -60,6 +60,7 @@ func fitHPTSide(side []float64, median, unit float64) (hptSide, float64) {
 	least, meanSquare := math.Inf(1), 1.0
 	loss := func(p optim.Vector) optim.Taylor {
 		psi := math.Exp(p[0])
+		// q is the mean of (ψg)² and s that of log g′, each with its derivatives by X = log ψ and Y = λ.
 		q, s := vec.HyperbolicSums(a, weight, psi, p[1])
 		u, v := q.X/q.Value, q.Y/q.Value
 		t := optim.Taylor{
@@ -76,7 +77,7 @@ func fitHPTSide(side []float64, median, unit float64) (hptSide, float64) {
 		return t
 	}
 	p, _ := optim.Minimise(loss, hptStart(a, weight), &hptBox, 2e-6)
-	return hptSide{math.Exp(p[0]) / math.Abs(rms), p[1]}, squares * meanSquare
+	return hptSide{psi: math.Exp(p[0]) / math.Abs(rms), lambda: p[1]}, squares * meanSquare
 }
 
 // hptStart picks a basin. For small ψ the map is a + ψ²(1/3 − λ)a³/2, so λ above 1/3
@@ -95,7 +96,8 @@ func hptStart(a, weight []float64) optim.Vector {
 
 func (m *hptMap) Apply(y, logSlope, x []float64) {
 	nu := math.Exp(m.logNu)
-	for from, to := 0, 0; from < len(x); from = to { // each run of points on one side: two, if x is sorted
+	// Each pass maps a run of points x[from:to] on one side of the median. A sorted x has two runs.
+	for from, to := 0, 0; from < len(x); from = to {
 		side, sign := m.left, -1.0
 		if x[from] > m.median {
 			side, sign = m.right, 1
@@ -103,8 +105,9 @@ func (m *hptMap) Apply(y, logSlope, x []float64) {
 		// A point beyond the reach is a run of its own.
 		reach := hptReach / (side.psi * (1 - side.lambda))
 		a := sign * (x[from] - m.median)
-		for to++; to < len(x) && a <= reach; to++ {
-			if next := sign * (x[to] - m.median); !(next > 0 && next <= reach) {
+		for to = from + 1; to < len(x) && a <= reach; to++ {
+			next := sign * (x[to] - m.median)
+			if !(next > 0 && next <= reach) {
 				break
 			}
 		}

@@ -11,14 +11,16 @@ import (
 func init() {
 	register("log-right", "log(1 + x − minimum), for a heavy right tail", logRight{})
 	register("log-left", "−log(1 + maximum − x), for a heavy left tail", logLeft{})
-	core.Register(core.Transforms, "log-symmetric", "sgn(x) log(1 + |x|), for two heavy tails", logSymmetric{Centre: 0}, newLogSymmetric)
+	core.Register(core.Transforms, "log-symmetric", "sgn(x) log(1 + |x|), for two heavy tails",
+		logSymmetric{Centre: 0}, newLogSymmetric)
 }
 
 type logRight struct{}
 
 func (logRight) Fit(sorted []float64, observed float64, reuse core.Map) (core.Map, error) {
 	m := recycle[logMap](reuse)
-	if *m = (logMap{origin: sorted[0], side: 1}); observed < m.origin {
+	*m = logMap{origin: sorted[0], side: 1}
+	if observed < m.origin {
 		m.origin = observed - 1
 	}
 	return m, nil
@@ -28,7 +30,8 @@ type logLeft struct{}
 
 func (logLeft) Fit(sorted []float64, observed float64, reuse core.Map) (core.Map, error) {
 	m := recycle[logMap](reuse)
-	if *m = (logMap{origin: sorted[len(sorted)-1], side: -1}); observed > m.origin {
+	*m = logMap{origin: sorted[len(sorted)-1], side: -1}
+	if observed > m.origin {
 		m.origin = observed + 1
 	}
 	return m, nil
@@ -48,7 +51,8 @@ func newLogSymmetric(t logSymmetric) (core.Transform, error) {
 
 func (t logSymmetric) Fit(sorted []float64, _ float64, reuse core.Map) (core.Map, error) {
 	m := recycle[logMap](reuse)
-	if *m = (logMap{origin: t.origin}); t.Centre == "median" {
+	*m = logMap{origin: t.origin}
+	if t.Centre == "median" {
 		m.origin = stats.Median(sorted)
 	}
 	return m, nil

@@ -16,8 +16,10 @@ type shiftedPower struct{}
 
 func (shiftedPower) Fit(sorted []float64, observed float64, reuse core.Map) (core.Map, error) {
 	s, unit := supportOf(sorted, observed), stats.Spread(sorted)
-	m, lambda := recycle[member](reuse), Parameter{Start: 0.3, Lower: -2, Upper: 5}
-	_, err := m.fit(Family{[]Parameter{logOffset(s.below, unit), lambda}, applyShiftedPower}, sorted, s.lo, unit)
+	lambda := Parameter{Start: 0.3, Lower: -2, Upper: 5}
+	family := Family{Parameters: []Parameter{logOffset(s.below, unit), lambda}, Apply: applyShiftedPower}
+	m := recycle[member](reuse)
+	_, err := m.fit(family, sorted, s.lo, unit)
 	return m, err
 }
 
