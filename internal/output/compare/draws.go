@@ -12,6 +12,7 @@ import (
 // TotalVariation is the distance between two sets of draws of a pair of parameters, or of
 // one if it is given twice. Both are smoothed by a Gaussian of 0.2 of the reference's SDs.
 func TotalVariation(draws, reference [2][]float64) float64 {
+	// The grid is in SDs of the reference. Outlying draws are moved to ±9, so that they still count.
 	grid := stats.Grid{From: -10, To: 10, Cells: 400}
 	smooth := func(pair [2][]float64) [][]float64 {
 		var z [2][]float64
@@ -21,7 +22,7 @@ func TotalVariation(draws, reference [2][]float64) float64 {
 				z[k] = append(z[k], min(max((x-mean)/max(sd, 1e-300), -9), 9))
 			}
 		}
-		if &reference[0][0] == &reference[1][0] {
+		if &reference[0][0] == &reference[1][0] { // one parameter, given twice
 			clear(z[1])
 		}
 		return stats.Smooth2(z[0], z[1], grid, grid, 0.2/grid.Step(), 0.2/grid.Step())

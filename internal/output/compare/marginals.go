@@ -13,10 +13,15 @@ import (
 )
 
 // Fit prepares a marginal on a sample, which is its own pilot, and fits it with no observation.
-func Fit(ctx context.Context, marginal core.Part[core.Marginal], sample []float64, name string, note func(summary, text string)) (core.Density, error) {
+func Fit(
+	ctx context.Context, marginal core.Part[core.Marginal], sample []float64, name string, note func(summary, text string),
+) (core.Density, error) {
 	prepared, err := marginal.Prepare(ctx, core.Pilot{
-		Names: []string{name}, Observed: []float64{math.NaN()}, Size: len(sample), Note: note,
-		Sims: &core.Batch{Rows: len(sample), Cols: 1, Data: sample},
+		Names:    []string{name},
+		Observed: []float64{math.NaN()},
+		Sims:     &core.Batch{Rows: len(sample), Cols: 1, Data: sample},
+		Size:     len(sample),
+		Note:     note,
 	})
 	if err != nil {
 		return nil, err
@@ -33,10 +38,11 @@ type Truth struct {
 
 // SinhArcsinh is the density of sinh((asinh z + ε)/δ).
 func SinhArcsinh(epsilon, delta float64) Truth {
+	fromNormal := func(z float64) float64 { return math.Sinh((math.Asinh(z) + epsilon) / delta) }
 	return Truth{
-		fmt.Sprintf("%g,%g", epsilon, delta),
-		[]func(float64) float64{func(z float64) float64 { return math.Sinh((math.Asinh(z) + epsilon) / delta) }},
-		func(x float64) float64 {
+		Name:  fmt.Sprintf("%g,%g", epsilon, delta),
+		Parts: []func(float64) float64{fromNormal},
+		LogPDF: func(x float64) float64 {
 			z := math.Sinh(delta*math.Asinh(x) - epsilon)
 			return stats.LogPhi(z) + math.Log(delta*math.Hypot(1, z)/math.Hypot(1, x))
 		},
@@ -47,9 +53,12 @@ func SinhArcsinh(epsilon, delta float64) Truth {
 var PaperDensities = []Truth{
 	SinhArcsinh(1.3, 0.6), SinhArcsinh(0, 0.35), SinhArcsinh(5, 1),
 	{
-		"bimodal",
-		[]func(float64) float64{func(z float64) float64 { return z + 3 }, func(z float64) float64 { return z + 8 }},
-		func(x float64) float64 {
+		Name: "bimodal",
+		Parts: []func(float64) float64{
+			func(z float64) float64 { return z + 3 },
+			func(z float64) float64 { return z + 8 },
+		},
+		LogPDF: func(x float64) float64 {
 			return math.Log((math.Exp(stats.LogPhi(x-3)) + math.Exp(stats.LogPhi(x-8))) / 2)
 		},
 	},
@@ -108,8 +117,9 @@ func HeldOut(ctx context.Context, marginal core.Part[core.Marginal], sample []fl
 		median, spread, share := stats.Median(train), stats.Spread(train), 1/float64(len(train))
 		for _, x := range test {
 			logPDF, _ := density.At(x)
-			floor := math.Log(share/(math.Pi*spread)) - 2*math.Log(math.Hypot(1, (x-median)/spread))
-			sum += floor + stats.Softplus(math.Log1p(-share)+logPDF-floor)
+			logCauchy := math.Log(share/(math.Pi*spread)) - 2*math.Log(math.Hypot(1, (x-median)/spread))
+			logFitted := math.Log1p(-share) + logPDF
+			sum += logCauchy + stats.Softplus(logFitted-logCauchy) // the log of the two parts' sum
 		}
 	}
 	return sum / float64(len(sample)), context.Cause(ctx)

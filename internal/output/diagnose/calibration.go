@@ -30,40 +30,70 @@ type Ranking struct {
 	Fault     string // empty if it passes
 }
 
-// Rankings tests each parameter's ranks by Neyman's smooth test of order 4, whose
-// first two terms measure a shifted posterior and one of the wrong width.
-func (c *Calibration) Rankings() (list []Ranking) {
-	n := float64(len(c.Ranks))
+// Rankings tests each parameter's ranks for uniformity.
+func (c *Calibration) Rankings() []Ranking {
+	var list []Ranking
+	level := FalseAlarms / float64(len(c.Names)) // Bonferroni's correction
 	for j, name := range c.Names {
-		r := Ranking{Name: name, Coverage: make([]float64, len(CoverageLevels))}
-		var terms [4]float64
-		for _, ranks := range c.Ranks {
-			x := 2*ranks[j] - 1
-			r.Histogram[int(ranks[j]*10)]++
-			for k, level := range CoverageLevels {
-				if math.Abs(x) <= level {
-					r.Coverage[k] += 1 / n
-				}
-			}
-			for k, legendre := range [4]float64{x, (3*x*x - 1) / 2, (5*x*x - 3) * x / 2, ((35*x*x-30)*x*x + 3) / 8} {
-				terms[k] += legendre * math.Sqrt(float64(2*k+3)/n)
-			}
+		ranks := make([]float64, len(c.Ranks))
+		for i, ofDataSet := range c.Ranks {
+			ranks[i] = ofDataSet[j]
 		}
-		r.P = distuv.ChiSquared{K: 4}.Survival(terms[0]*terms[0] + terms[1]*terms[1] + terms[2]*terms[2] + terms[3]*terms[3])
-		switch shift, width := terms[0], terms[1]; {
-		case r.P >= FalseAlarms/float64(len(c.Names)):
-		case shift > math.Abs(width):
-			r.Fault = "biased low"
-		case -shift > math.Abs(width):
-			r.Fault = "biased high"
-		case width > 0:
-			r.Fault = "too narrow (overconfident)"
-		default:
-			r.Fault = "too wide"
-		}
-		list = append(list, r)
+		list = append(list, newRanking(name, ranks, level))
 	}
 	return list
+}
+
+// newRanking applies Neyman's smooth test of order 4 at the given level.
+func newRanking(name string, ranks []float64, level float64) Ranking {
+	r := Ranking{Name: name, Coverage: make([]float64, len(CoverageLevels))}
+	for _, rank := range ranks {
+		r.Histogram[int(rank*float64(len(r.Histogram)))]++
+		for k, central := range CoverageLevels {
+			if math.Abs(2*rank-1) <= central {
+				r.Coverage[k] += 1 / float64(len(ranks))
+			}
+		}
+	}
+	terms := legendreTerms(ranks)
+	var statistic float64
+	for _, term := range terms {
+		statistic += term * term
+	}
+	r.P = distuv.ChiSquared{K: float64(len(terms))}.Survival(statistic)
+	if r.P < level {
+		r.Fault = nameFault(terms[0], terms[1])
+	}
+	return r
+}
+
+// legendreTerms sums the first four Legendre polynomials over the ranks. Each sum is
+// scaled to be standard normal if the ranks are uniform.
+func legendreTerms(ranks []float64) (terms [4]float64) {
+	n := float64(len(ranks))
+	for _, rank := range ranks {
+		x := 2*rank - 1
+		polynomials := [4]float64{x, (3*x*x - 1) / 2, (5*x*x - 3) * x / 2, ((35*x*x-30)*x*x + 3) / 8}
+		for k, value := range polynomials {
+			degree := k + 1
+			terms[k] += value * math.Sqrt(float64(2*degree+1)/n)
+		}
+	}
+	return terms
+}
+
+// nameFault reads the linear and quadratic terms. The first is positive when true values
+// rank high among the draws, and the second when they rank at both ends.
+func nameFault(linear, quadratic float64) string {
+	switch {
+	case linear > math.Abs(quadratic):
+		return "biased low"
+	case -linear > math.Abs(quadratic):
+		return "biased high"
+	case quadratic > 0:
+		return "too narrow (overconfident)"
+	}
+	return "too wide"
 }
 
 // Verdict says whether the method passes, and why.
@@ -80,5 +110,6 @@ func (c *Calibration) Verdict() (passed bool, text string) {
 	if faults != nil {
 		return false, "FAIL: " + strings.Join(faults, "; ") + "."
 	}
-	return true, fmt.Sprintf("PASS: over %d simulated data sets, the ranks are consistent with a calibrated posterior.", len(c.Ranks))
+	return true, fmt.Sprintf("PASS: over %d simulated data sets, the ranks are consistent with a calibrated posterior.",
+		len(c.Ranks))
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat"
@@ -41,16 +42,19 @@ func pooled(chains [][]float64) []float64 {
 	return all
 }
 
-// normalised replaces each draw by the normal score of its average rank.
+// normalised replaces each draw by the normal score of its average rank, with Blom's offset of 3/8.
 func normalised(chains [][]float64) [][]float64 {
 	all := pooled(chains)
 	previous, score := math.NaN(), 0.0
 	return mapped(chains, func(x float64) float64 {
-		if x != previous {
-			below, _ := slices.BinarySearch(all, x)
-			through, _ := slices.BinarySearchFunc(all, x, func(v, x float64) int { return cmp.Or(cmp.Compare(v, x), -1) })
-			previous, score = x, stats.Probit((float64(below+through+1)/2-0.375)/(float64(len(all))+0.25))
+		if x == previous { // a chain repeats itself after each rejection
+			return score
 		}
+		under, _ := slices.BinarySearch(all, x)
+		notOver := sort.Search(len(all), func(i int) bool { return cmp.Less(x, all[i]) })
+		rank := float64(under+notOver+1) / 2
+		previous = x
+		score = stats.Probit((rank - 0.375) / (float64(len(all)) + 0.25))
 		return score
 	})
 }
@@ -78,7 +82,8 @@ func Rhat(chains [][]float64) float64 {
 		return math.Sqrt(whole / within)
 	}
 	median := stats.Median(pooled(chains))
-	return max(plain(chains), plain(mapped(chains, func(x float64) float64 { return math.Abs(x - median) })))
+	folded := mapped(chains, func(x float64) float64 { return math.Abs(x - median) })
+	return max(plain(chains), plain(folded))
 }
 
 // BulkESS is the effective sample size of the ranks.
@@ -97,7 +102,13 @@ func TailESS(chains [][]float64) float64 {
 	all, least := pooled(chains), math.Inf(1)
 	for _, p := range []float64{0.05, 0.95} {
 		q := stats.Quantile(all, p)
-		least = min(least, ess(split(mapped(chains, func(x float64) float64 { return float64(min(1, max(0, 1+cmp.Compare(q, x)))) }))))
+		indicators := mapped(chains, func(x float64) float64 {
+			if x <= q {
+				return 1
+			}
+			return 0
+		})
+		least = min(least, ess(split(indicators)))
 	}
 	return least
 }
@@ -124,11 +135,13 @@ func ess(chains [][]float64) float64 {
 		}
 		return 1 - (within-covariance[lag])/whole
 	}
+	// τ = −1 + 2Σρ, summed in pairs of lags while they are positive, with no pair above the one before.
 	tau, ceiling, lag := -1.0, math.Inf(1), 0
 	for ; lag < n-5 && rho(lag)+rho(lag+1) > 0; lag += 2 {
 		ceiling = min(ceiling, rho(lag)+rho(lag+1))
 		tau += 2 * ceiling
 	}
+	// The next even lag, and the floor on τ, steady the estimate for chains with negative correlation.
 	if rho(lag) > 0 || rho(lag)+rho(lag+1) >= 0 {
 		tau += rho(lag)
 	}
@@ -138,7 +151,7 @@ func ess(chains [][]float64) float64 {
 // autocovariance is averaged over the chains, with divisor n.
 func autocovariance(chains [][]float64) []float64 {
 	n := len(chains[0])
-	size := 1 << bits.Len(uint(2*n-1))
+	size := 1 << bits.Len(uint(2*n-1)) // padded, so that the transform does not wrap a chain round
 	fft, padded := fourier.NewFFT(size), make([]float64, size)
 	spectrum, power := make([]complex128, size/2+1), make([]complex128, size/2+1)
 	for _, c := range chains {

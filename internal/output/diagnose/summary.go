@@ -11,7 +11,8 @@ import (
 
 // Summarise fills in a summary's table from the draws, and adds the warnings that they call for.
 func Summarise(s *rundir.Summary, d *rundir.Draws, joint *prior.Joint) {
-	s.Parameters, s.Draws, s.Thin = []rundir.Parameter{}, d.Count, d.Thin
+	s.Parameters = []rundir.Parameter{} // not nil, which JSON would write as null
+	s.Draws, s.Thin = d.Count, d.Thin
 	if d.Count == 0 {
 		return
 	}
@@ -19,8 +20,14 @@ func Summarise(s *rundir.Summary, d *rundir.Draws, joint *prior.Joint) {
 	for j, name := range joint.Names() {
 		chains, nan := d.Values[j], rundir.Number(math.NaN())
 		p := rundir.Parameter{
-			Name: name, Mean: rundir.Number(d.Mean[j]), SD: rundir.Number(d.SD[j]), Quantiles: map[string]rundir.Number{},
-			MCSE: nan, BulkESS: nan, TailESS: nan, Rhat: nan,
+			Name:      name,
+			Mean:      rundir.Number(d.Mean[j]),
+			SD:        rundir.Number(d.SD[j]),
+			Quantiles: map[string]rundir.Number{},
+			MCSE:      nan,
+			BulkESS:   nan,
+			TailESS:   nan,
+			Rhat:      nan,
 		}
 		sorted := pooled(chains)
 		for _, q := range []float64{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975} {
@@ -34,7 +41,8 @@ func Summarise(s *rundir.Summary, d *rundir.Draws, joint *prior.Joint) {
 		warnPiled(s, name, sorted, joint.Marginals[j])
 	}
 	if s.Approximation == "" {
-		warnMixing(s, d)
+		warnStuck(s, d)
+		warnUnconverged(s)
 	}
 }
 

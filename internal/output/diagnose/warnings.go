@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/prior"
@@ -9,78 +10,124 @@ import (
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
+// The limits at which a run is warned about.
+const (
+	// Vehtari et al. (2021) ask for this bulk ESS and this R-hat.
+	leastESS = 400
+	goodRhat = 1.01
+	// Above badRhat the chains may be in different modes, and running longer may not help.
+	badRhat = 1.05
+
+	// A chain is stuck if it stands still for a tenth of its length, or accepts less than stuckAcceptance.
+	// Fewer iterations than stuckIterations show neither, since a noisy likelihood has such pauses by chance.
+	stuckIterations = 100
+	stuckAcceptance = 0.02
+
+	// These are twice the SDs of the log-likelihood that tuning allows, without and with seed groups.
+	noiseLimit        = 3
+	groupedNoiseLimit = 6
+
+	// A few invalid simulations are usual in a prior's corners. More than this share may shape the posterior.
+	invalidLimit = 0.1
+)
+
 func warn(s *rundir.Summary, format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }
 
-func warnMixing(s *rundir.Summary, d *rundir.Draws) {
+func warnStuck(s *rundir.Summary, d *rundir.Draws) {
 	length := d.Count / s.Chains
-	if d.Longest >= max(100, length/10) || length >= 100 && s.Acceptance < 0.02 {
+	stoodStill := d.Longest >= max(stuckIterations, length/10)
+	seldomMoves := length >= stuckIterations && s.Acceptance < stuckAcceptance
+	if stoodStill || seldomMoves {
 		warn(s, "A chain is stuck: it stood still for %d of %d iterations, and %.1f%% of proposals were accepted. "+
-			"Raise likelihood.simulations, use sampler.blocks, or make the proposal smaller.", d.Longest, length, 100*s.Acceptance)
+			"Raise likelihood.simulations, use sampler.blocks, or make the proposal smaller.",
+			d.Longest, length, 100*s.Acceptance)
 	}
-	var disagree, thin []string
-	var worst rundir.Number
+}
+
+func warnUnconverged(s *rundir.Summary) {
+	var disagreeing, tooFewDraws []string
+	var worstRhat rundir.Number
 	for _, p := range s.Parameters {
-		if p.Rhat > 1.05 {
-			disagree, worst = append(disagree, p.Name), max(worst, p.Rhat)
-		} else if !(p.BulkESS >= 400 && p.Rhat <= 1.01) {
-			thin = append(thin, p.Name)
+		converged := p.BulkESS >= leastESS && p.Rhat <= goodRhat // false if either is NaN
+		if p.Rhat > badRhat {
+			disagreeing = append(disagreeing, p.Name)
+			worstRhat = max(worstRhat, p.Rhat)
+		} else if !converged {
+			tooFewDraws = append(tooFewDraws, p.Name)
 		}
 	}
-	if disagree != nil {
+	if disagreeing != nil {
 		who := "The chains"
 		if s.Chains == 1 {
 			who = "The two halves of the chain"
 		}
-		warn(s, "%s disagree on %s (R-hat up to %.3g). Run longer with --resume; if that does not help, the posterior may have several modes, "+
-			"so look at the traces and narrow the priors.", who, names.Phrase("parameter", "parameters", disagree), worst)
+		warn(s, "%s disagree on %s (R-hat up to %.3g). Run longer with --resume; if that does not help, "+
+			"the posterior may have several modes, so look at the traces and narrow the priors.",
+			who, names.Phrase("parameter", "parameters", disagreeing), worstRhat)
 	}
-	if thin != nil {
-		warn(s, "There are too few effective draws of %s: bulk ESS should be 400 or more, and R-hat at most 1.01. "+
-			"Raise sampler.iterations and continue with --resume.", names.Phrase("parameter", "parameters", thin))
+	if tooFewDraws != nil {
+		warn(s, "There are too few effective draws of %s: bulk ESS should be %d or more, and R-hat at most %g. "+
+			"Raise sampler.iterations and continue with --resume.",
+			names.Phrase("parameter", "parameters", tooFewDraws), leastESS, goodRhat)
 	}
 }
 
-// warnPiled measures in prior probability, so that a posterior which merely repeats its prior is not
-// flagged. A density that is highest at a bound has its 5% point within a seventh of the way to its median.
+// warnPiled warns of a posterior whose density is highest at a bound of its prior. Distances from
+// the bound are in prior probability, so that a posterior which merely repeats its prior is not flagged.
 func warnPiled(s *rundir.Summary, name string, sorted []float64, m *prior.Marginal) {
-	at := func(p float64) float64 { return m.CDF(stats.Quantile(sorted, p)) }
-	for _, side := range []struct {
-		label                  string
-		bound, near, mid, last float64
-	}{
-		{"lower", m.Lower, at(0.05), at(0.5), at(0.95)},
-		{"upper", m.Upper, 1 - at(0.95), 1 - at(0.5), 1 - at(0.05)},
-	} {
-		if finite := side.bound-side.bound == 0; finite && side.near < side.mid/7 && side.last < 0.6 {
-			warn(s, "The posterior of %s is piled on its prior's %s bound, %g. Widen the prior, unless the bound is a real limit.", name, side.label, side.bound)
-		}
+	const message = "The posterior of %s is piled on its prior's %s bound, %g. " +
+		"Widen the prior, unless the bound is a real limit."
+	low := m.CDF(stats.Quantile(sorted, 0.05))
+	median := m.CDF(stats.Quantile(sorted, 0.5))
+	high := m.CDF(stats.Quantile(sorted, 0.95))
+	if !math.IsInf(m.Lower, 0) && piled(low, median, high) {
+		warn(s, message, name, "lower", m.Lower)
+	}
+	if !math.IsInf(m.Upper, 0) && piled(1-high, 1-median, 1-low) {
+		warn(s, message, name, "upper", m.Upper)
 	}
 }
 
-// Review adds the warnings about the likelihood and the simulations. blocks is the sampler's.
-func Review(s *rundir.Summary, checks *rundir.Checks, blocks int) {
-	limit := rundir.Number(3)
-	if blocks > 1 {
-		limit = 6
+// piled judges the distances from a bound within which 5%, 50% and 95% of a posterior lie.
+func piled(near, median, far float64) bool {
+	// If the density is highest at the bound, near is at most a tenth of median. A seventh allows for noise.
+	highestAtBound := near < median/7
+	narrowerThanPrior := far < 0.6 // the prior itself has 0.95
+	return highestAtBound && narrowerThanPrior
+}
+
+// Review adds the warnings about the likelihood and the simulations. checks may be nil.
+func Review(s *rundir.Summary, checks *rundir.Checks, seedGroups int) {
+	limit := rundir.Number(noiseLimit)
+	if seedGroups > 1 {
+		limit = groupedNoiseLimit
 	}
 	if s.Noise > limit {
 		warn(s, "The likelihood is noisy: its log has SD %.3g near the posterior's centre, where about %.2g is best. "+
 			"Raise likelihood.simulations, or use whitening with shrinkage.", s.Noise, limit/2)
 	}
-	if s.InvalidShare > 0.1 {
-		warn(s, "Many simulations were invalid (NaN, Inf or failed): %.0f%%. The posterior is conditional on a valid simulation; "+
+	if s.InvalidShare > invalidLimit {
+		warn(s, "Many simulations were invalid (NaN, Inf or failed): %.0f%%. "+
+			"The posterior is conditional on a valid simulation; "+
 			"if they are faults rather than outcomes, mend the simulator or narrow the priors.", 100*s.InvalidShare)
 	}
+	if checks != nil {
+		warnFar(s, checks)
+	}
+}
+
+func warnFar(s *rundir.Summary, checks *rundir.Checks) {
 	var far []string
-	for i := 0; checks != nil && i < len(checks.Summaries); i++ {
-		if checks.Summaries[i].Far {
-			far = append(far, checks.Summaries[i].Name)
+	for _, check := range checks.Summaries {
+		if check.Far {
+			far = append(far, check.Name)
 		}
 	}
 	if far != nil {
 		warn(s, "The observed value of %s is far outside what the fitted model produces. "+
-			"Check the data and the priors; then revise the model, use `exclude`, or try the robust likelihood.", names.Phrase("summary", "summaries", far))
+			"Check the data and the priors; then revise the model, use `exclude`, or try the robust likelihood.",
+			names.Phrase("summary", "summaries", far))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -14,11 +15,12 @@ import (
 func levelHolding(mass [][]float64, inside float64) float64 {
 	cells := stats.Sorted(slices.Concat(mass...))
 	for _, m := range slices.Backward(cells) {
-		if inside -= m; inside <= 0 {
+		inside -= m
+		if inside <= 0 {
 			return m
 		}
 	}
-	return cells[len(cells)-1] * 1e-6
+	return cells[len(cells)-1] * 1e-6 // the grid holds less than that, so outline all of it
 }
 
 // A contour draws one level by marching squares. plotter.Contour can panic on flat regions.
@@ -34,16 +36,10 @@ func (c contour) Plot(canvas draw.Canvas, p *plot.Plot) {
 	var path vg.Path
 	for i := range c.gx.Cells - 1 {
 		for j := range c.gy.Cells - 1 {
-			corners, crossings := [5][2]int{{i, j}, {i + 1, j}, {i + 1, j + 1}, {i, j + 1}, {i, j}}, 0
-			for k, a := range corners[:4] {
-				b := corners[k+1]
-				from, to := c.mass[a[0]][a[1]]-c.level, c.mass[b[0]][b[1]]-c.level
-				if (from > 0) == (to > 0) {
-					continue
-				}
-				t := from / (from - to)
-				point := vg.Point{X: toX((1-t)*c.gx.Centre(a[0]) + t*c.gx.Centre(b[0])), Y: toY((1-t)*c.gy.Centre(a[1]) + t*c.gy.Centre(b[1]))}
-				if crossings++; crossings%2 == 1 {
+			// The level crosses a square's sides an even number of times. Join the crossings in pairs.
+			for k, crossing := range c.crossings(i, j) {
+				point := vg.Point{X: toX(crossing.X), Y: toY(crossing.Y)}
+				if k%2 == 0 {
 					path.Move(point)
 				} else {
 					path.Line(point)
@@ -53,4 +49,23 @@ func (c contour) Plot(canvas draw.Canvas, p *plot.Plot) {
 	}
 	canvas.SetLineStyle(draw.LineStyle{Color: blue, Width: c.width})
 	canvas.Stroke(path)
+}
+
+// crossings returns where the level crosses the square that joins the centres of cells (i, j) to (i + 1, j + 1).
+func (c contour) crossings(i, j int) (points plotter.XYs) {
+	type cell struct{ i, j int }
+	corners := [4]cell{{i: i, j: j}, {i: i + 1, j: j}, {i: i + 1, j: j + 1}, {i: i, j: j + 1}}
+	for k, a := range corners {
+		b := corners[(k+1)%len(corners)]
+		excessA, excessB := c.mass[a.i][a.j]-c.level, c.mass[b.i][b.j]-c.level
+		if (excessA > 0) == (excessB > 0) {
+			continue
+		}
+		t := excessA / (excessA - excessB) // how far from a to b
+		points = append(points, plotter.XY{
+			X: (1-t)*c.gx.Centre(a.i) + t*c.gx.Centre(b.i),
+			Y: (1-t)*c.gy.Centre(a.j) + t*c.gy.Centre(b.j),
+		})
+	}
+	return points
 }

@@ -24,6 +24,8 @@ var (
 	palette = []color.NRGBA{blue, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, red}
 )
 
+var dashes = []vg.Length{4, 3}
+
 // A figure is a grid of plots.
 type figure struct {
 	name          string
@@ -41,10 +43,8 @@ func (f figure) render(format string) (_ []byte, err error) {
 	columns := min(f.columns, len(f.plots))
 	rows := (len(f.plots) + columns - 1) / columns
 	width, height := f.width*vg.Length(columns), f.height*vg.Length(rows)
-	var canvas vg.CanvasWriterTo
-	if format == "png" {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
-	} else if canvas, err = draw.NewFormattedCanvas(width, height, format); err != nil {
+	canvas, err := newCanvas(width, height, format)
+	if err != nil {
 		return nil, err
 	}
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 14, PadY: 10, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: 8}
@@ -54,6 +54,13 @@ func (f figure) render(format string) (_ []byte, err error) {
 	var out bytes.Buffer
 	_, err = canvas.WriteTo(&out)
 	return out.Bytes(), err
+}
+
+func newCanvas(width, height vg.Length, format string) (vg.CanvasWriterTo, error) {
+	if format == "png" { // gonum's default of 96 dots an inch is too coarse to print
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}, nil
+	}
+	return draw.NewFormattedCanvas(width, height, format)
 }
 
 // inline returns the figure as markup. The SVG writer escapes all text.
@@ -71,9 +78,12 @@ func (f figure) inline() template.HTML {
 func newPlot(x, y string) *plot.Plot {
 	p := plot.New()
 	for axis, label := range map[*plot.Axis]string{&p.X: x, &p.Y: y} {
-		axis.Label.Text, axis.Tick.Marker, axis.Padding = shorten(label), roundTicks{}, 0
+		axis.Padding = 0
+		axis.Label.Text = shorten(label)
 		axis.Label.TextStyle.Font.Variant, axis.Label.TextStyle.Font.Size = "Sans", 10
-		axis.Tick.Label.Font.Variant, axis.Tick.Label.Font.Size, axis.Tick.Length = "Sans", 8, 3
+		axis.Tick.Label.Font.Variant, axis.Tick.Label.Font.Size = "Sans", 8
+		axis.Tick.Marker = roundTicks{}
+		axis.Tick.Length = 3
 	}
 	if y == "" {
 		p.HideY()
@@ -92,6 +102,7 @@ func shorten(label string) string {
 type roundTicks struct{}
 
 func (roundTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
+	// The step is the least of 1, 2, 5 and 10 times a power of ten that gives at most five intervals.
 	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/5)))
 	for _, factor := range []float64{2, 2.5, 2} {
 		if (hi-lo)/step > 5 {

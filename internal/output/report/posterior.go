@@ -6,72 +6,98 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
-// axis covers a parameter's draws and stops at its prior's bounds. It also returns a smoothing width, in cells.
-func (r *Run) axis(j, cells int, rate float64) (stats.Grid, float64) {
+// axis covers a parameter's draws, without the far end of a heavy tail, and stops at its prior's bounds.
+func (r *Run) axis(j, cells int) stats.Grid {
+	const maxSpreads = 12 // from the median; a longer axis would squeeze the body into a few cells
 	sorted, prior := stats.Sorted(r.Draws.Pooled(j)), r.Prior.Marginals[j]
-	spread, median := stats.Spread(sorted), stats.Median(sorted)
-	if spread == 0 {
+	median, spread := stats.Median(sorted), stats.Spread(sorted)
+	if spread == 0 { // a chain that never moved still needs an axis
 		spread = max(math.Abs(median)*1e-3, 1e-300)
 	}
-	g := stats.Grid{
-		From:  max(max(stats.Quantile(sorted, 0.001), median-12*spread)-spread/2, prior.Lower),
-		To:    min(min(stats.Quantile(sorted, 0.999), median+12*spread)+spread/2, prior.Upper),
-		Cells: cells,
-	}
+	from := max(stats.Quantile(sorted, 0.001), median-maxSpreads*spread) - spread/2
+	to := min(stats.Quantile(sorted, 0.999), median+maxSpreads*spread) + spread/2
+	return stats.Grid{From: max(from, prior.Lower), To: min(to, prior.Upper), Cells: cells}
+}
+
+// Smoothing by less than this many cells would show the grid.
+const leastSmoothing = 0.7
+
+// smoothing is Silverman's bandwidth for parameter j, in cells, for a plot of one or two
+// dimensions. It counts the draws by their effective sample size.
+func (r *Run) smoothing(j int, g stats.Grid, dimensions float64) float64 {
+	sorted := stats.Sorted(r.Draws.Pooled(j))
 	effective := float64(r.Summary.Parameters[j].BulkESS)
-	if math.IsNaN(effective) {
+	if math.IsNaN(effective) { // an approximation reports none, though its draws are correlated too
 		effective = float64(len(sorted)) / 5
 	}
-	return g, max(0.7, 0.9*min(spread, stats.SD(sorted))*math.Pow(max(effective, 10), -rate)/g.Step())
+	scale := min(stats.Spread(sorted), stats.SD(sorted))
+	bandwidth := 0.9 * scale * math.Pow(max(effective, 10), -1/(dimensions+4))
+	return max(leastSmoothing, bandwidth/g.Step())
 }
 
 func (r *Run) densities() figure {
 	f := figure{name: "densities", columns: 3, width: 230, height: 160}
-	for j, prior := range r.Prior.Marginals {
-		g, width := r.axis(j, 120, 1.0/5)
-		mass, draws := make([]float64, g.Cells), r.Draws.Pooled(j)
-		for _, x := range draws {
-			if i, inside := g.Cell(x); inside {
-				mass[i] += 1 / float64(len(draws))
-			}
-		}
-		mass = stats.Smooth(mass, width)
-		posterior, before := line(nil, blue, 1.5), line(nil, grey, 1.2)
-		posterior.FillColor, before.Dashes = pale, []vg.Length{4, 3}
-		for i, m := range mass {
-			x := g.Centre(i)
-			posterior.XYs = append(posterior.XYs, plotter.XY{X: x, Y: m})
-			before.XYs = append(before.XYs, plotter.XY{X: x, Y: prior.CDF(x+g.Step()/2) - prior.CDF(x-g.Step()/2)})
-		}
-		p := newPlot(r.Draws.Names[j], "")
-		p.Add(posterior, before)
-		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = g.From, g.To, 0, 1.1*slices.Max(mass)
-		f.plots = append(f.plots, p)
+	for j := range r.Prior.Marginals {
+		f.plots = append(f.plots, r.densityPlot(j))
 	}
 	return f
 }
 
+// densityPlot draws a parameter's posterior and prior, each as the probability of a cell.
+func (r *Run) densityPlot(j int) *plot.Plot {
+	g, draws := r.axis(j, 120), r.Draws.Pooled(j)
+	mass := make([]float64, g.Cells)
+	for _, x := range draws {
+		if i, inside := g.Cell(x); inside {
+			mass[i] += 1 / float64(len(draws))
+		}
+	}
+	mass = stats.Smooth(mass, r.smoothing(j, g, 1))
+
+	posterior := line(nil, blue, 1.5)
+	posterior.FillColor = pale
+	prior := line(nil, grey, 1.2)
+	prior.Dashes = dashes
+	priorCDF := r.Prior.Marginals[j].CDF
+	for i, m := range mass {
+		x := g.Centre(i)
+		posterior.XYs = append(posterior.XYs, plotter.XY{X: x, Y: m})
+		prior.XYs = append(prior.XYs, plotter.XY{X: x, Y: priorCDF(x+g.Step()/2) - priorCDF(x-g.Step()/2)})
+	}
+
+	p := newPlot(r.Draws.Names[j], "")
+	p.Add(posterior, prior)
+	p.X.Min, p.X.Max = g.From, g.To
+	p.Y.Min, p.Y.Max = 0, 1.1*slices.Max(mass)
+	return p
+}
+
+// maxPairs is every pair of six parameters.
 const maxPairs = 15
 
 // contourMasses are the probabilities inside the contours.
 var contourMasses = []float64{0.5, 0.8, 0.95}
 
+// A pair is two parameters, with the absolute value of their correlation in the first chain.
+type pair struct {
+	x, y     int
+	strength float64
+}
+
 // pairs draws every pair of parameters, or the most correlated if there are many.
 func (r *Run) pairs() figure {
-	type pair struct {
-		i, j     int
-		strength float64
-	}
 	var list []pair
-	for j := range r.Prior.Marginals {
-		for i := range j {
-			list = append(list, pair{i, j, math.Abs(stat.Correlation(r.Draws.Values[i][0], r.Draws.Values[j][0], nil))})
+	for y := range r.Prior.Marginals {
+		for x := range y {
+			correlation := stat.Correlation(r.Draws.Values[x][0], r.Draws.Values[y][0], nil)
+			list = append(list, pair{x: x, y: y, strength: math.Abs(correlation)})
 		}
 	}
 	if len(list) > maxPairs {
@@ -80,31 +106,44 @@ func (r *Run) pairs() figure {
 	}
 	f := figure{name: "pairs", columns: 3, width: 230, height: 210}
 	for _, pair := range list {
-		gx, widthX := r.axis(pair.i, 60, 1.0/6)
-		gy, widthY := r.axis(pair.j, 60, 1.0/6)
-		// A ridge is narrower than its margins, and would be blurred by their widths.
-		narrow := math.Pow(max(1-pair.strength*pair.strength, 0.01), 0.4)
-		if math.IsNaN(narrow) {
-			narrow = 1
-		}
-		mass := stats.Smooth2(r.Draws.Pooled(pair.i), r.Draws.Pooled(pair.j), gx, gy, max(0.7, narrow*widthX), max(0.7, narrow*widthY))
-		p := newPlot(r.Draws.Names[pair.i], r.Draws.Names[pair.j])
-		for k, inside := range contourMasses {
-			p.Add(contour{mass, gx, gy, levelHolding(mass, inside), 2 - 0.65*vg.Length(k)})
-		}
-		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = gx.From, gx.To, gy.From, gy.To
-		f.plots = append(f.plots, p)
+		f.plots = append(f.plots, r.pairPlot(pair))
 	}
 	return f
 }
+
+func (r *Run) pairPlot(pair pair) *plot.Plot {
+	// A ridge is narrower than its margins, and would be blurred by their bandwidths.
+	// For a normal with correlation ρ, the best bandwidth shrinks by about (1 − ρ²)^0.4.
+	narrowing := 1.0
+	if !math.IsNaN(pair.strength) {
+		narrowing = math.Pow(max(1-pair.strength*pair.strength, 0.01), 0.4)
+	}
+	gx, gy := r.axis(pair.x, 60), r.axis(pair.y, 60)
+	smoothX := max(leastSmoothing, narrowing*r.smoothing(pair.x, gx, 2))
+	smoothY := max(leastSmoothing, narrowing*r.smoothing(pair.y, gy, 2))
+	mass := stats.Smooth2(r.Draws.Pooled(pair.x), r.Draws.Pooled(pair.y), gx, gy, smoothX, smoothY)
+
+	p := newPlot(r.Draws.Names[pair.x], r.Draws.Names[pair.y])
+	for k, inside := range contourMasses {
+		p.Add(contour{mass: mass, gx: gx, gy: gy, level: levelHolding(mass, inside), width: 2 - 0.65*vg.Length(k)})
+	}
+	p.X.Min, p.X.Max = gx.From, gx.To
+	p.Y.Min, p.Y.Max = gy.From, gy.To
+	return p
+}
+
+// tracePoints is about how many points a trace plot has over all its chains, which keeps the report small.
+const tracePoints = 1000
 
 func (r *Run) traces() figure {
 	f := figure{name: "traces", columns: 2, width: 345, height: 130}
 	for j, chains := range r.Draws.Values {
 		p := newPlot("iteration", r.Draws.Names[j])
-		for c, chain := range chains[:min(len(chains), len(palette))] {
+		shown := chains[:min(len(chains), len(palette))]
+		for c, chain := range shown {
 			trace := line(nil, palette[c], 0.5)
-			for i := 0; i < len(chain); i += 1 + len(chain)*min(len(chains), len(palette))/1000 {
+			stride := 1 + len(chain)*len(shown)/tracePoints
+			for i := 0; i < len(chain); i += stride {
 				if !math.IsInf(chain[i], 0) {
 					trace.XYs = append(trace.XYs, plotter.XY{X: float64(1 + i*r.Draws.Thin), Y: chain[i]})
 				}

@@ -17,21 +17,35 @@ import (
 
 // predictive shows every observed summary on one scale: SDs from the centre of its predictive distribution.
 func (r *Run) predictive() figure {
-	const edge = 6
-	p, d := newPlot("summary, by position", "predictive SDs"), float64(len(r.Checks.Summaries))
-	band, _ := plotter.NewPolygon(plotter.XYs{{X: 0, Y: -1.96}, {X: d + 1, Y: -1.96}, {X: d + 1, Y: 1.96}, {X: 0, Y: 1.96}}) // its points are finite
+	const (
+		edge     = 6    // a score beyond this is drawn at the plot's edge
+		bandEdge = 1.96 // the band holds 95% of a standard normal
+	)
+	d := float64(len(r.Checks.Summaries))
+	corners := plotter.XYs{{X: 0, Y: -bandEdge}, {X: d + 1, Y: -bandEdge}, {X: d + 1, Y: bandEdge}, {X: 0, Y: bandEdge}}
+	band, _ := plotter.NewPolygon(corners) // it fails only on points that are not finite
 	band.Color, band.Width = pale, 0
-	near := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: blue, Radius: vg.Length(min(2.5, 1+60/d)), Shape: draw.CircleGlyph{}}}
+
+	radius := vg.Length(min(2.5, 1+60/d)) // smaller when the summaries are crowded
+	near := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: blue, Radius: radius, Shape: draw.CircleGlyph{}}}
 	far := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: red, Radius: 3.5, Shape: draw.PyramidGlyph{}}}
 	for j, s := range r.Checks.Summaries {
-		if point := (plotter.XY{X: float64(j + 1), Y: min(max(float64(s.Score), -edge), edge)}); s.Far && !math.IsNaN(point.Y) {
+		score := float64(s.Score)
+		if math.IsNaN(score) {
+			continue
+		}
+		point := plotter.XY{X: float64(j + 1), Y: min(max(score, -edge), edge)}
+		if s.Far {
 			far.XYs = append(far.XYs, point)
-		} else if !math.IsNaN(point.Y) {
+		} else {
 			near.XYs = append(near.XYs, point)
 		}
 	}
+
+	p := newPlot("summary, by position", "predictive SDs")
 	p.Add(band, near, far)
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, d+1, -edge, edge
+	p.X.Min, p.X.Max = 0, d+1
+	p.Y.Min, p.Y.Max = -edge, edge
 	return figure{name: "predictive", plots: []*plot.Plot{p}, columns: 1, width: 690, height: 170}
 }
 
@@ -52,24 +66,32 @@ func (r *Run) marginals() (pages []figure) {
 	return pages
 }
 
-// mark is where the observation falls, from 0 to 1; one that is off the plot is put at its edge.
-func mark(c *rundir.Curve) float64 {
-	if at := (float64(c.Observed) - c.From) / (c.To - c.From); !math.IsNaN(at) {
-		return min(max(at, 0), 1)
+// observedShare is how far along a curve the observation falls, from 0 to 1. One that is off the plot is at its edge.
+func observedShare(c *rundir.Curve) float64 {
+	share := (float64(c.Observed) - c.From) / (c.To - c.From)
+	if math.IsNaN(share) { // JSON holds an infinite observation as null
+		return 1
 	}
-	return 1
+	return min(max(share, 0), 1)
 }
 
+// curvePlot draws a histogram, its fitted density if it has one, and the observation.
 func curvePlot(label string, c *rundir.Curve) *plot.Plot {
-	p, density, heights := newPlot(label, ""), line(nil, blue, 1.2), []float64{}
-	for i, h := range c.Density {
-		density.XYs = append(density.XYs, plotter.XY{X: c.From + (c.To-c.From)*float64(i)/float64(len(c.Density)-1), Y: float64(h)})
-	}
+	p, width := newPlot(label, ""), c.To-c.From
+	var heights []float64
 	for _, h := range c.Histogram {
 		heights = append(heights, float64(h))
 	}
-	x := c.From + mark(c)*(c.To-c.From)
-	p.Add(bars(c.From, c.To, heights), density, line(plotter.XYs{{X: x}, {X: x, Y: 255}}, red, 1.2))
+	p.Add(bars(c.From, c.To, heights))
+	if len(c.Density) > 0 {
+		var points plotter.XYs
+		for i, h := range c.Density {
+			points = append(points, plotter.XY{X: c.From + width*float64(i)/float64(len(c.Density)-1), Y: float64(h)})
+		}
+		p.Add(line(points, blue, 1.2))
+	}
+	x := c.From + observedShare(c)*width
+	p.Add(line(plotter.XYs{{X: x, Y: 0}, {X: x, Y: math.MaxUint8}}, red, 1.2))
 	return p
 }
 
@@ -77,18 +99,27 @@ var briefExponent = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
 
 func brief(x float64) string { return briefExponent.Replace(fmt.Sprintf("%.3g", x)) }
 
-// thumbnail draws a curve in about 600 bytes, a tenth of a plot's, so that the report can hold one for every summary.
+// thumbnail draws what curvePlot does in about 600 bytes, a tenth as many, so that the report can
+// hold one for every summary. The classes h, d and o are the histogram, density and observation.
 func thumbnail(c *rundir.Curve) template.HTML {
 	const width, height = 96, 63
+	yOf := func(h byte) byte { return height - h/4 } // SVG's y runs downwards
+
 	var b strings.Builder
-	fmt.Fprintf(&b, `<svg viewBox="-1 -1 %d %d" preserveAspectRatio="none"><path class="h" d="M0 %d`, width+2, height+2, height)
+	fmt.Fprintf(&b, `<svg viewBox="-1 -1 %d %d" preserveAspectRatio="none">`, width+2, height+2)
+	fmt.Fprintf(&b, `<path class="h" d="M0 %d`, height)
 	for _, h := range c.Histogram {
-		fmt.Fprintf(&b, "V%dh%d", height-h/4, width/len(c.Histogram))
+		fmt.Fprintf(&b, "V%dh%d", yOf(h), width/len(c.Histogram))
 	}
-	fmt.Fprintf(&b, `V%d"/><path class="d" d="M`, height)
-	for i, h := range c.Density {
-		fmt.Fprintf(&b, "%d %d ", i*width/(len(c.Density)-1), height-h/4)
+	fmt.Fprintf(&b, `V%d"/>`, height)
+	if len(c.Density) > 0 {
+		b.WriteString(`<path class="d" d="M`)
+		for i, h := range c.Density {
+			fmt.Fprintf(&b, "%d %d ", i*width/(len(c.Density)-1), yOf(h))
+		}
+		b.WriteString(`"/>`)
 	}
-	fmt.Fprintf(&b, `"/><path class="o" d="M%.1f 0V%d"/></svg><i>%s</i><i>%s</i>`, mark(c)*width, height, brief(c.From), brief(c.To))
+	fmt.Fprintf(&b, `<path class="o" d="M%.1f 0V%d"/></svg>`, observedShare(c)*width, height)
+	fmt.Fprintf(&b, `<i>%s</i><i>%s</i>`, brief(c.From), brief(c.To))
 	return template.HTML(b.String())
 }

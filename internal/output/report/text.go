@@ -1,0 +1,110 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
+
+	"github.com/synthlik/synthlik/internal/output/rundir"
+)
+
+// Verdict sums a run up in a sentence, with a class of good, caution or bad.
+func Verdict(s *rundir.Summary) (class, text string) {
+	switch {
+	case !s.Finished:
+		return "caution", "This run is unfinished, so its posterior is provisional. Continue it with --resume."
+	case len(s.Warnings) > 0:
+		return "bad", "Read the warnings before you use this posterior."
+	case s.Approximation != "":
+		return "caution", "No check found a problem, but this posterior is an approximation."
+	}
+	return "good", "The run converged, and no check found a problem."
+}
+
+// Table returns the posterior table, with its header first. An approximation has no convergence diagnostics.
+func Table(s *rundir.Summary) [][]string {
+	header := []string{"parameter", "mean", "sd", "2.5%", "50%", "97.5%"}
+	if s.Approximation == "" {
+		header = append(header, "mcse", "ess_bulk", "ess_tail", "rhat")
+	}
+	rows := [][]string{header}
+	for _, p := range s.Parameters {
+		row := []string{p.Name}
+		for _, x := range []rundir.Number{p.Mean, p.SD, p.Quantiles["0.025"], p.Quantiles["0.5"], p.Quantiles["0.975"]} {
+			row = append(row, warrantedDigits(x, p.SD))
+		}
+		if s.Approximation == "" {
+			row = append(row,
+				number("%.2g", p.MCSE), number("%.0f", p.BulkESS), number("%.0f", p.TailESS), number("%.3f", p.Rhat))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// warrantedDigits formats x down to the decimal place of its SD's third digit.
+func warrantedDigits(x, sd rundir.Number) string {
+	exponent := func(v rundir.Number) float64 { return math.Floor(math.Log10(math.Abs(float64(v)))) }
+	digits := 3 + exponent(x) - exponent(sd)
+	if math.IsNaN(digits) || math.IsInf(digits, 0) { // x or its SD is zero
+		digits = 4
+	}
+	digits = min(max(digits, 2), 15)
+	return number(fmt.Sprintf("%%#.%.0fg", digits), x) // # keeps trailing zeros
+}
+
+func number(format string, x rundir.Number) string {
+	if math.IsNaN(float64(x)) {
+		return "-"
+	}
+	return strings.TrimSuffix(fmt.Sprintf(format, x), ".")
+}
+
+// Effort says what the run took.
+func Effort(s *rundir.Summary) string {
+	text := humanize.Comma(int64(s.Draws)) + " draws"
+	if s.Approximation == "" {
+		text += fmt.Sprintf(" from %s, %.1f%% accepted", english.Plural(s.Chains, "chain", ""), 100*s.Acceptance)
+	}
+	took := time.Duration(s.Seconds * float64(time.Second))
+	text += fmt.Sprintf("; %s simulations in %s", humanize.Comma(s.Simulations), Duration(took))
+	if s.InvalidShare > 0 {
+		text += fmt.Sprintf("; %.3g%% of those after tuning were invalid", 100*s.InvalidShare)
+	}
+	if s.Degenerate > 0 {
+		text += fmt.Sprintf("; -Inf in %s", english.Plural(int(s.Degenerate), "estimate", ""))
+	}
+	return text + "."
+}
+
+// timeUnits are in decreasing order. Each is used for times of `from` or more.
+var timeUnits = []struct {
+	name       string
+	size, from time.Duration
+}{
+	{name: "days", size: 24 * time.Hour, from: 48 * time.Hour},
+	{name: "h", size: time.Hour, from: 100 * time.Minute},
+	{name: "min", size: time.Minute, from: 100 * time.Second},
+	{name: "s", size: time.Second, from: time.Second},
+	{name: "ms", size: time.Millisecond, from: time.Millisecond},
+	{name: "µs", size: time.Microsecond, from: 0},
+}
+
+// Duration rounds a time to about two digits.
+func Duration(d time.Duration) string {
+	for _, unit := range timeUnits {
+		if d < unit.from {
+			continue
+		}
+		count := float64(d) / float64(unit.size)
+		if count < 10 {
+			return fmt.Sprintf("%.2g %s", count, unit.name)
+		}
+		return fmt.Sprintf("%.0f %s", count, unit.name)
+	}
+	return d.String()
+}
