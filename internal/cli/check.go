@@ -24,10 +24,10 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(a.stdout, "%d summaries, and %d valid simulations of them at %s:\n\n", len(f.Names), f.Sample.Rows, f.Where)
+		fmt.Fprintf(a.stdout, "%d summaries, and %d valid simulations of them at %s:\n\n", len(f.Observation.Names), f.Sample.Rows, f.Where)
 		rows := [][]string{{"summary", "observed", "5%", "50%", "95%"}}
-		for j, name := range f.Names {
-			row, sorted := []string{name, fmt.Sprintf("%.4g", f.Observed[j])}, stats.Sorted(f.Sample.Column(nil, j))
+		for j, name := range f.Observation.Names {
+			row, sorted := []string{name, fmt.Sprintf("%.4g", f.Observation.Values[j])}, stats.Sorted(f.Sample.Column(nil, j))
 			for k := 0; k < 3 && len(sorted) > 0; k++ {
 				row = append(row, fmt.Sprintf("%.4g", stats.Quantile(sorted, 0.05+0.45*float64(k))))
 			}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/input/table"
 	"github.com/synthlik/synthlik/internal/running/cluster"
@@ -86,7 +87,7 @@ func (r *reader) read(path string, width int) (*table.Table, error) {
 	}
 	t, err := table.Read(path, format)
 	if err == nil {
-		problem.Announce(t, r.app.log)
+		observed.Announce(t, r.app.log)
 	}
 	return t, err
 }

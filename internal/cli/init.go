@@ -18,7 +18,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/output/shell"
 )
 
 //go:embed templates
@@ -75,7 +75,7 @@ func (a *app) initCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			steps := []string{problem.CommandLine([]string{"cd", args[0]}), "synthlik check config.yaml", "synthlik run config.yaml --out run"}
+			steps := []string{shell.CommandLine("cd", args[0]), "synthlik check config.yaml", "synthlik run config.yaml --out run"}
 			if files["requirements.txt"] != nil {
 				steps = slices.Insert(steps, 1, "python3 -m pip install -r requirements.txt")
 			}

@@ -13,9 +13,12 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
@@ -69,7 +72,7 @@ func (a *app) loglikAt(ctx context.Context, c *config.Config, o problem.Options,
 	}
 	values, err := e.Repeat(ctx, theta, repeat, p.Seed(seedtree.Command))
 	if e.Degeneracy != nil && slices.Contains(values, math.Inf(-1)) {
-		a.log.Warn("An estimate is -Inf: " + p.Explain(e.Degeneracy, "try another point") + ".")
+		a.log.Warn("An estimate is -Inf: " + p.Observation.Explain(e.Degeneracy, "try another point") + ".")
 	}
 	return values, err
 }
@@ -78,22 +81,22 @@ func (a *app) loglikOfFile(ctx context.Context, c *config.Config, tables *reader
 	if c.Observed.Summaries == "" {
 		return 0, core.Invalid("observed.summaries", "is required with --simulated, since there is no simulator to summarise raw data")
 	}
-	sims, err := tables.read(path, problem.ObservedWidth(c))
+	sims, err := tables.read(path, observed.Width(c))
 	if err != nil {
 		return 0, core.Under("--simulated", err)
 	}
 	if names.Automatic(sims.Columns) {
 		sims.Columns = nil
 	}
-	var o problem.Observation
 	width, n := sims.Cols, sims.Rows
-	if err := o.Observe(c, core.Description{Summaries: sims.Columns}, width, a.log); err != nil {
+	o, err := observed.Match(c, observed.Raw{}, core.Description{Summaries: sims.Columns}, width, a.log)
+	if err != nil {
 		return 0, err
 	}
 	if o.ByPosition && sims.Columns != nil {
 		logging.Note(a.log, "The observed summaries have no names, so they are taken to be in the order of "+names.Phrase("column", "columns", sims.Columns)+".")
 	}
-	if o.Select(&sims.Batch); problem.DropInvalid(&sims.Batch) > 0 {
+	if o.Select(&sims.Batch); simulate.DropInvalid(&sims.Batch) > 0 {
 		a.log.Warn(fmt.Sprintf("%d of the %d simulations are invalid (NaN or Inf); the log of the valid share is added.", n-sims.Rows, n))
 	}
 	pilot := core.Pilot{Sims: &sims.Batch, Size: n}
@@ -106,19 +109,19 @@ func (a *app) loglikOfFile(ctx context.Context, c *config.Config, tables *reader
 			return 0, core.Under("--pilot", err)
 		}
 		o.Select(&t.Batch)
-		problem.DropInvalid(&t.Batch)
+		simulate.DropInvalid(&t.Batch)
 		pilot.Sims = &t.Batch
 	}
-	logLik, err := evaluateBatch(ctx, c, &o, pilot, &sims.Batch, pilotPath != "")
+	logLik, err := evaluateBatch(ctx, c, o, pilot, &sims.Batch, pilotPath != "")
 	if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
 		return 0, core.Invalid("--simulated", "the log-likelihood is -Inf: %s", o.Explain(degenerate, "give more simulations, or use shrinkage"))
 	}
 	return logLik, err
 }
 
-func evaluateBatch(ctx context.Context, c *config.Config, o *problem.Observation, pilot core.Pilot, sims *core.Batch, separatePilot bool) (float64, error) {
+func evaluateBatch(ctx context.Context, c *config.Config, o *observed.Observation, pilot core.Pilot, sims *core.Batch, separatePilot bool) (float64, error) {
 	// What is still needed after a stand-in has been prepared cannot come from the simulations themselves.
-	standIn, _, err := o.Prepare(ctx, c.Likelihood, core.Pilot{Gamma: 0.5})
+	standIn, _, err := estimate.PrepareLikelihood(ctx, c.Likelihood, o, core.Pilot{Gamma: 0.5})
 	switch {
 	case err != nil:
 		return 0, err
@@ -129,9 +132,9 @@ func evaluateBatch(ctx context.Context, c *config.Config, o *problem.Observation
 	case pilot.Sims.Rows < 2:
 		return 0, &core.DegenerateError{Reason: "there are too few valid simulations"}
 	}
-	likelihood, _, err := o.Prepare(ctx, c.Likelihood, pilot)
+	likelihood, _, err := estimate.PrepareLikelihood(ctx, c.Likelihood, o, pilot)
 	if err != nil {
 		return 0, err
 	}
-	return problem.Evaluate(ctx, likelihood.Value, sims, pilot.Size, o.Observed)
+	return estimate.FromBatch(ctx, likelihood.Value, sims, pilot.Size, o.Values)
 }

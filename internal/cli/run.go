@@ -13,6 +13,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/output/shell"
 	"github.com/synthlik/synthlik/internal/running/cluster"
 	"github.com/synthlik/synthlik/internal/running/engine"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -67,7 +68,7 @@ func (a *app) resumeHint(cause error) error {
 	if !slices.Contains(words, "--resume") {
 		words = append(words, "--resume")
 	}
-	return fmt.Errorf("%w. The work so far is kept; continue with:\n  %s", cause, problem.CommandLine(words))
+	return fmt.Errorf("%w. The work so far is kept; continue with:\n  %s", cause, shell.CommandLine(words...))
 }
 
 func (a *app) printSummary(s *rundir.Summary, reportPath string) error {

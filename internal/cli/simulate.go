@@ -52,11 +52,11 @@ func (a *app) simulateCommand() *cobra.Command {
 			if flags.command.Flags().Changed("block-seed") {
 				return a.printBlock(ctx, p, theta, n, blockSeed)
 			}
-			w, piece := csv.NewWriter(a.stdout), max(64, 1_000_000/p.Width)
+			w, piece := csv.NewWriter(a.stdout), max(64, 1_000_000/p.Runner.Width)
 			for done := 0; done < n && err == nil; done += piece {
 				var sims *core.Batch
-				if sims, err = p.Simulate(ctx, [][]float64{theta}, min(piece, n-done), p.Seed(seedtree.Command, uint64(done))); err == nil {
-					err = writeBatch(w, p.Names, sims, done == 0)
+				if sims, err = p.Scheduler.Simulate(ctx, [][]float64{theta}, min(piece, n-done), p.Seed(seedtree.Command, uint64(done))); err == nil {
+					err = writeBatch(w, p.Observation.Names, sims, done == 0)
 				}
 			}
 			return err
@@ -70,15 +70,14 @@ func (a *app) simulateCommand() *cobra.Command {
 }
 
 func (a *app) printBlock(ctx context.Context, p *problem.Problem, theta []float64, n int, seed uint64) error {
-	if err := p.CheckSize(n); err != nil {
+	if err := p.Runner.CheckSize(n); err != nil {
 		return core.Under("-n", err)
 	}
-	sims := core.NewBatch(n, p.Width)
-	if err := p.SimulateBlock(ctx, theta, seed, sims); err != nil {
+	sims, err := p.Scheduler.Block(ctx, theta, n, seed)
+	if err != nil {
 		return err
 	}
-	p.Select(sims)
-	return writeBatch(csv.NewWriter(a.stdout), p.Names, sims, true)
+	return writeBatch(csv.NewWriter(a.stdout), p.Observation.Names, sims, true)
 }
 
 func writeBatch(w *csv.Writer, names []string, b *core.Batch, header bool) error {

@@ -1,10 +1,6 @@
 package rundir
 
-import (
-	"encoding/json"
-
-	"github.com/synthlik/synthlik/internal/running/problem"
-)
+import "encoding/json"
 
 // A Checkpoint is all that a run needs to continue, beside its draws and its store.
 type Checkpoint struct {
@@ -19,11 +15,11 @@ type Checkpoint struct {
 	WitnessAt   []float64       `json:"witness_theta"`
 	WitnessSeed uint64          `json:"witness_seed,string"`
 
-	Notes    []string       `json:"notes,omitempty"`
-	Warnings []string       `json:"warnings,omitempty"`
-	Tuning   problem.Counts `json:"tuning"`
-	Counts   problem.Counts `json:"counts"`
-	Seconds  float64        `json:"seconds"`
+	Notes    []string `json:"notes,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	Tuning   Counts   `json:"tuning"`
+	Counts   Counts   `json:"counts"`
+	Seconds  float64  `json:"seconds"`
 
 	// Where sampling stands.
 	Sampler       []byte  `json:"sampler,omitempty"`

@@ -7,21 +7,23 @@ import (
 	"io"
 	"os"
 
-	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
-// A Store is a [problem.Store] in a file that only grows. A record is a 16-byte key, a
+// A Store keeps lists of numbers by key, in a file that only grows. A record is a 16-byte key, a
 // 32-bit count, that many 64-bit floats, and a CRC-32 of all three, little-endian.
 type Store struct {
 	file  *os.File
 	size  int64
-	index map[problem.Key]extent
+	index map[[keySize]byte]extent
 }
 
 type extent struct{ offset, bytes int64 }
 
-const recordHeader = 20
+const (
+	keySize      = 16
+	recordHeader = keySize + 4
+)
 
 // OpenStore opens or creates a store, and cuts off a last record that is not whole.
 func OpenStore(path string) (*Store, error) {
@@ -29,7 +31,7 @@ func OpenStore(path string) (*Store, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	s := &Store{file: file, index: map[problem.Key]extent{}}
+	s := &Store{file: file, index: map[[keySize]byte]extent{}}
 	for reader, header := bufio.NewReader(file), make([]byte, recordHeader); ; {
 		sum, stored := crc32.NewIEEE(), uint32(0)
 		if _, err := io.ReadFull(io.TeeReader(reader, sum), header); err != nil {
@@ -39,26 +41,26 @@ func OpenStore(path string) (*Store, error) {
 		if _, err := io.CopyN(sum, reader, bytes); err != nil || binary.Read(reader, binary.LittleEndian, &stored) != nil || stored != sum.Sum32() {
 			break
 		}
-		s.add(problem.Key(header), bytes)
+		s.add([keySize]byte(header), bytes)
 	}
 	return s, file.Truncate(s.size)
 }
 
-func (s *Store) add(key problem.Key, bytes int64) {
+func (s *Store) add(key [keySize]byte, bytes int64) {
 	s.index[key] = extent{s.size + recordHeader, bytes}
 	s.size += recordHeader + bytes + crc32.Size
 }
 
-// Get implements [problem.Store].
-func (s *Store) Get(key problem.Key) ([]float64, bool) {
+// Get returns the values under a key.
+func (s *Store) Get(key [keySize]byte) ([]float64, bool) {
 	at, found := s.index[key]
 	packed := make([]byte, at.bytes)
 	_, err := s.file.ReadAt(packed, at.offset)
 	return wire.Unpack(packed), found && err == nil
 }
 
-// Put implements [problem.Store].
-func (s *Store) Put(key problem.Key, values []float64) error {
+// Put appends a record.
+func (s *Store) Put(key [keySize]byte, values []float64) error {
 	record := wire.Pack(binary.LittleEndian.AppendUint32(key[:], uint32(len(values))), values)
 	if _, err := s.file.WriteAt(binary.LittleEndian.AppendUint32(record, crc32.ChecksumIEEE(record)), s.size); err != nil {
 		return explain(err)

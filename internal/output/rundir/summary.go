@@ -3,8 +3,6 @@ package rundir
 import (
 	"encoding/json"
 	"math"
-
-	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 // A Number is null in JSON when it is not finite.
@@ -24,6 +22,14 @@ func (n *Number) UnmarshalJSON(text []byte) error {
 	return json.Unmarshal(text, (*float64)(n))
 }
 
+// Counts is an amount of work.
+type Counts struct {
+	Estimates   int64 `json:"estimates"`
+	Simulations int64 `json:"simulations"`
+	Invalid     int64 `json:"invalid_simulations"`
+	Degenerate  int64 `json:"degenerate_estimates"`
+}
+
 // A Summary is the content of summary.json.
 type Summary struct {
 	Format        int         `json:"format"`
@@ -36,7 +42,7 @@ type Summary struct {
 	Draws         int         `json:"draws"`
 	Thin          int         `json:"diagnostics_thinned_by"`
 	Acceptance    float64     `json:"acceptance"`
-	problem.Counts
+	Counts
 	InvalidShare float64        `json:"invalid_share"` // of the simulations after tuning
 	Noise        Number         `json:"loglik_sd"`
 	Seconds      float64        `json:"seconds"`

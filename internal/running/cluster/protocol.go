@@ -41,7 +41,7 @@ func hash(value any) string {
 }
 
 func identityOf(p *problem.Problem) identity {
-	id := identity{"the observed data": hash(p.Digest), "the parameters' names": hash(p.Prior.All), "the number of summaries": hash(p.Width)}
+	id := identity{"the observed data": hash(p.Observation.Digest), "the parameters' names": hash(p.Prior.All), "the number of summaries": hash(p.Runner.Width)}
 	for path, value := range p.Config.Settled() {
 		if strings.HasPrefix(path, "simulator") {
 			id[path] = hash(value)

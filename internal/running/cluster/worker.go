@@ -17,24 +17,26 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
 type worker struct {
-	*problem.Problem
-	name  string
-	hello hello
-	conn  *nats.Conn
-	js    jetstream.JetStream
-	inbox chan *nats.Msg // welcomes and ends
-	reply string
+	runner     *simulate.Runner
+	parameters int
+	name       string
+	hello      hello
+	conn       *nats.Conn
+	js         jetstream.JetStream
+	inbox      chan *nats.Msg // welcomes and ends
+	reply      string
 }
 
 // Serve simulates for runs of the same problem until none is left. It fails if none is heard from for the wait.
 func Serve(ctx context.Context, o Options, p *problem.Problem, wait time.Duration) (err error) {
 	host, _ := os.Hostname()
-	w := &worker{Problem: p, name: o.Name, inbox: make(chan *nats.Msg, 1024), reply: nats.NewInbox()}
-	w.hello = hello{Worker: fmt.Sprintf("%s/%d", host, os.Getpid()), Slots: p.Workers, Identity: identityOf(p)}
+	w := &worker{runner: p.Runner, parameters: len(p.Prior.All), name: o.Name, inbox: make(chan *nats.Msg, 1024), reply: nats.NewInbox()}
+	w.hello = hello{Worker: fmt.Sprintf("%s/%d", host, os.Getpid()), Slots: p.Runner.Workers, Identity: identityOf(p)}
 	if w.conn, err = o.connect(ctx, nil, wait, p.Log); err != nil {
 		return err
 	}
@@ -54,7 +56,7 @@ func Serve(ctx context.Context, o Options, p *problem.Problem, wait time.Duratio
 		} else if err != nil {
 			return err
 		}
-		logging.Note(p.Log, fmt.Sprintf("Serving run %.8s with %d slots.", run, p.Workers))
+		logging.Note(p.Log, fmt.Sprintf("Serving run %.8s with %d slots.", run, p.Runner.Workers))
 		if served, patience = w.serve(ctx, run), wait; served {
 			patience = 0
 		}
@@ -118,7 +120,7 @@ func (w *worker) serve(ctx context.Context, run string) (ended bool) {
 	defer slots.Wait()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	for range w.Workers {
+	for range w.runner.Workers {
 		slots.Go(func() { w.slot(ctx, run) })
 	}
 	w.hello.Serving = run
@@ -193,12 +195,12 @@ func (w *worker) perform(ctx context.Context, run string, m jetstream.Msg) {
 func (w *worker) simulate(ctx context.Context, t task) (outcome result, values []byte) {
 	outcome, began := result{ID: t.ID, Worker: w.hello.Worker, Attempt: rand.Uint64()}, time.Now()
 	for i, b := range t.Blocks {
-		if outcome.Block = i; len(b.Theta) != len(w.Prior.All) || b.Rows < 1 || w.CheckSize(b.Rows+len(values)/8/w.Width) != nil {
+		if outcome.Block = i; len(b.Theta) != w.parameters || b.Rows < 1 || w.runner.CheckSize(b.Rows+len(values)/8/w.runner.Width) != nil {
 			outcome.Failure = "the task does not fit this worker's simulator"
 			return outcome, nil
 		}
-		block := core.Block{Theta: b.Theta, Seed: b.Seed, Dst: *core.NewBatch(b.Rows, w.Width)}
-		if failure := problem.SimulateSafely(ctx, w.Simulator, &block); failure != nil {
+		block := core.Block{Theta: b.Theta, Seed: b.Seed, Dst: *core.NewBatch(b.Rows, w.runner.Width)}
+		if failure := simulate.Safely(ctx, w.runner.Simulator, &block); failure != nil {
 			outcome.Failure = fmt.Sprintf("%.*s", min(8000, int(w.conn.MaxPayload())/8), failure.Error()+" ")
 			return outcome, nil
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
@@ -30,7 +31,7 @@ func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options)
 		return nil, err
 	}
 	defer p.Close()
-	p.Observed = make([]float64, len(p.Names))
+	p.Observation.Values = make([]float64, len(p.Observation.Names))
 	verdict, err := verify(ctx, p)
 	if err != nil {
 		return nil, err
@@ -43,8 +44,7 @@ func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options)
 		for k := range own.Parameters {
 			own.Parameters[k].Start = nil // it suits the real data only
 		}
-		p.Restart(&own, nil)
-		ranks, err := replicate(ctx, p, verdict)
+		ranks, err := replicate(ctx, p.Another(&own), verdict)
 		if _, hopeless := errors.AsType[*core.InputError](err); hopeless && (result.Ranks != nil || result.Failed < 4) {
 			p.Log.Warn(fmt.Sprintf("Data set %d gave no posterior: %v", i+1, err))
 			result.Failed++
@@ -57,22 +57,22 @@ func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options)
 	return result, nil
 }
 
-func replicate(ctx context.Context, p *problem.Problem, verdict problem.Verdict) (ranks []float64, err error) {
+func replicate(ctx context.Context, p *problem.Problem, verdict simulate.Verdict) (ranks []float64, err error) {
 	truth, rng := make([]float64, len(p.Prior.Marginals)), p.Random(seedtree.Calibration)
 	// Drawing θ again with the data conditions the pair on a valid simulation, as the posterior is.
-	for try := 0; p.Observed == nil; try++ {
+	for try := 0; p.Observation.Values == nil; try++ {
 		if try == 10_000 {
 			return nil, errors.New("no simulation from the prior is valid")
 		}
 		if err := p.Prior.Draw(truth, rng); err != nil {
 			return nil, err
 		}
-		data, err := p.Simulate(ctx, [][]float64{truth}, 1, rng.Uint64())
+		data, err := p.Scheduler.Simulate(ctx, [][]float64{truth}, 1, rng.Uint64())
 		if err != nil {
 			return nil, err
 		}
-		if problem.DropInvalid(data) == 0 {
-			p.Observed = data.Data
+		if simulate.DropInvalid(data) == 0 {
+			p.Observation.Values = data.Data
 		}
 	}
 	tuned, err := tuneProblem(ctx, p, tune.Options{Reproducible: verdict.Reproducible, Phase: func(string) {}})

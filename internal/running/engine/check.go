@@ -6,25 +6,29 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
 // A Forecast is what Check learns of a config.
 type Forecast struct {
-	problem.Observation
-	problem.Verdict
-	Where       string      // the θ that was tried
-	Sample      *core.Batch // valid simulations there
-	Invalid     float64     // the share of the others
-	Workers     int
-	Dim         int
-	Cost        time.Duration // of a simulation on one worker
-	N           int           // given, or else a guess
-	Estimate    time.Duration // of one likelihood estimate, on all the workers
-	Simulations int64         // in the whole run, roughly
-	Duration    time.Duration
+	Observation  *observed.Observation
+	Reproducible bool
+	Theta        []float64
+	Where        string      // the θ that was tried
+	Sample       *core.Batch // valid simulations there
+	Invalid      float64     // the share of the others
+	Workers      int
+	Dim          int
+	Cost         time.Duration // of a simulation on one worker
+	N            int           // given, or else a guess
+	Estimate     time.Duration // of one likelihood estimate, on all the workers
+	Simulations  int64         // in the whole run, roughly
+	Duration     time.Duration
 }
 
 // Check makes the checks that a run begins with, and times the simulator.
@@ -38,25 +42,27 @@ func Check(ctx context.Context, c *config.Config, o problem.Options) (*Forecast,
 		return nil, err
 	}
 	defer p.Close()
-	f := &Forecast{Observation: p.Observation, Workers: p.Workers, Dim: len(p.Prior.Marginals)}
-	if f.Verdict, err = verify(ctx, p); err != nil {
+	f := &Forecast{Observation: p.Observation, Workers: p.Runner.Workers, Dim: len(p.Prior.Marginals)}
+	verdict, err := verify(ctx, p)
+	if err != nil {
 		return nil, err
 	}
+	f.Reproducible, f.Theta = verdict.Reproducible, verdict.Theta
 	// The paper's models needed 10 to 15 simulations for each summary.
-	f.Where, f.N = p.Prior.Format(f.Theta), c.Size.Simulations.Or(max(tune.LeastN, 15*len(p.Names)))
+	f.Where, f.N = p.Prior.Format(f.Theta), c.Size.Simulations.Or(max(tune.LeastN, 15*len(p.Observation.Names)))
 	var took time.Duration
-	for n, rounds := max(8, p.Workers), 0; took < 300*time.Millisecond && rounds < 3; n = min(4*n, max(f.N, n)) {
+	for n, rounds := max(8, p.Runner.Workers), 0; took < 300*time.Millisecond && rounds < 3; n = min(4*n, max(f.N, n)) {
 		began := time.Now()
-		if f.Sample, err = p.Simulate(ctx, [][]float64{f.Theta}, n, p.Seed(seedtree.Command)); err != nil {
+		if f.Sample, err = p.Scheduler.Simulate(ctx, [][]float64{f.Theta}, n, p.Seed(seedtree.Command)); err != nil {
 			return nil, err
 		}
 		took = time.Since(began)
-		f.Cost, f.Invalid = took*time.Duration(p.Workers)/time.Duration(n), float64(problem.DropInvalid(f.Sample))/float64(n)
+		f.Cost, f.Invalid = took*time.Duration(p.Runner.Workers)/time.Duration(n), float64(simulate.DropInvalid(f.Sample))/float64(n)
 		if n >= f.N {
 			rounds++
 		}
 	}
-	if f.Estimate = f.Cost * time.Duration(f.N) / time.Duration(p.Workers); f.Estimate < 300*time.Millisecond {
+	if f.Estimate = f.Cost * time.Duration(f.N) / time.Duration(p.Runner.Workers); f.Estimate < 300*time.Millisecond {
 		if f.Estimate, err = timeEstimate(ctx, p, f); err != nil {
 			return nil, err
 		}
@@ -73,7 +79,7 @@ func Check(ctx context.Context, c *config.Config, o problem.Options) (*Forecast,
 
 // timeEstimate also finds a degenerate start.
 func timeEstimate(ctx context.Context, p *problem.Problem, f *Forecast) (time.Duration, error) {
-	e, err := p.Prepare(ctx, p.Config.Likelihood, problem.Preparation{N: f.N, Gamma: 0.5})
+	e, err := estimate.Prepare(ctx, p, p.Config.Likelihood, estimate.Preparation{N: f.N, Gamma: estimate.UntunedGamma})
 	if err != nil {
 		return 0, err
 	}
@@ -85,8 +91,8 @@ func timeEstimate(ctx context.Context, p *problem.Problem, f *Forecast) (time.Du
 	const repeats = 5
 	began := time.Now()
 	_, err = e.Repeat(ctx, f.Theta, repeats, p.Seed(seedtree.Command))
-	if e.Counts.Degenerate >= repeats && e.Degeneracy != nil {
-		p.Log.Warn("At " + f.Where + ", " + p.Explain(e.Degeneracy, "leave it if that is so only there") + ".")
+	if p.Ledger.Counts.Degenerate >= repeats && e.Degeneracy != nil {
+		p.Log.Warn("At " + f.Where + ", " + p.Observation.Explain(e.Degeneracy, "leave it if that is so only there") + ".")
 	}
 	return time.Since(began) / repeats, err
 }

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
@@ -17,10 +16,10 @@ import (
 
 // summaryOf begins a summary with what a checkpoint knows.
 func summaryOf(k *rundir.Checkpoint) *rundir.Summary {
-	sampled := k.Counts.Plus(-1, k.Tuning)
+	invalid, simulations := k.Counts.Invalid-k.Tuning.Invalid, k.Counts.Simulations-k.Tuning.Simulations
 	return &rundir.Summary{
 		Format: rundir.Format, Version: version.Number, Approximation: k.Approximation, Acceptance: k.Acceptance,
-		Counts: k.Counts, InvalidShare: float64(sampled.Invalid) / float64(max(1, sampled.Simulations)),
+		Counts: k.Counts, InvalidShare: float64(invalid) / float64(max(1, simulations)),
 		Noise: rundir.Number(math.NaN()), Seconds: k.Seconds,
 		Warnings: slices.Concat([]string{}, k.Warnings), Notes: append([]string{}, k.Notes...),
 	}
@@ -52,7 +51,7 @@ func (r *run) finish(ctx context.Context, t *target, status core.Status, ended b
 		} else if err := rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks); err != nil {
 			return nil, err
 		}
-		s.Counts = r.problem.Counts
+		s.Counts = rundir.Counts(r.problem.Ledger.Counts)
 	}
 	diagnose.Review(s, checks, t.plan.Blocks)
 	earlier := r.log.warned()
@@ -65,13 +64,13 @@ func (r *run) finish(ctx context.Context, t *target, status core.Status, ended b
 			return nil, err
 		}
 	}
-	s.Seconds = time.Since(r.problem.Began).Seconds()
+	s.Seconds = r.problem.Ledger.Elapsed().Seconds()
 	r.Log.Info(report.Effort(s))
 	return s, rundir.WriteJSON(r.dir.File(rundir.SummaryFile), s)
 }
 
 func (r *run) summariseLatent(s *rundir.Summary, t *target) error {
-	augmented, ok := t.Likelihood.Value.(core.Augmented)
+	augmented, ok := t.estimator.Likelihood.Value.(core.Augmented)
 	if !ok || s.Draws < 2 {
 		return nil
 	}

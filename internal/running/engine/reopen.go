@@ -10,6 +10,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -79,9 +80,9 @@ func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, run 
 		return nil, err
 	}
 	defer p.Close()
-	e, err := p.Prepare(ctx, c.Likelihood, problem.Preparation{N: c.Size.Simulations.Value})
+	e, err := estimate.Prepare(ctx, p, c.Likelihood, estimate.Preparation{N: c.Size.Simulations.Value})
 	if err != nil {
 		return nil, err
 	}
-	return review(ctx, &target{Estimator: e}, run.Draws, run.Summary)
+	return review(ctx, &target{problem: p, estimator: e}, run.Draws, run.Summary)
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/table"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
 // A data file up to this size is copied into the run, so that the run stands alone.
@@ -58,11 +58,11 @@ func restoreConfig(stored json.RawMessage, dir string) (*config.Config, error) {
 	return config.FromTree(tree, dir)
 }
 
-func (r *run) create(c *config.Config, verdict problem.Verdict) (err error) {
+func (r *run) create(c *config.Config, verdict simulate.Verdict) (err error) {
 	if r.checkpoint.Requested, err = r.stored(c); err != nil {
 		return err
 	}
-	if r.checkpoint.Data = r.problem.Digest; verdict.Reproducible {
+	if r.checkpoint.Data = r.problem.Observation.Digest; verdict.Reproducible {
 		r.checkpoint.Witness = verdict.Witness
 	}
 	r.checkpoint.WitnessAt, r.checkpoint.WitnessSeed = verdict.Theta, verdict.Seed
@@ -98,16 +98,16 @@ func refuse(why string) error {
 }
 
 // sameProblem compares what the config only points to. Other CPUs may round differently.
-func (r *run) sameProblem(ctx context.Context, verdict problem.Verdict) error {
+func (r *run) sameProblem(ctx context.Context, verdict simulate.Verdict) error {
 	k := &r.checkpoint
-	if k.Data != r.problem.Digest {
+	if k.Data != r.problem.Observation.Digest {
 		path, _ := r.problem.Config.Observed.File()
 		return refuse("the observed data in " + *path + " has changed")
 	}
 	if k.Witness == nil || !verdict.Reproducible {
 		return nil
 	}
-	now, err := r.problem.Witness(ctx, k.WitnessAt, k.WitnessSeed)
+	now, err := r.problem.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
 	if err == nil && !slices.EqualFunc(now, k.Witness, func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*math.Abs(b)+1e-12 }) {
 		return refuse("the simulator has changed: the same parameters and seed give other summaries")
 	}

@@ -10,43 +10,44 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/budget"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
 // review simulates from the posterior to check the fit, and measures the likelihood's
 // noise into s if the run was long enough to make that a small addition.
 func review(ctx context.Context, t *target, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
-	p := t.Problem
+	p := t.problem
 	left := func() int {
-		return p.Affords(core.Plan{MaxSimulations: t.plan.MaxSimulations}, 1, 1)
+		return p.Ledger.Affords(budget.Limits{Simulations: t.plan.MaxSimulations}, 1, 1)
 	}
 	thetas := spreadDraws(draws, len(p.Prior.Marginals), max(1, min(400, left()/2, int(s.Simulations/10)+20)))
-	predictive, err := p.Simulate(ctx, thetas, 1, p.Seed(seedtree.Review, 0))
+	predictive, err := p.Scheduler.Simulate(ctx, thetas, 1, p.Seed(seedtree.Review, 0))
 	if err != nil {
 		return nil, err
 	}
-	problem.DropInvalid(predictive)
+	simulate.DropInvalid(predictive)
 	checks := &rundir.Checks{Format: rundir.Format, Theta: central(thetas, draws)}
-	sample, err := p.Stored(ctx, checks.Theta, min(t.N, left()), p.Seed(seedtree.Review, 1))
+	sample, err := p.Scheduler.Stored(ctx, p.Store, checks.Theta, min(t.estimator.N, left()), p.Seed(seedtree.Review, 1))
 	if err != nil {
 		return nil, err
 	}
-	semiparametric, _ := t.Likelihood.Value.(interface {
+	semiparametric, _ := t.estimator.Likelihood.Value.(interface {
 		MarginalOf(j int) core.Part[core.Marginal]
 	})
-	for j, name := range p.Names {
-		check := diagnose.CheckSummary(name, p.Observed[j], predictive.Column(nil, j))
+	for j, name := range p.Observation.Names {
+		check := diagnose.CheckSummary(name, p.Observation.Values[j], predictive.Column(nil, j))
 		marginal := diagnose.NormalMarginal
 		if semiparametric != nil {
 			marginal = semiparametric.MarginalOf(j)
 		}
 		if check.Marginal = describe(marginal); sample.Rows > 2 {
-			check.Before, check.After = diagnose.Curves(marginal.Value, sample.Column(nil, j), p.Observed[j])
+			check.Before, check.After = diagnose.Curves(marginal.Value, sample.Column(nil, j), p.Observation.Values[j])
 		}
 		checks.Summaries = append(checks.Summaries, check)
 	}
-	if count := min(30, int(s.Estimates/10), left()/t.N); count >= 8 && s.Finished && s.Approximation == "" && !t.Augmented() {
-		values, err := t.Repeat(ctx, checks.Theta, count, p.Seed(seedtree.Review, 2))
+	if count := min(30, int(s.Estimates/10), left()/t.estimator.N); count >= 8 && s.Finished && s.Approximation == "" && !t.estimator.Augmented() {
+		values, err := t.estimator.Repeat(ctx, checks.Theta, count, p.Seed(seedtree.Review, 2))
 		if err != nil {
 			return nil, err
 		}

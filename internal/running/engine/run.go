@@ -12,7 +12,10 @@ import (
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/simulate"
+	"github.com/synthlik/synthlik/internal/running/store"
 	"github.com/synthlik/synthlik/internal/running/tune"
 	"github.com/synthlik/synthlik/internal/version"
 )
@@ -127,7 +130,8 @@ func (r *run) execute(ctx context.Context, c *config.Config, fresh bool) (_ *run
 		return nil, err
 	}
 	defer r.store.Close()
-	p.Store, p.Began = r, p.Began.Add(-time.Duration(r.checkpoint.Seconds*float64(time.Second)))
+	p.Store = r
+	p.Ledger.AddTime(time.Duration(r.checkpoint.Seconds * float64(time.Second)))
 	if err := r.copyInput(c); err != nil {
 		return nil, err
 	}
@@ -144,23 +148,23 @@ func (r *run) execute(ctx context.Context, c *config.Config, fresh bool) (_ *run
 }
 
 // verify makes the quick checks that come before any long work.
-func verify(ctx context.Context, p *problem.Problem) (problem.Verdict, error) {
+func verify(ctx context.Context, p *problem.Problem) (simulate.Verdict, error) {
 	size := p.Config.Size.Simulations
-	e, err := p.Prepare(ctx, p.Config.Likelihood, problem.Preparation{N: size.Value, Gamma: 0.5})
+	e, err := estimate.Prepare(ctx, p, p.Config.Likelihood, estimate.Preparation{N: size.Value, Gamma: estimate.UntunedGamma})
 	if err == nil && size.Given {
 		err = e.CheckN()
 	}
 	if err != nil {
-		return problem.Verdict{}, err
+		return simulate.Verdict{}, err
 	}
-	verdict, err := p.Verify(ctx)
+	verdict, err := p.Scheduler.Verify(ctx)
 	if err == nil && !verdict.Reproducible {
-		p.Log.Warn(problem.Unreproducible)
+		p.Log.Warn(simulate.Unreproducible)
 	}
 	return verdict, err
 }
 
-func (r *run) tune(ctx context.Context, verdict problem.Verdict) error {
+func (r *run) tune(ctx context.Context, verdict simulate.Verdict) error {
 	result, err := tuneProblem(ctx, r.problem, tune.Options{Reproducible: verdict.Reproducible, Phase: r.phase})
 	if err != nil {
 		return err
@@ -169,7 +173,7 @@ func (r *run) tune(ctx context.Context, verdict problem.Verdict) error {
 		logging.Note(r.Log, note)
 	}
 	k := &r.checkpoint
-	k.Notes, k.Warnings, k.Tuning, k.Counts = result.Notes, result.Warnings, r.problem.Counts, r.problem.Counts
+	k.Notes, k.Warnings, k.Tuning, k.Counts = result.Notes, result.Warnings, rundir.Counts(r.problem.Ledger.Counts), rundir.Counts(r.problem.Ledger.Counts)
 	if k.Resolved, err = r.stored(result.Config); err != nil {
 		return err
 	}
@@ -184,11 +188,11 @@ func tuneProblem(ctx context.Context, p *problem.Problem, o tune.Options) (*tune
 	return tune.Run(ctx, p, plan, o)
 }
 
-// Get makes the run a [problem.Store] that checkpoints as tuning goes.
-func (r *run) Get(key problem.Key) ([]float64, bool) { return r.store.Get(key) }
+// Get makes the run a [store.Store] that checkpoints as tuning goes.
+func (r *run) Get(key store.Key) ([]float64, bool) { return r.store.Get(key) }
 
 // Put is the other half of that.
-func (r *run) Put(key problem.Key, values []float64) error {
+func (r *run) Put(key store.Key, values []float64) error {
 	if err := r.store.Put(key, values); err != nil || time.Since(r.saved) < checkpointEvery {
 		return err
 	}
@@ -202,7 +206,7 @@ func (r *run) save() error {
 		}
 	}
 	k := &r.checkpoint
-	k.Format, k.Version, k.Seconds = rundir.Format, version.Number, time.Since(r.problem.Began).Seconds()
+	k.Format, k.Version, k.Seconds = rundir.Format, version.Number, r.problem.Ledger.Elapsed().Seconds()
 	if err := rundir.WriteJSON(r.dir.File(rundir.CheckpointFile), k); err != nil {
 		return err
 	}

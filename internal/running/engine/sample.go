@@ -8,6 +8,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/version"
 )
 
@@ -20,8 +21,8 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 	if err != nil {
 		return nil, err
 	}
-	if p.Counts = k.Counts; k.Sampler == nil && t.plan.Start {
-		if err := t.CheckStart(ctx, t.start); err != nil {
+	if p.Ledger.Counts = budget.Counts(k.Counts); k.Sampler == nil && t.plan.Start {
+		if err := t.estimator.CheckStart(ctx, t.start); err != nil {
 			return nil, err
 		}
 	}
@@ -30,8 +31,8 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 		return nil, err
 	}
 	defer f.draws.Close()
-	if t.Augmented() {
-		if f.latent, err = rundir.NewWriter(r.dir.File(rundir.LatentFile), p.Names, k.Latent); err != nil {
+	if t.estimator.Augmented() {
+		if f.latent, err = rundir.NewWriter(r.dir.File(rundir.LatentFile), p.Observation.Names, k.Latent); err != nil {
 			return nil, err
 		}
 		defer f.latent.Close()
@@ -72,9 +73,9 @@ func (r *run) advance(ctx context.Context, sampling core.Sampling, f *files) err
 			r.Progress(Progress{status.Phase, status.Done, status.Acceptance})
 			shown = now
 		}
-		before := r.problem.Counts
+		before := r.problem.Ledger.Counts
 		if done, err := sampling.Step(ctx); err != nil {
-			r.problem.Counts = before
+			r.problem.Ledger.Counts = before
 			return err
 		} else if done {
 			return nil
@@ -91,7 +92,7 @@ func (r *run) advance(ctx context.Context, sampling core.Sampling, f *files) err
 // saveSampling puts the draws on disk before the checkpoint that vouches for them.
 func (r *run) saveSampling(sampling core.Sampling, f *files) (err error) {
 	k, status := r.checkpoint, sampling.Status()
-	k.Counts, k.Acceptance, k.Approximation = r.problem.Counts, status.Acceptance, status.Approximation
+	k.Counts, k.Acceptance, k.Approximation = rundir.Counts(r.problem.Ledger.Counts), status.Acceptance, status.Approximation
 	if k.Sampler, err = sampling.Save(); err != nil {
 		return err
 	}

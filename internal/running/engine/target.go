@@ -8,6 +8,8 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/budget"
+	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -20,7 +22,8 @@ type recorder interface {
 
 // A target implements [core.Target].
 type target struct {
-	*problem.Estimator
+	problem   *problem.Problem
+	estimator *estimate.Estimator
 	recorder
 	plan  core.Plan
 	start []float64
@@ -28,30 +31,42 @@ type target struct {
 
 // newTarget prepares the likelihood of a config that has been tuned.
 func newTarget(ctx context.Context, p *problem.Problem, c *config.Config) (_ *target, err error) {
-	t := &target{}
+	t := &target{problem: p}
 	if t.plan, err = planOf(c); err != nil {
 		return nil, err
 	}
 	if start, whole := p.Prior.Start(c.Parameters); whole {
 		t.start = start
 	}
-	t.Estimator, err = p.Prepare(ctx, c.Likelihood, problem.Preparation{N: c.Size.Simulations.Value, Theta: t.start})
+	t.estimator, err = estimate.Prepare(ctx, p, c.Likelihood, estimate.Preparation{N: c.Size.Simulations.Value, Theta: t.start})
 	return t, err
 }
 
-func (t *target) Prior() core.Prior { return t.Problem.Prior }
-func (t *target) Seed() uint64      { return t.Problem.Seed(seedtree.Sampler) }
+func (t *target) Prior() core.Prior { return t.problem.Prior }
+func (t *target) Seed() uint64      { return t.problem.Seed(seedtree.Sampler) }
 func (t *target) Start() []float64  { return t.start }
 
+func (t *target) Estimate(ctx context.Context, points []*core.Point) error {
+	return t.estimator.Estimate(ctx, points)
+}
+func (t *target) Record(ctx context.Context, points []*core.Point) error {
+	return t.estimator.Record(ctx, points)
+}
+func (t *target) Refresh(point *core.Point, seed uint64) error {
+	return t.estimator.Refresh(point, seed)
+}
+
 // Affords holds back a hundredth of the limits for the checks at the end.
-func (t *target) Affords() int64 { return int64(t.Problem.Affords(t.plan, 0.99, t.N)) }
+func (t *target) Affords() int64 {
+	return int64(t.problem.Ledger.Affords(budget.LimitsOf(t.plan), 0.99, t.estimator.N))
+}
 
 func (t *target) Convergence() (ess, rhat float64, err error) {
 	draws, err := t.read()
 	if err != nil {
 		return 0, 0, err
 	}
-	ess, rhat = diagnose.Worst(draws, len(t.Problem.Prior.Marginals))
+	ess, rhat = diagnose.Worst(draws, len(t.problem.Prior.Marginals))
 	return ess, rhat, nil
 }
 

@@ -10,7 +10,8 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
-	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/estimate"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
 // The bounds on an automatic n. Below the least, the estimate may be quiet but is biased.
@@ -34,12 +35,12 @@ const blockSlack = 2.0
 func (t Trial) excess(target float64) float64 { return max(t.MoveSD, t.SD/blockSlack) / target }
 
 // measure makes a trial from as many estimates as it can afford, and reports whether it could make one.
-func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64) (Trial, bool, error) {
+func (t *tuner) measure(ctx context.Context, e *estimate.Estimator, gamma float64) (Trial, bool, error) {
 	count := min(80, t.affords(e.N, noiseShare)/3)
 	if count < 8 {
 		return Trial{}, false, nil
 	}
-	rng := t.Random(seedtree.Noise, uint64(len(t.Trials)))
+	rng := t.problem.Random(seedtree.Noise, uint64(len(t.Trials)))
 	// Latent variables are held at typical values; at zero, a summary that they absorb would seem to need a huge n.
 	typical := &core.Point{Theta: t.mode}
 	if e.Augmented() {
@@ -82,14 +83,14 @@ func (t *tuner) measure(ctx context.Context, e *problem.Estimator, gamma float64
 		trial.MoveSD = stats.RobustSD(changes...) / math.Sqrt2
 	}
 	t.Trials = append(t.Trials, trial)
-	t.Log.Info(fmt.Sprintf("tuning: at n = %d the log-likelihood has SD %.3g", trial.N, trial.SD))
+	t.problem.Log.Info(fmt.Sprintf("tuning: at n = %d the log-likelihood has SD %.3g", trial.N, trial.SD))
 	return trial, true, nil
 }
 
 // chooseN uses the rule that the variance falls as 1/n, pooling the trials near the answer.
-func (t *tuner) chooseN(ctx context.Context, e *problem.Estimator) (int, error) {
-	least := max(LeastN, 2*e.Likelihood.Value.MinSimulations(len(t.Names)), t.blocks)
-	most := max(least, min(MostN, problem.MaxValues/t.Width))
+func (t *tuner) chooseN(ctx context.Context, e *estimate.Estimator) (int, error) {
+	least := max(LeastN, 2*e.Likelihood.Value.MinSimulations(len(t.problem.Observation.Names)), t.blocks)
+	most := max(least, min(MostN, simulate.MaxValues/t.problem.Runner.Width))
 	if t.plan.MaxSimulations > 0 { // leave the sampler some estimates
 		most = max(least, min(most, int(t.plan.MaxSimulations/400)))
 	}
@@ -128,12 +129,12 @@ func rounded(x float64) int {
 }
 
 // chooseGamma finds the least shrinkage, in twentieths, that keeps the noise on target.
-func (t *tuner) chooseGamma(ctx context.Context, with problem.Preparation) (float64, error) {
+func (t *tuner) chooseGamma(ctx context.Context, with estimate.Preparation) (float64, error) {
 	const steps = 20
 	quiet, noisy := -1, steps+1
 	for k := steps; noisy-quiet > 1; k = (quiet + noisy) / 2 {
 		with.Gamma = float64(k) / steps
-		e, err := t.Prepare(ctx, t.Config.Likelihood, with)
+		e, err := estimate.Prepare(ctx, t.problem, t.problem.Config.Likelihood, with)
 		if err != nil {
 			return 0, err
 		}

@@ -18,16 +18,16 @@ func (s *search) screen(ctx context.Context, tried int) error {
 		if err != nil {
 			return err
 		}
-		valid, err := s.Stored(ctx, c.theta, rows, s.rng.Uint64())
+		valid, err := s.problem.Scheduler.Stored(ctx, s.problem.Store, c.theta, rows, s.rng.Uint64())
 		if err != nil {
 			return err
 		}
 		if valid.Rows < 2 {
-			s.Degeneracy = cmp.Or(s.Degeneracy, &core.DegenerateError{Reason: "nearly all simulations are invalid (NaN or Inf)"})
-		} else if _, err = new(ranks.Ranker).Scores(ctx, valid); errors.As(err, &s.Degeneracy) && len(s.Degeneracy.Summaries) < valid.Cols && tried%32 != 31 {
+			s.estimator.Degeneracy = cmp.Or(s.estimator.Degeneracy, &core.DegenerateError{Reason: "nearly all simulations are invalid (NaN or Inf)"})
+		} else if _, err = new(ranks.Ranker).Scores(ctx, valid); errors.As(err, &s.estimator.Degeneracy) && len(s.estimator.Degeneracy.Summaries) < valid.Cols && tried%32 != 31 {
 			patience-- // now and then an estimate is made all the same, for a summary that varies only rarely
 		} else if err == nil || tried%32 == 31 {
-			if s.Degeneracy != nil && len(s.Degeneracy.Summaries) > 0 {
+			if s.estimator.Degeneracy != nil && len(s.estimator.Degeneracy.Summaries) > 0 {
 				patience -= 10
 			}
 			if err := s.admit(ctx, []candidate{c}); err != nil {
@@ -38,7 +38,7 @@ func (s *search) screen(ctx context.Context, tried int) error {
 	if len(s.population) > 0 {
 		return nil
 	}
-	why := cmp.Or(s.Degeneracy, &core.DegenerateError{Reason: "the observed summaries are too far from the simulated ones"})
+	why := cmp.Or(s.estimator.Degeneracy, &core.DegenerateError{Reason: "the observed summaries are too far from the simulated ones"})
 	return core.Invalid("", "the log-likelihood is -Inf at all %d points tried from the prior: %s", tried,
-		s.Explain(why, "give each parameter a `start` at which the model works, or a larger budget"))
+		s.problem.Observation.Explain(why, "give each parameter a `start` at which the model works, or a larger budget"))
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -23,7 +24,8 @@ func (c candidate) impossible() bool { return math.IsInf(c.value, 0) }
 
 // A search is a population of plausible points under one likelihood.
 type search struct {
-	*problem.Estimator
+	problem    *problem.Problem
+	estimator  *estimate.Estimator
 	affords    func() int
 	rng        *rand.Rand
 	seed       uint64    // of the estimates that are compared with each other
@@ -35,15 +37,15 @@ func (s *search) size() int { return 16 + 8*len(s.given) }
 
 func (s *search) at(theta []float64) candidate {
 	c := candidate{theta: theta, u: make([]float64, len(theta))}
-	s.Prior.Unbound(c.u, theta)
-	c.prior = s.Prior.Bound(make([]float64, len(theta)), c.u) + s.Prior.LogDensity(theta)
+	s.problem.Prior.Unbound(c.u, theta)
+	c.prior = s.problem.Prior.Bound(make([]float64, len(theta)), c.u) + s.problem.Prior.LogDensity(theta)
 	return c
 }
 
 func (s *search) from(u []float64) candidate {
 	c := candidate{theta: make([]float64, len(u)), u: u}
-	c.prior = s.Prior.Bound(c.theta, u)
-	c.prior += s.Prior.LogDensity(c.theta)
+	c.prior = s.problem.Prior.Bound(c.theta, u)
+	c.prior += s.problem.Prior.LogDensity(c.theta)
 	return c
 }
 
@@ -56,7 +58,7 @@ func (s *search) evaluate(ctx context.Context, candidates []candidate, repeats i
 			points = append(points, &core.Point{Theta: c.theta, Seeds: []uint64{seed + k}})
 		}
 	}
-	if err := s.Record(ctx, points); err != nil {
+	if err := s.estimator.Record(ctx, points); err != nil {
 		return err
 	}
 	for i := range candidates {
@@ -87,7 +89,7 @@ func (s *search) admit(ctx context.Context, newcomers []candidate) error {
 
 func (s *search) draw() (candidate, error) {
 	theta := make([]float64, len(s.given))
-	err := s.Prior.Draw(theta, s.rng)
+	err := s.problem.Prior.Draw(theta, s.rng)
 	return s.at(theta), err
 }
 

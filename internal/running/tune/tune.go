@@ -11,6 +11,8 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/budget"
+	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -30,7 +32,7 @@ type Result struct {
 }
 
 type tuner struct {
-	*problem.Problem
+	problem         *problem.Problem
 	Trials          []Trial
 	notes, warnings []string
 
@@ -53,17 +55,19 @@ func (t *tuner) warn(format string, args ...any) {
 	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
 }
 
-func (t *tuner) affords(n int, share float64) int { return t.Affords(t.plan, share, n) }
+func (t *tuner) affords(n int, share float64) int {
+	return t.problem.Ledger.Affords(budget.LimitsOf(t.plan), share, n)
+}
 
 // Run tunes whatever the problem's config leaves open, and respects the rest.
 func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*Result, error) {
-	c, t := *p.Config, &tuner{Problem: p, plan: plan, blocks: max(1, plan.Blocks)}
+	c, t := *p.Config, &tuner{problem: p, plan: plan, blocks: max(1, plan.Blocks)}
 	size, needs := c.Size.Simulations, c.Likelihood.Needs()
 	if err := t.checkBlocks(o.Reproducible); err != nil {
 		return nil, err
 	}
 	with := firstGuess(p)
-	e, err := p.Prepare(ctx, c.Likelihood, with)
+	e, err := estimate.Prepare(ctx, p, c.Likelihood, with)
 	if err == nil {
 		err = e.CheckN()
 	}
@@ -106,8 +110,8 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 }
 
 // At readies the likelihood for use at one point, with no search. The pilot is at the config's start, if it has one.
-func At(ctx context.Context, p *problem.Problem, theta []float64) (*problem.Estimator, error) {
-	t, with := &tuner{Problem: p, plan: core.Plan{Noise: 1.5}, blocks: 1, mode: theta}, firstGuess(p)
+func At(ctx context.Context, p *problem.Problem, theta []float64) (*estimate.Estimator, error) {
+	t, with := &tuner{problem: p, plan: core.Plan{Noise: 1.5}, blocks: 1, mode: theta}, firstGuess(p)
 	if start, whole := p.Prior.Start(p.Config.Parameters); whole {
 		theta = start
 	}
@@ -116,12 +120,12 @@ func At(ctx context.Context, p *problem.Problem, theta []float64) (*problem.Esti
 }
 
 // firstGuess prepares a stand-in, with an n that finds its way cheaply.
-func firstGuess(p *problem.Problem) problem.Preparation {
-	return problem.Preparation{N: p.Config.Size.Simulations.Or(max(LeastN, 6*len(p.Names))), Gamma: 0.5}
+func firstGuess(p *problem.Problem) estimate.Preparation {
+	return estimate.Preparation{N: p.Config.Size.Simulations.Or(max(LeastN, 6*len(p.Observation.Names))), Gamma: estimate.UntunedGamma}
 }
 
 func (t *tuner) checkBlocks(reproducible bool) error {
-	size := t.Config.Size.Simulations
+	size := t.problem.Config.Size.Simulations
 	if size.Given && t.blocks > size.Value {
 		return core.Invalid("sampler.blocks", "%d blocks cannot be cut from %d simulations; use fewer", t.blocks, size.Value)
 	}
@@ -132,18 +136,18 @@ func (t *tuner) checkBlocks(reproducible bool) error {
 }
 
 // populate explores under the guide, and then settles the points found under the real likelihood.
-func (t *tuner) populate(ctx context.Context, actual *problem.Estimator, given []float64) (*search, error) {
+func (t *tuner) populate(ctx context.Context, actual *estimate.Estimator, given []float64) (*search, error) {
 	likelihood, err := newGuide()
 	if err != nil {
 		return nil, err
 	}
-	guide, err := t.Prepare(ctx, likelihood, problem.Preparation{N: min(actual.N, max(50, 3*len(t.Names)))})
+	guide, err := estimate.Prepare(ctx, t.problem, likelihood, estimate.Preparation{N: min(actual.N, max(50, 3*len(t.problem.Observation.Names)))})
 	if err != nil {
 		return nil, err
 	}
-	rng := t.Random(seedtree.Search)
-	under := func(e *problem.Estimator, share float64) *search {
-		return &search{Estimator: e, given: given, rng: rng, seed: rng.Uint64(), affords: func() int { return t.affords(e.N, t.effort*share) }}
+	rng := t.problem.Random(seedtree.Search)
+	under := func(e *estimate.Estimator, share float64) *search {
+		return &search{problem: t.problem, estimator: e, given: given, rng: rng, seed: rng.Uint64(), affords: func() int { return t.affords(e.N, t.effort*share) }}
 	}
 	found, err := under(guide, exploreShare).explore(ctx)
 	if err != nil {
@@ -163,7 +167,7 @@ func (t *tuner) populate(ctx context.Context, actual *problem.Estimator, given [
 }
 
 // search sets the mode and its surroundings, and returns the start: the user's values, completed from the mode.
-func (t *tuner) search(ctx context.Context, e *problem.Estimator, given []float64, whole bool) (start []float64, err error) {
+func (t *tuner) search(ctx context.Context, e *estimate.Estimator, given []float64, whole bool) (start []float64, err error) {
 	s, err := t.populate(ctx, e, given)
 	if err == nil {
 		t.mode, t.starts, t.covariance, err = s.conclude(ctx)
@@ -171,7 +175,7 @@ func (t *tuner) search(ctx context.Context, e *problem.Estimator, given []float6
 	if err != nil {
 		return nil, err
 	}
-	t.Log.Info("tuning: the mode is near " + t.Prior.Format(t.mode))
+	t.problem.Log.Info("tuning: the mode is near " + t.problem.Prior.Format(t.mode))
 	if t.neighbours = t.starts[min(1, len(t.starts)-1):]; whole {
 		t.starts = nil
 	}
@@ -185,8 +189,8 @@ func (t *tuner) search(ctx context.Context, e *problem.Estimator, given []float6
 }
 
 // settle returns the likelihood with its pilot, n and γ decided.
-func (t *tuner) settle(ctx context.Context, with problem.Preparation, needs core.Needs, measure bool) (e *problem.Estimator, err error) {
-	likelihood, given := t.Config.Likelihood, t.Config.Size.Simulations.Given
+func (t *tuner) settle(ctx context.Context, with estimate.Preparation, needs core.Needs, measure bool) (e *estimate.Estimator, err error) {
+	likelihood, given := t.problem.Config.Likelihood, t.problem.Config.Size.Simulations.Given
 	with.Limit = max(t.affords(1, pilotShare), min(250, with.N))
 	if needs.Gamma && given {
 		with.Gamma, err = t.chooseGamma(ctx, with)
@@ -194,7 +198,7 @@ func (t *tuner) settle(ctx context.Context, with problem.Preparation, needs core
 		t.notes = append(t.notes, fmt.Sprintf("With both n and gamma left open, gamma is %g. Set likelihood.simulations to have it tuned.", with.Gamma))
 	}
 	if err == nil {
-		e, err = t.Prepare(ctx, likelihood, with)
+		e, err = estimate.Prepare(ctx, t.problem, likelihood, with)
 	}
 	if err != nil {
 		return nil, err
@@ -203,7 +207,7 @@ func (t *tuner) settle(ctx context.Context, with problem.Preparation, needs core
 		if with.N, err = t.chooseN(ctx, e); err != nil {
 			return nil, err
 		}
-		e, err = t.Prepare(ctx, likelihood, with)
+		e, err = estimate.Prepare(ctx, t.problem, likelihood, with)
 	} else if measure && t.Trials == nil {
 		_, _, err = t.measure(ctx, e, math.NaN())
 	}
@@ -215,7 +219,7 @@ func (t *tuner) settle(ctx context.Context, with problem.Preparation, needs core
 	}
 	if e.Likelihood.Needs().Simulations > with.Limit { // the run will use the whole pilot, so it is made and counted now
 		with.Limit = 0
-		_, err = t.Prepare(ctx, e.Likelihood, with)
+		_, err = estimate.Prepare(ctx, t.problem, e.Likelihood, with)
 	}
 	return e, cmp.Or(err, e.CheckN())
 }

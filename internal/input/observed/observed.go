@@ -1,0 +1,126 @@
+// Package observed reads a config's observed data, and matches it to a simulator's summaries.
+//
+// It needs only a description of those summaries, which may come from a table as well as from a simulator.
+package observed
+
+import (
+	"fmt"
+	"log/slog"
+	"math"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/names"
+)
+
+// MaxSummaries is the most summaries that a simulator may give.
+const MaxSummaries = 5000
+
+// An Observation is the summaries that are in use: the simulator's, less those that the config excludes.
+type Observation struct {
+	Names      []string
+	Values     []float64 // nil if the config has no data
+	Digest     string    // of the data's numbers, however they were written
+	ByPosition bool      // the file of summaries has no names of its own
+
+	columns []int // where each is among the simulator's summaries
+}
+
+// Match settles the names and observed values of a simulator's summaries, of which there are width.
+// raw is the data that the simulator was started with, if any.
+func Match(c *config.Config, raw Raw, simulator core.Description, width int, log *slog.Logger) (*Observation, error) {
+	if width > MaxSummaries {
+		return nil, core.Invalid("simulator", "it gives %d summaries, and the limit is %d; summarise its output further",
+			width, MaxSummaries)
+	}
+	if err := names.Check(simulator.Summaries); err != nil {
+		return nil, core.Invalid("simulator", "its summaries: %w", err)
+	}
+	path, key := c.Observed.File()
+	hasData := *path != ""
+
+	all := &Observation{Names: simulator.Summaries, Values: simulator.Observed, Digest: raw.Digest}
+	if c.Observed.Summaries != "" {
+		var err error
+		if all, err = readSummaries(c, simulator.Summaries, width, log); err != nil {
+			return nil, core.Under(key, err)
+		}
+	}
+	if !hasData {
+		all.Values = nil
+	} else if len(all.Values) != width {
+		return nil, core.Invalid(key, "%s gives %d summaries, but a simulation has %d; "+
+			"give one value for each, and drop unwanted ones with `exclude`", *path, len(all.Values), width)
+	}
+	if len(all.Names) == 0 {
+		all.Names = names.Numbered(width)
+	}
+
+	inUse, err := all.without(c.Exclude)
+	if err != nil {
+		return nil, core.Under("exclude", err)
+	}
+	if missing := inUse.missing(); missing != nil {
+		return nil, core.Invalid(key, "the observed value of %s is missing or infinite; "+
+			"supply it, or add it to `exclude` in the config", names.Phrase("summary", "summaries", missing))
+	}
+	return inUse, nil
+}
+
+// without returns the observation less the summaries that a config's `exclude` lists.
+func (o *Observation) without(exclude []any) (*Observation, error) {
+	excluded, err := names.Select(exclude, o.Names)
+	if err != nil {
+		return nil, err
+	}
+	rest := &Observation{Digest: o.Digest, ByPosition: o.ByPosition}
+	for j, name := range o.Names {
+		if slices.Contains(excluded, j) {
+			continue
+		}
+		rest.columns = append(rest.columns, j)
+		rest.Names = append(rest.Names, name)
+		if o.Values != nil {
+			rest.Values = append(rest.Values, o.Values[j])
+		}
+	}
+	if len(rest.Names) == 0 {
+		return nil, core.Invalid("", "leaves no summary; keep at least one")
+	}
+	return rest, nil
+}
+
+// missing returns the names of the summaries whose values are not finite.
+func (o *Observation) missing() (missing []string) {
+	for j, x := range o.Values {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			missing = append(missing, o.Names[j])
+		}
+	}
+	return missing
+}
+
+// Select narrows a batch of all the simulator's summaries, in place, to those in use.
+func (o *Observation) Select(b *core.Batch) {
+	if len(o.columns) == b.Cols {
+		return
+	}
+	data := b.Data[:0]
+	for i := range b.Rows {
+		for _, j := range o.columns {
+			data = append(data, b.Data[i*b.Cols+j])
+		}
+	}
+	b.Cols, b.Data = len(o.columns), data
+}
+
+// Explain names the summaries in a degeneracy, and gives the remedy: excluding them, or else other.
+func (o *Observation) Explain(err *core.DegenerateError, other string) string {
+	cause := err.Explain(o.Names)
+	if len(err.Summaries) == 0 {
+		return cause + "; " + other
+	}
+	last := o.Names[err.Summaries[len(err.Summaries)-1]]
+	return fmt.Sprintf("%s; drop what is not needed with `exclude: [%s]` in the config, or %s", cause, last, other)
+}

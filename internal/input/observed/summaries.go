@@ -1,0 +1,74 @@
+package observed
+
+import (
+	"fmt"
+	"log/slog"
+	"math"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/names"
+)
+
+// Width is the number of values in observed.summaries, or 0 if that cannot be told from the file alone.
+func Width(c *config.Config) int {
+	t, err := readTable(c.Observed.Summaries, c, 0)
+	if err != nil {
+		return 0
+	}
+	return len(t.Data)
+}
+
+// readSummaries reads observed.summaries in the simulator's order. declared is the simulator's
+// names, which may be none. The file is matched by name only if both sides have names.
+func readSummaries(c *config.Config, declared []string, width int, log *slog.Logger) (*Observation, error) {
+	path := c.Observed.Summaries
+	t, err := readTable(path, c, width)
+	if err != nil {
+		return nil, err
+	}
+	Announce(t, log)
+	values, labels, err := t.Vector()
+	if err != nil {
+		return nil, fmt.Errorf("%s %w; raw data goes in observed.data", path, err)
+	}
+	o := &Observation{Names: declared, Values: values, Digest: digestNumbers(values)}
+
+	isDeclared := func(label string) bool { return slices.Contains(declared, label) }
+	if names.Automatic(labels) && !slices.ContainsFunc(labels, isDeclared) {
+		o.ByPosition = true
+		return o, nil
+	}
+	if err := names.Check(labels); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if len(declared) == 0 {
+		if len(labels) == width {
+			o.Names = labels
+		}
+		return o, nil
+	}
+	if len(labels) == 1 && width == 1 {
+		return o, nil // a column's heading, as likely as a name
+	}
+	if o.Values, err = orderByName(values, labels, declared); err != nil {
+		return nil, fmt.Errorf("%s %w", path, err)
+	}
+	o.Digest = digestNumbers(o.Values)
+	return o, nil
+}
+
+// orderByName puts labelled values in the order of the declared names. A name with no value gets NaN.
+func orderByName(values []float64, labels, declared []string) ([]float64, error) {
+	ordered := slices.Repeat([]float64{math.NaN()}, len(declared))
+	for i, label := range labels {
+		j := names.Find(label, declared)
+		if j < 0 || !math.IsNaN(ordered[j]) {
+			return nil, fmt.Errorf("names a summary %q that the simulator lacks; %s. "+
+				"Without its names, the file is matched by position", label, core.Suggest(label, declared))
+		}
+		ordered[j] = values[i]
+	}
+	return ordered, nil
+}

@@ -1,0 +1,213 @@
+// Package simulate makes a run's simulations. It knows nothing of likelihoods.
+//
+// A [Runner] is a started simulator, and fills the blocks that it is given. A [Scheduler]
+// cuts what a run asks for into blocks, gives each its seed, and counts them.
+package simulate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"slices"
+	"sync/atomic"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/numerics/par"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+)
+
+// MaxValues is the most numbers, n × d, that a batch of simulations may hold.
+const MaxValues = 100_000_000
+
+// A Runner is a config's simulator, with the workers that run it. It is for one goroutine at a time.
+type Runner struct {
+	Simulator core.Simulator // takes every parameter, fixed ones too, in its own order
+	Workers   int            // how many simulations may run at once
+	Width     int            // how many summaries a simulation has, with the excluded ones
+	// Relay, if it is set, is given the blocks in place of the simulator, and is closed with it.
+	Relay core.Dispatcher
+
+	config *config.Config
+	prior  *prior.Joint
+	pool   *par.Pool
+	log    *slog.Logger
+	order  []int // where each of the simulator's parameters is among the config's
+	singly bool  // the simulator wants a seed for each simulation
+	local  localWork
+}
+
+// localWork is what the pool's workers share while they fill blocks. It is reused, so that a step allocates nothing.
+type localWork struct {
+	task    func(worker, i int)
+	ctx     context.Context
+	blocks  []core.Block
+	failure atomic.Pointer[core.BlockError] // the first
+	invalid atomic.Bool                     // some row holds NaN or Inf
+}
+
+// NewRunner returns a runner of the config's simulator. Start it, and close it even if that fails.
+func NewRunner(c *config.Config, joint *prior.Joint, workers int, pool *par.Pool, log *slog.Logger) *Runner {
+	r := &Runner{Simulator: c.Simulator.Value, Workers: workers, config: c, prior: joint, pool: pool, log: log}
+	r.local.task = r.fillBlock
+	return r
+}
+
+// Start starts the simulator with the raw observed data, which may be nil.
+// If it does not name its summaries, Width is 0 until [Runner.LearnWidth].
+func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, error) {
+	description, err := r.Simulator.Start(ctx, core.Setup{
+		Dir:        r.config.Directory,
+		Workers:    r.Workers,
+		Parameters: r.prior.All,
+		Options:    map[string]any{},
+		Data:       data,
+		Log:        r.log,
+	})
+	if err != nil {
+		return core.Description{}, err
+	}
+	if r.order, err = matchParameters(description.Parameters, r.prior.All); err != nil {
+		return core.Description{}, err
+	}
+	if data != nil && len(description.Observed) == 0 {
+		return core.Description{}, core.Invalid("observed.data",
+			"the simulator does not summarise raw data; give its summaries in observed.summaries")
+	}
+	r.Width = len(description.Summaries)
+	r.singly = description.Singly
+	return description, nil
+}
+
+// matchParameters returns where each parameter that a simulator declares is among the config's.
+func matchParameters(declared, configured []string) (order []int, err error) {
+	if len(declared) == 0 {
+		declared = configured
+	}
+	if err := names.Check(declared); err != nil {
+		return nil, core.Invalid("simulator", "its parameters: %w", err)
+	}
+	for i, name := range configured {
+		if !slices.Contains(declared, name) {
+			key := fmt.Sprintf("parameters[%d].name", i)
+			return nil, core.Invalid(key, "the simulator has no parameter %q; %s", name, core.Suggest(name, declared))
+		}
+	}
+	for _, name := range declared {
+		i := slices.Index(configured, name)
+		if i < 0 {
+			return nil, core.Invalid("parameters",
+				"the simulator also needs %s; add it with a prior, or fix it with `value`", name)
+		}
+		order = append(order, i)
+	}
+	return order, nil
+}
+
+// appendArguments appends the free parameters theta, and the fixed ones, as the simulator takes them.
+func (r *Runner) appendArguments(dst, theta []float64) []float64 {
+	all := r.prior.Complete(theta)
+	for _, i := range r.order {
+		dst = append(dst, all[i])
+	}
+	return dst
+}
+
+// CheckSize refuses more simulations than may be held at once.
+func (r *Runner) CheckSize(n int) error {
+	if float64(n)*float64(r.Width) > MaxValues {
+		return core.Invalid("", "%d simulations of %d summaries pass the limit of %d values; use at most %d",
+			n, r.Width, MaxValues, MaxValues/r.Width)
+	}
+	return nil
+}
+
+// run fills the blocks, and reports whether every value is finite.
+func (r *Runner) run(ctx context.Context, blocks []core.Block) (finite bool, err error) {
+	if r.Relay != nil {
+		finite, err = r.dispatch(ctx, r.Relay, blocks)
+	} else if dispatcher, elsewhere := r.Simulator.(core.Dispatcher); elsewhere {
+		finite, err = r.dispatch(ctx, dispatcher, blocks)
+	} else {
+		finite, err = r.runHere(ctx, blocks)
+	}
+	if ctx.Err() != nil {
+		return false, context.Cause(ctx)
+	}
+	if err != nil {
+		return false, r.explain(err)
+	}
+	return finite, nil
+}
+
+func (r *Runner) dispatch(ctx context.Context, to core.Dispatcher, blocks []core.Block) (finite bool, err error) {
+	r.pool.Rest()
+	if err := to.Dispatch(ctx, blocks); err != nil {
+		return false, err
+	}
+	invalid := slices.ContainsFunc(blocks, func(b core.Block) bool { return !vec.Finite(b.Dst.Data) })
+	return !invalid, nil
+}
+
+func (r *Runner) runHere(ctx context.Context, blocks []core.Block) (finite bool, err error) {
+	work := &r.local
+	work.ctx, work.blocks = ctx, blocks
+	work.invalid.Store(false)
+	r.pool.For(len(blocks), work.task)
+	if failure := work.failure.Swap(nil); failure != nil {
+		return false, failure
+	}
+	return !work.invalid.Load(), nil
+}
+
+func (r *Runner) fillBlock(_, i int) {
+	work := &r.local
+	if work.failure.Load() != nil || work.ctx.Err() != nil {
+		return
+	}
+	block := &work.blocks[i]
+	if failure := Safely(work.ctx, r.Simulator, block); failure != nil {
+		work.failure.CompareAndSwap(nil, failure)
+	} else if !vec.Finite(block.Dst.Data) {
+		work.invalid.Store(true)
+	}
+}
+
+// LearnWidth sets Width by making one simulation, at theta or else at a point of its own choice.
+// A good guess spares a script the restart that follows a wrong one.
+func (r *Runner) LearnWidth(ctx context.Context, theta []float64, guess int) (err error) {
+	if theta == nil {
+		if theta, err = probePoint(r.config, r.prior, 0); err != nil {
+			return err
+		}
+	}
+	r.Width = max(1, guess)
+	block := core.Block{Theta: r.appendArguments(nil, theta), Seed: probeSeed(r.config), Dst: *core.NewBatch(1, r.Width)}
+	_, err = r.run(ctx, []core.Block{block})
+	wrongGuess, ok := errors.AsType[*core.WidthError](err)
+	if !ok {
+		return err
+	}
+	if wrongGuess.Got == 0 {
+		return errors.New("the simulator returned no summaries; it must return at least one number")
+	}
+	r.Width = wrongGuess.Got
+	return nil
+}
+
+// Close stops the relay and the simulator.
+func (r *Runner) Close() {
+	for _, simulator := range []core.Simulator{r.Relay, r.Simulator} {
+		closer, ok := simulator.(io.Closer)
+		if !ok {
+			continue
+		}
+		if err := closer.Close(); err != nil {
+			r.log.Warn("The simulator did not close cleanly: " + err.Error())
+		}
+	}
+}
