@@ -31,84 +31,122 @@ func (b *Box) clamp(x Vector) Vector {
 	return x
 }
 
+// stops reports whether variable i is at a bound that a push in the given direction would cross.
+func (b *Box) stops(x *Vector, i int, push float64) bool {
+	return (x[i] <= b.Lower[i] && push < 0) || (x[i] >= b.Upper[i] && push > 0)
+}
+
 // Minimise takes damped, projected Newton steps from x until one would gain less
 // than tolerance. Variables should be of order one. NaN counts as +Inf.
 func Minimise(f func(Vector) Taylor, x Vector, box *Box, tolerance float64) (Vector, float64) {
+	// Newton's method usually needs under ten steps. The limit ends a crawl along a flat valley.
+	const mostSteps = 60
 	x = box.clamp(x)
 	here := f(x)
-	for range 60 {
-		step, gain := direction(&here, x, box)
-		moved := false
-		for try := 0; gain > tolerance && try < 12 && !moved; try++ {
-			var next Vector
-			for i := range box.Dim {
-				next[i] = x[i] + step[i]
-				step[i] /= 3
-			}
-			next = box.clamp(next)
-			if there := f(next); there.Value < here.Value {
-				x, here, moved = next, there, true
-			}
-			gain /= 3
-		}
-		if !moved {
+	for range mostSteps {
+		step, gain := direction(&here, &x, box)
+		if !backtrack(f, &x, &here, step, gain, box, tolerance) {
 			break
 		}
 	}
 	return x, here.Value
 }
 
-// direction returns a descent step that stays in the box, and its first-order gain.
-func direction(t *Taylor, x Vector, box *Box) (step Vector, gain float64) {
-	var held [MaxDim]bool
-	pushesOut := func(i int, push float64) bool {
-		return x[i] <= box.Lower[i] && push < 0 || x[i] >= box.Upper[i] && push > 0
-	}
-	for i := range box.Dim {
-		held[i] = pushesOut(i, -t.Grad[i])
-	}
-	for again := true; again; {
-		ok := false
-		for damping := 0.0; !ok; damping = max(0.05, 3*damping) {
-			if damping > 1e9 {
-				return Vector{}, 0
-			}
-			step, ok = solve(t, box.Dim, held, damping)
-		}
-		again = false
+// backtrack shortens a step until it lowers f, and then updates x and here. It gives up, and
+// returns false, once the gain to be expected is within tolerance.
+func backtrack(f func(Vector) Taylor, x *Vector, here *Taylor, step Vector, gain float64, box *Box, tolerance float64) bool {
+	// After this many tries the step is a few millionths of what it was, so the derivatives must be wrong.
+	const mostTries, shortening = 12, 3
+	for try := 0; try < mostTries && gain > tolerance; try++ {
+		var next Vector
 		for i := range box.Dim {
-			if pushesOut(i, step[i]) {
-				held[i], again = true, true
+			next[i] = x[i] + step[i]
+			step[i] /= shortening
+		}
+		gain /= shortening
+		next = box.clamp(next)
+		if there := f(next); there.Value < here.Value {
+			*x = next
+			*here = there
+			return true
+		}
+	}
+	return false
+}
+
+// direction returns a descent step that stays in the box, and the fall in f that the whole Newton step predicts.
+// A variable is held at its bound if the gradient, or the step in the others, would take it outside.
+func direction(t *Taylor, x *Vector, box *Box) (step Vector, gain float64) {
+	var held [MaxDim]bool
+	for i := range box.Dim {
+		held[i] = box.stops(x, i, -t.Grad[i])
+	}
+	for heldMore := true; heldMore; {
+		var ok bool
+		step, ok = dampedStep(t, box.Dim, held)
+		if !ok {
+			return Vector{}, 0
+		}
+		heldMore = false
+		for i := range box.Dim {
+			if box.stops(x, i, step[i]) {
+				held[i] = true
+				heldMore = true
 			}
 		}
 	}
-	// Shorten the step as a whole, so that it keeps its direction, and stop just past a bound to land on it.
-	length := 1.0
+	share := shareWithin(&step, x, box)
 	for i := range box.Dim {
 		gain -= t.Grad[i] * step[i]
-		room := box.Upper[i] - x[i]
-		if step[i] < 0 {
-			room = x[i] - box.Lower[i]
-		}
-		if size := math.Abs(step[i]); size > 0 {
-			length = min(length, min(1.5, room*(1+1e-9)+1e-12)/size)
-		}
-	}
-	for i := range box.Dim {
-		step[i] *= length
+		step[i] *= share
 	}
 	return step, gain / 2
 }
 
+// shareWithin returns how much of a step to take, so that it keeps its direction but is not too long.
+func shareWithin(step, x *Vector, box *Box) float64 {
+	// For variables of order one, the quadratic model says little about anything further away.
+	const longest = 1.5
+	share := 1.0
+	for i := range box.Dim {
+		room := box.Upper[i] - x[i]
+		if step[i] < 0 {
+			room = x[i] - box.Lower[i]
+		}
+		// Going just past a bound lets clamp land exactly on it, whatever the rounding.
+		room = room*(1+1e-9) + 1e-12
+		if size := math.Abs(step[i]); size > 0 {
+			share = min(share, min(longest, room)/size)
+		}
+	}
+	return share
+}
+
+// dampedStep is Newton's step or, where the Hessian is not positive definite, Levenberg and Marquardt's
+// with about the least damping that makes it so. It fails if the derivatives are not finite.
+func dampedStep(t *Taylor, dim int, held [MaxDim]bool) (step Vector, ok bool) {
+	const leastDamping, mostDamping = 0.05, 1e9
+	for damping := 0.0; damping <= mostDamping; damping = max(leastDamping, 3*damping) {
+		step, ok = solve(t, dim, held, damping)
+		if ok {
+			return step, true
+		}
+	}
+	return Vector{}, false
+}
+
 // solve returns −(H + damping·|diag H|)⁻¹g over the free variables, by LDLᵀ, if that matrix is positive definite.
 func solve(t *Taylor, dim int, held [MaxDim]bool, damping float64) (step Vector, ok bool) {
+	// Lets damping act on a variable with no curvature.
+	const tiny = 1e-9
 	var l [MaxDim]Vector
 	var d Vector
-	for i := range dim {
-		if d[i] = 1; held[i] {
+	for i := range dim { // row i of L and D, and of the forward substitution
+		if held[i] {
+			d[i] = 1
 			continue
 		}
-		d[i] = t.Hess[i][i] + damping*(math.Abs(t.Hess[i][i])+1e-9)
+		d[i] = t.Hess[i][i] + damping*(math.Abs(t.Hess[i][i])+tiny)
 		step[i] = -t.Grad[i]
 		for j := range i {
 			if held[j] {
@@ -126,42 +164,11 @@ func solve(t *Taylor, dim int, held [MaxDim]bool, damping float64) (step Vector,
 			return step, false
 		}
 	}
-	for i := dim - 1; i >= 0; i-- {
+	for i := dim - 1; i >= 0; i-- { // the back substitution
 		step[i] /= d[i]
 		for j := i + 1; j < dim; j++ {
 			step[i] -= l[j][i] * step[j]
 		}
 	}
 	return step, true
-}
-
-// Differences estimates the derivatives of f at x from points inside the box, about step apart.
-func Differences(f func(Vector) float64, x Vector, box *Box, step float64) Taylor {
-	t := Taylor{Value: f(x)}
-	if math.IsNaN(t.Value) || math.IsInf(t.Value, 0) {
-		return t
-	}
-	var h, near Vector
-	for i := range box.Dim {
-		if h[i] = min(step, (box.Upper[i]-box.Lower[i])/4); h[i] == 0 {
-			continue
-		}
-		if x[i]+2*h[i] > box.Upper[i] {
-			h[i] = -h[i]
-		}
-		y := x
-		y[i] += h[i]
-		near[i] = f(y)
-		for j := range i {
-			if h[j] != 0 {
-				y[j] += h[j]
-				t.Hess[i][j] = (f(y) - near[i] - near[j] + t.Value) / (h[i] * h[j])
-				y[j] = x[j]
-			}
-		}
-		y[i] += h[i]
-		t.Hess[i][i] = (f(y) - 2*near[i] + t.Value) / (h[i] * h[i])
-		t.Grad[i] = (near[i]-t.Value)/h[i] - h[i]*t.Hess[i][i]/2
-	}
-	return t
 }
