@@ -1,0 +1,37 @@
+package tune
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestChooseGammaFindsTheLargestThatIsQuiet(t *testing.T) {
+	for k := -1; k <= 20; k++ {
+		limit, trials := (float64(k)+0.5)/20, 0
+		got, warning, err := chooseGamma(func(gamma float64) (bool, error) {
+			trials++
+			return gamma < limit, nil
+		})
+		if want := float64(max(k, 0)) / 20; got != want || warning != "" || err != nil {
+			t.Errorf("quiet below %g: got %g, %q and %v, want %g", limit, got, warning, err, want)
+		}
+		// One at γ = 1, and then ⌈log₂ 21⌉.
+		if trials > 6 || (k == 20 && trials > 1) {
+			t.Errorf("quiet below %g: it took %d trials", limit, trials)
+		}
+	}
+}
+
+func TestChooseGammaOutOfBudgetKeepsOneThatWasQuiet(t *testing.T) {
+	var tried []float64
+	got, warning, err := chooseGamma(func(gamma float64) (bool, error) {
+		if len(tried) == 2 {
+			return false, errOutOfBudget
+		}
+		tried = append(tried, gamma)
+		return gamma < 0.8, nil
+	})
+	if got != tried[1] || !strings.Contains(warning, "budget ran out") || err != nil {
+		t.Errorf("after trying %v: got %g, %q and %v", tried, got, warning, err)
+	}
+}

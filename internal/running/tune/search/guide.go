@@ -1,0 +1,105 @@
+package search
+
+import (
+	"context"
+	"math"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/par"
+	"github.com/synthlik/synthlik/internal/numerics/ranks"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+)
+
+// NewGuide returns the likelihood that leads the search to the mode. Far from there a real one is
+// no help: a KDE's log is mostly noise, and the unbiased estimate is zero. This one makes each
+// summary normal by Johnson's map and joins them in a Student t, so it slopes gently everywhere.
+func NewGuide() (core.Likelihood, error) {
+	johnson, err := core.Transforms.New("johnson")
+	if err != nil {
+		return nil, err
+	}
+	g := &guide{johnson: johnson.Value}
+	g.ranker.Visit = g.normalise
+	return g, nil
+}
+
+type guide struct {
+	johnson core.Transform
+	ranker  ranks.Ranker
+	gram    linalg.Product
+	workers []guideWorker
+
+	// For each summary, in the current estimate:
+	observed []float64
+	z        []float64 // the observed value, mapped and standardised
+	logSlope []float64 // the log derivative of z
+}
+
+// A guideWorker is the memory that one goroutine reuses.
+type guideWorker struct {
+	fitted core.Map
+	mapped []float64
+}
+
+// MinSimulations is the same for any number of summaries, thanks to the shrinkage.
+func (*guide) MinSimulations(int) int { return 5 }
+
+// Estimate returns, for the rank correlation R and ν degrees of freedom, and up to a constant,
+//
+//	Σ log z′ − ½ log|R| − ½(ν + d) log(1 + zᵀR⁻¹z/ν)
+func (g *guide) Estimate(ctx context.Context, sims *core.Batch, observed []float64) (float64, error) {
+	g.observed = observed
+	g.z = vec.Resize(g.z, sims.Cols)
+	g.logSlope = vec.Resize(g.logSlope, sims.Cols)
+	for len(g.workers) < par.From(ctx).Size() {
+		g.workers = append(g.workers, guideWorker{})
+	}
+	scores, err := g.ranker.Scores(ctx, sims) // which calls normalise for each summary
+	if err != nil {
+		return 0, err
+	}
+	factor, err := g.correlationFactor(ctx, scores)
+	if err != nil {
+		return 0, err
+	}
+	logJacobian, _ := vec.Moments(g.logSlope, 0, 1)
+	halfLogDet := linalg.Solve(factor, g.z)
+	mahalanobis := vec.Dot(g.z, g.z)
+
+	// Near the mode zᵀR⁻¹z is about d. With ν a little above that, the t is nearly normal there, and heavy beyond.
+	d := float64(sims.Cols)
+	nu := d + 4
+	return logJacobian - halfLogDet - (nu+d)/2*math.Log1p(mahalanobis/nu) - d*stats.LogRoot2Pi, nil
+}
+
+// correlationFactor returns the Cholesky factor of R, after shrinking it by 1/(1 + (d/n)²).
+// That keeps it regular, and matters only when d is near n.
+func (g *guide) correlationFactor(ctx context.Context, scores [][]float64) ([][]float64, error) {
+	d, n := float64(len(scores)), float64(len(scores[0]))
+	gamma := 1 / (1 + math.Pow(d/n, 2))
+	r := g.gram.Symmetric(ctx, scores, scores)
+	for i, row := range r {
+		vec.Affine(row, row[:i], 0, gamma)
+	}
+	return r, linalg.Cholesky(r)
+}
+
+// normalise fits Johnson's map to summary j's sorted simulations, and sets its z and logSlope.
+func (g *guide) normalise(worker, j int, sorted []float64) error {
+	w := &g.workers[worker]
+	fitted, err := g.johnson.Fit(sorted, g.observed[j], w.fitted)
+	if err != nil {
+		return err
+	}
+	w.fitted = fitted
+	w.mapped = vec.Resize(w.mapped, len(sorted))
+	fitted.Apply(w.mapped, nil, sorted)
+	mean, sd := stats.Standardise(w.mapped)
+
+	fitted.Apply(g.z[j:j+1], g.logSlope[j:j+1], g.observed[j:j+1])
+	g.z[j] = (g.z[j] - mean) / sd
+	g.logSlope[j] -= math.Log(sd)
+	return nil
+}

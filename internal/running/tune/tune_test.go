@@ -1,0 +1,119 @@
+package tune
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/running/problem"
+	. "github.com/synthlik/synthlik/internal/testkit"
+	"github.com/synthlik/synthlik/sdk"
+)
+
+// The two summaries are N(μ, 1), and are observed at 2 ± gap. So the posterior is N(2, ½).
+func openProblem(t *testing.T, gap float64, settings ...string) *problem.Problem {
+	dir := t.TempDir()
+	WriteFile(t, dir, "s.csv", fmt.Sprintf("%g\n%g\n", 2+gap, 2-gap))
+	path := WriteFile(t, dir, "config.yaml", `
+observed: {summaries: s.csv}
+parameters: [{name: mu, prior: "uniform(-10, 10)"}]
+likelihood: {name: gaussian}`)
+	c := Must(config.Load(path, settings...))
+	c.Simulator = core.Part[core.Simulator]{Name: "test", Value: sdk.Func(func(theta []float64, rng *rand.Rand) []float64 {
+		return []float64{theta[0] + rng.NormFloat64(), theta[0] + rng.NormFloat64()}
+	})}
+	p := Must(problem.Open(t.Context(), c, problem.Options{Workers: 1}))
+	t.Cleanup(p.Close)
+	return p
+}
+
+func run(t *testing.T, p *problem.Problem, measure bool) (*Result, error) {
+	plan := Must(p.Config.Sampler.Value.Plan(p.Prior))
+	return Run(t.Context(), p, plan, Options{Reproducible: true, Measure: measure, Phase: func(string) {}})
+}
+
+// nTimesVariance is that of the Gaussian log-likelihood at the mode, by the delta method. With q = 2·gap² for
+// the squared distance to the observation, the mean adds q, and the covariance ((q − 1)² + 1)/2.
+func nTimesVariance(gap float64) float64 {
+	q := 2 * gap * gap
+	return q + ((q-1)*(q-1)+1)/2
+}
+
+// A robust SD of 80 estimates has a relative error of about 10%. Allow four times that.
+const logSDTolerance = 0.4
+
+func TestRunSettlesEverything(t *testing.T) {
+	const gap = 5
+	result := Must(run(t, openProblem(t, gap), false))
+	if start := *result.Config.Parameters[0].Start; math.Abs(start-2) > 2*math.Sqrt(0.5) {
+		t.Errorf("the start is %g, which is over two posterior SDs from 2", start)
+	}
+	n := result.Config.Size.Simulations
+	// n is pooled from two trials.
+	if sd := math.Sqrt(nTimesVariance(gap) / float64(n.Value)); !n.Given || math.Abs(math.Log(sd/1.5)) > logSDTolerance/math.Sqrt2 {
+		t.Errorf("n is %+v, where the SD is %.2f, want 1.5", n, sd)
+	}
+	sampler := core.Encode(result.Config.Sampler).(map[string]any)
+	if sampler["proposal"] == "auto" || sampler["warmup"] == "auto" || sampler["starts"] == nil || result.Warnings != nil {
+		t.Errorf("the sampler is %v, and the warnings are %q", sampler, result.Warnings)
+	}
+}
+
+var nothingOpen = []string{"parameters.mu.start=2", "likelihood.simulations=500", "sampler.proposal=[[1]]"}
+
+func TestRunRespectsWhatIsGiven(t *testing.T) {
+	p := openProblem(t, 3, nothingOpen...)
+	result := Must(run(t, p, false))
+	if !reflect.DeepEqual(result.Config.Parameters, p.Config.Parameters) || result.Config.Size != p.Config.Size {
+		t.Errorf("the config became %+v", result.Config)
+	}
+	if estimates := p.Ledger.Counts.Estimates; estimates > 5 || result.Trials != nil {
+		t.Errorf("it made %d estimates and the trials %v, with only the start to check", estimates, result.Trials)
+	}
+}
+
+func TestATrialMeasuresTheNoise(t *testing.T) {
+	const gap, groups = 3, 16
+	plain := Must(run(t, openProblem(t, gap, nothingOpen...), true)).Trials[0]
+	if want := math.Sqrt(nTimesVariance(gap) / 500); math.Abs(math.Log(plain.SD/want)) > logSDTolerance || plain.MoveSD != plain.SD {
+		t.Errorf("got %+v, want an SD of %.2f", plain, want)
+	}
+
+	// A move that redraws one group of G, and keeps θ, has 1/G of the variance.
+	p := openProblem(t, gap, nothingOpen...)
+	tuner := &tuner{problem: p, plan: core.Plan{Blocks: groups}}
+	estimator := Must(tuner.prepare(t.Context(), tuner.firstGuess()))
+	grouped := Must(tuner.measureNoise(t.Context(), estimator, location{mode: []float64{2}}, math.NaN()))
+	if want := math.Sqrt(nTimesVariance(gap) / 500 / groups); math.Abs(math.Log(grouped.MoveSD/want)) > logSDTolerance {
+		t.Errorf("got %+v, want a move's SD of %.2f", grouped, want)
+	}
+}
+
+func TestRunKeepsToItsShareOfTheBudget(t *testing.T) {
+	for _, limit := range []float64{5000, 100_000} {
+		p := openProblem(t, 5, fmt.Sprint("sampler.max_simulations=", limit))
+		result := Must(run(t, p, false))
+		if spent := float64(p.Ledger.Counts.Simulations); spent > 0.3*limit {
+			t.Errorf("it spent %g of %g simulations", spent, limit)
+		}
+		if limit == 5000 {
+			Mentions(t, strings.Join(result.Warnings, "\n"), "budget ran out while n was being tuned")
+		}
+	}
+}
+
+func TestRunRefusesWhatCannotWork(t *testing.T) {
+	for setting, want := range map[string]string{
+		"sampler.max_simulations=3999": "use at least 4000",
+		"sampler.blocks=501":           "501 blocks cannot be cut from 500 simulations",
+		"likelihood.simulations=2":     "2 is too few for 2 summaries",
+	} {
+		_, err := run(t, openProblem(t, 0, append(nothingOpen, setting)...), false)
+		Mentions(t, fmt.Sprint(err), want)
+	}
+}
