@@ -28,6 +28,9 @@ func infer(t *testing.T, simulate sdk.Func, observed string, priors []string, se
 	if err != nil {
 		t.Fatal(err)
 	}
+	if len(result.Parameters) != len(priors) {
+		t.Fatalf("%d priors gave %d parameters", len(priors), len(result.Parameters))
+	}
 	return result
 }
 
@@ -131,7 +134,7 @@ func TestBlocksRaiseAcceptance(t *testing.T) {
 		return infer(t, many, strings.Repeat("1\n-1\n", 10), []string{"normal(0, 1)"}, "likelihood={name: gaussian, simulations: 60}",
 			"sampler={iterations: 1000, proposal: [[0.05]], blocks: "+blocks+"}").Acceptance
 	}
-	if plain, correlated := acceptance("1"), acceptance("20"); correlated < 3*plain {
+	if plain, correlated := acceptance("1"), acceptance("20"); !(correlated > 3*plain) {
 		t.Errorf("acceptance is %g with blocks and %g without", correlated, plain)
 	}
 }
@@ -187,6 +190,10 @@ func TestRobustFlagsWhatTheModelCannotMatch(t *testing.T) {
 		if Mentions(t, warnings, "cannot match summary variance"); strings.Contains(warnings, "summary mean") || strings.Contains(warnings, "stuck") || robust.Acceptance < 20*plain.Acceptance {
 			t.Errorf("%s: %s", adjust, warnings)
 		}
+		// The mean still places θ. Its error is 1/√50, which the adjustment widens by about a quarter.
+		if p := robust.Parameters[0]; !(math.Abs(p.Mean-1) < p.SD/2 && p.SD < 2/math.Sqrt(50)) {
+			t.Errorf("%s: θ is %g ± %g", adjust, p.Mean, p.SD)
+		}
 	}
 }
 
@@ -207,7 +214,7 @@ func TestSurrogateKeepsBothModes(t *testing.T) {
 	// Each mode's height rests on some 100 estimates of SD 0.3 or so, which moves its share by about 0.02.
 	left, _ := shareBelow(result.Parameters[0], -1)
 	notRight, _ := shareBelow(result.Parameters[0], 1)
-	if math.Abs(left-0.5) > 0.08 || notRight != left || result.Simulations > 100000 || !math.IsNaN(result.Parameters[0].BulkESS) {
+	if !(math.Abs(left-0.5) < 0.08) || notRight != left || result.Simulations > 100000 || !math.IsNaN(result.Parameters[0].BulkESS) {
 		t.Errorf("the left mode has %g and the gap %g, from %d simulations", left, notRight-left, result.Simulations)
 	}
 }
@@ -216,9 +223,14 @@ func TestSurrogateToleratesZeroLikelihood(t *testing.T) {
 	t.Parallel()
 	result := infer(t, narrow, "7\n-4\n", []string{"uniform(4, 8)", "uniform(-5, 0)"}, "sampler={name: surrogate, max_simulations: 80000}", "likelihood=gaussian", `constraints=["p1 < 7"]`)
 	// The first is half of a normal. The surrogate's own error in a mean is a few hundredths of an SD.
-	for j, want := range []float64{7 - 0.1*math.Sqrt(2/math.Pi), -4} {
-		if p := result.Parameters[j]; math.Abs(p.Mean-want) > 0.15*p.SD || j == 0 && slices.Max(slices.Concat(p.Draws...)) >= 7 {
-			t.Errorf("%s is %g ± %g, want %g", p.Name, p.Mean, p.SD, want)
+	means := []float64{7 - 0.1*math.Sqrt(2/math.Pi), -4}
+	sds := []float64{0.1 * math.Sqrt(1-2/math.Pi), 0.1}
+	for j, p := range result.Parameters {
+		if !(math.Abs(p.Mean-means[j]) < 0.15*sds[j] && math.Abs(p.SD-sds[j]) < 0.15*sds[j]) {
+			t.Errorf("%s is %g ± %g, want %g ± %g", p.Name, p.Mean, p.SD, means[j], sds[j])
 		}
+	}
+	if largest := slices.Max(slices.Concat(result.Parameters[0].Draws...)); largest >= 7 {
+		t.Errorf("a draw of %g breaks the constraint", largest)
 	}
 }

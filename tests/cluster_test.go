@@ -82,10 +82,15 @@ func TestClusterMatchesALocalRun(t *testing.T) {
 				workers = append(workers, s.worker())
 			}
 			run.expect(0)
+			served := 0
 			for _, w := range workers {
-				if strings.Contains(w.stderr.String(), "Serving") {
+				if strings.Contains(w.stderr.String(), "Serving") { // a late worker may miss the whole run
 					w.expect(0)
+					served++
 				}
+			}
+			if served == 0 {
+				t.Error("no worker says that it served the run")
 			}
 			s.matchesLocal("run", "sampler.iterations=1000")
 			for _, path := range Must(filepath.Glob(s.path("run/*.*"))) {

@@ -22,7 +22,8 @@ var automatic = []string{"likelihood=null", "sampler={ess: 100}", "parameters.0.
 func TestDrawsDependOnTheSeedAlone(t *testing.T) {
 	p := newMA2(t)
 	for name, settings := range map[string][]string{"given": nil, "tuned": automatic, "blocks": {"sampler.blocks=10"}} {
-		for _, workers := range []string{"1", "2", "8"} {
+		p.run(name+"1", append(settings, "--workers", "1")...).expect(0)
+		for _, workers := range []string{"2", "8"} {
 			p.run(name+workers, append(settings, "--workers", workers)...).expect(0)
 			p.sameDraws(name+"1", name+workers)
 		}
@@ -61,7 +62,7 @@ func TestSimulationsAreCountedAndCapped(t *testing.T) {
 	for line := range strings.Lines(p.read("requests")) {
 		made += Must(strconv.ParseInt(strings.Fields(line)[2], 10, 64))
 	}
-	if counted := p.summary("run").Simulations; counted != made || made > 30000 {
+	if counted := p.summary("run").Simulations; counted != made || made > 30000 || made < 15000 {
 		t.Errorf("%d simulations were made and %d counted", made, counted)
 	}
 }
@@ -86,7 +87,7 @@ func TestSimulateFeedsLoglik(t *testing.T) {
 	Mentions(t, p.read("s.csv"), "x1,x2,x3,x4,x5,x6\n")
 	loglik := []string{"loglik", "config.yaml", "--set", "observed={summaries: s.csv}", "--set", "likelihood.simulations=20000"}
 	fromFile, repeated := numbersIn(p.ok(append(loglik, "--simulated", "sims.csv")...)), numbersIn(p.ok(append(loglik, "--theta", "0.6,0.2", "--repeat", "20")...))
-	if sorted := stats.Sorted(repeated); len(sorted) != 20 || math.Abs(fromFile[0]-stats.Median(sorted)) > 5*stats.SD(sorted) {
+	if sorted := stats.Sorted(repeated); len(sorted) != 20 || !within(fromFile[0], stats.Median(sorted), 5*stats.SD(sorted)) {
 		t.Errorf("%v from the file, and %v from the simulator", fromFile, repeated)
 	}
 	p.start(append(loglik, "--simulated", "sims.csv", "--set", "likelihood.dependence={whitening: pca, shrinkage: {name: warton, gamma: 0}}")...).expect(2, "--pilot")
@@ -96,7 +97,7 @@ func TestDensity(t *testing.T) {
 	p := newProject(t, "sample.csv", "a,b\n-1.0,9\n1.0,11\n", "at.csv", "0\n10\n")
 	out := p.ok("density", "sample.csv", "--at", "at.csv", "--marginal", "{name: kde, bandwidth: 1}")
 	Mentions(t, out, "column,x,logpdf,cdf\na,0,", "\nb,10,")
-	if got := numbersIn(out); len(got) != 12 || math.Abs(got[1]-stats.LogPhi(1)) > 1e-12 || math.Abs(got[11]-0.5) > 1e-12 {
+	if got := numbersIn(out); len(got) != 12 || !within(got[1], stats.LogPhi(1), 1e-12) || !within(got[11], 0.5, 1e-12) {
 		t.Errorf("got %s", out)
 	}
 }
@@ -116,7 +117,7 @@ func TestTuneMeetsItsTarget(t *testing.T) {
 		}
 		// An SD from 60 estimates has a standard error of 10%, and this one of 5%.
 		sd := stats.RobustSD(numbersIn(p.ok("loglik", "config-tuned.yaml", "--theta", strings.Join(theta, ","), "--repeat", "300")))
-		if math.Abs(math.Log(sd/1.5)) > 3*math.Hypot(0.1, 0.05) {
+		if !within(math.Log(sd), math.Log(1.5), 3*math.Hypot(0.1, 0.05)) {
 			t.Errorf("with %s the SD is %g", likelihood, sd)
 		}
 	}
@@ -140,7 +141,8 @@ func TestCompare(t *testing.T) {
 	}
 	p := newProject(t, "a.csv", "x\n"+a.String(), "b.csv", "x\n"+b.String())
 	// Two normals one SD apart, each widened by the smoothing.
-	if got := numbersIn(p.ok("compare", "draws", "a.csv", "b.csv")); math.Abs(got[0]-(2*stats.NormalCDF(0.5/math.Hypot(1, 0.2))-1)) > 0.002 {
+	want := 2*stats.NormalCDF(0.5/math.Hypot(1, 0.2)) - 1
+	if got := numbersIn(p.ok("compare", "draws", "a.csv", "b.csv")); !within(got[0], want, 0.002) {
 		t.Errorf("the total variation is %v", got)
 	}
 	p.ok("init", ".", "--example", "svm")
@@ -153,6 +155,8 @@ func TestCompare(t *testing.T) {
 	}
 }
 
+// The prior is itself calibrated, so this shows only that a sound method raises no false alarm.
+// TestCalibrateFindsOverconfidence shows that the ranks come from the likelihood.
 func TestCalibrate(t *testing.T) {
 	p := newMA2(t)
 	p.write("config.yaml", `simulator: {name: ma2, length: 12}
@@ -162,6 +166,9 @@ sampler: {chains: 2, warmup: 100}
 `)
 	Mentions(t, p.ok("calibrate", "config.yaml", "--out", "out", "--replicates", "60", "--workers", "1"), "PASS", "in 95%")
 	Mentions(t, p.read("out/calibration.html"), "<svg", "PASS")
+	if ranks := numbersIn(p.read("out/ranks.csv")); len(ranks) != 60 {
+		t.Errorf("%d of the 60 data sets have a rank", len(ranks))
+	}
 }
 
 // Ten copies of one observation, taken as independent, make the posterior √10 times too narrow.
@@ -172,26 +179,12 @@ func TestCalibrateFindsOverconfidence(t *testing.T) {
 	Mentions(t, c.expect(1, "calibration failed"), "FAIL", "too narrow")
 }
 
-func TestExamplesRun(t *testing.T) {
-	for _, example := range []string{"ma2", "mg1", "svm", "toad"} {
-		t.Run(example, func(t *testing.T) {
-			p := newProject(t)
-			p.ok("init", ".", "--example", example)
-			p.start("init", ".", "--example", example).expect(2, "nothing was written")
-			p.run("run", "sampler={chains: 1, warmup: 200, iterations: 1000}", "--workers", "1").expect(0)
-			truths := regexp.MustCompile(`\w+ = ([\d.]*\d)`).FindAllStringSubmatch(p.read("config.yaml"), -1)
-			for j, got := range p.summary("run").Parameters {
-				if truth := Must(strconv.ParseFloat(truths[j][1], 64)); math.Abs(float64(got.Mean)-truth) > 4*float64(got.SD) {
-					t.Errorf("%s is %g ± %g, and the data were simulated at %g", got.Name, got.Mean, got.SD, truth)
-				}
-			}
-		})
-	}
-}
-
 func TestEveryHelpHasAnExample(t *testing.T) {
 	p := newProject(t)
 	commands := regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`).FindAllStringSubmatch(p.ok("--help"), -1)
+	if len(commands) < 16 {
+		t.Errorf("only these commands were found in the help: %q", commands)
+	}
 	for _, command := range append(commands, []string{"", "compare draws"}, []string{"", "compare marginals"}, []string{"", "completion zsh"}) {
 		Mentions(t, p.ok(append(strings.Fields(command[1]), "--help")...), "Examples:\n  ")
 	}
@@ -204,7 +197,10 @@ func TestEveryHelpHasAnExample(t *testing.T) {
 func TestGeneratedDocsAreCurrent(t *testing.T) {
 	p := newProject(t)
 	for file, args := range map[string][]string{"components.md": {"list", "--markdown"}, "config.schema.json": {"schema"}} {
-		if !strings.HasSuffix(string(Must(os.ReadFile(filepath.Join(repository, "docs", file)))), p.ok(args...)) {
+		committed := string(Must(os.ReadFile(filepath.Join(repository, "docs", file))))
+		generated := p.ok(args...)
+		Mentions(t, generated, "ma2", "tkde", "metropolis")
+		if !strings.HasSuffix(committed, generated) {
 			t.Errorf("docs/%s is out of date; run scripts/generate.sh", file)
 		}
 	}
@@ -216,7 +212,11 @@ func TestSchemaAgreesWithTheCommand(t *testing.T) {
 	p.run("run", automatic...).expect(0)
 	p.write("schema.json", p.ok("schema"))
 	const validate = "import json, jsonschema, sys, yaml\nfor f in sys.argv[1:]: jsonschema.validate(yaml.safe_load(open(f)), json.load(open('schema.json')))"
-	p.launch("python3", append([]string{"-c", validate, "config.yaml", "run/config.yaml"}, Must(filepath.Glob(repository+"/examples/[mt]*/config.yaml"))...)...).expect(0)
+	args := []string{"-c", validate, "config.yaml", "run/config.yaml"}
+	for example := range examples {
+		args = append(args, filepath.Join(repository, "examples", example, "config.yaml"))
+	}
+	p.launch("python3", args...).expect(0)
 	for _, change := range [][2]string{{"iterations: 200", "iterations: 2.7"}, {"tkde", "tkdee"}, {"delta: 0.5", "delta: 0"}, {"chains", "chain"}} {
 		p.write("bad.yaml", strings.Replace(smallMA2, change[0], change[1], 1))
 		p.launch("python3", "-c", validate, "bad.yaml").expect(1, "ValidationError")

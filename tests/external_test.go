@@ -49,8 +49,9 @@ func TestLastingFaultsCanBeReproduced(t *testing.T) {
 func TestFailuresMayCountAsInvalid(t *testing.T) {
 	eachKind(t, "crash error", func(t *testing.T, p *project, _, _ string) {
 		p.run("run", "simulator.on_failure=reject", "sampler.iterations=15").expect(0, "out of cheese")
-		if s := p.summary("run"); s.Invalid == 0 || s.Parameters[0].Quantiles["0.975"] > 1 {
-			t.Errorf("%d invalid, and quantiles %v", s.Invalid, s.Parameters[0].Quantiles)
+		invalid, upper := p.summary("run").Invalid, p.upperQuantile("run")
+		if invalid == 0 || !(upper <= 1) {
+			t.Errorf("%d simulations were invalid, and the 97.5%% point is %g", invalid, upper)
 		}
 	})
 }
@@ -58,7 +59,7 @@ func TestFailuresMayCountAsInvalid(t *testing.T) {
 func TestInvalidRowsAreReported(t *testing.T) {
 	eachKind(t, "nan", func(t *testing.T, p *project, _, _ string) {
 		Mentions(t, p.run("run", "likelihood.simulations=16").expect(0, "invalid"), "were invalid")
-		if share := p.summary("run").InvalidShare; share < 0.25-4*0.02 || share > 0.25+4*0.02 { // of about 480 rows
+		if share := p.summary("run").InvalidShare; !within(float64(share), 0.25, 4*0.02) { // of about 480 rows
 			t.Errorf("the invalid share is %g", share)
 		}
 	})
@@ -176,6 +177,7 @@ func TestGoPluginMatchesTheBuiltIn(t *testing.T) {
 
 func TestGoSDKIsLight(t *testing.T) {
 	dependencies := newProject(t).launch("go", "list", "-C", repository, "-deps", "./sdk").expect(0)
+	Mentions(t, dependencies, "go-plugin")
 	for _, heavy := range []string{"viper", "gonum", "nats", "excelize"} {
 		if strings.Contains(dependencies, heavy) {
 			t.Errorf("the SDK imports %s", heavy)

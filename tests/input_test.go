@@ -53,8 +53,8 @@ func TestBadConfigExitsTwoAndLeavesNothing(t *testing.T) {
 	p.run("run", "likelihood=robust", "sampler=surrogate").expect(2, "sampler.name", "parameters alone")
 	p.run("run", "observed=null", "simulator.length=6000").expect(2, "limit is 5000")
 	p.run("run", "observed=null", "simulator.length=5000").expect(2, "observed")
-	p.start("run", "config.yaml").expect(2, "out")
-	p.start("rn").expect(2, "run")
+	p.start("run", "config.yaml").expect(2, `"out" not set`)
+	p.start("rn").expect(2, "Did you mean this? run")
 	p.start("loglik", "config.yaml", "--theta", "1").expect(2, "--theta", "theta2")
 }
 
@@ -94,8 +94,9 @@ func TestDegenerateProposalsAreRejected(t *testing.T) {
 	p := newFake(t, "script", "")
 	p.write("model.sh", awkScript("a, (mu > 0.8 ? 7 : b)"))
 	p.run("run", "simulator.command=[sh, model.sh]", "likelihood.block_size=8", "sampler.iterations=100").expect(0)
-	if s := p.summary("run"); s.Degenerate == 0 || s.Parameters[0].Quantiles["0.975"] > 0.8 {
-		t.Errorf("%d rejections, and quantiles %v", s.Degenerate, s.Parameters[0].Quantiles)
+	rejected, upper := p.summary("run").Degenerate, p.upperQuantile("run")
+	if rejected == 0 || !(upper <= 0.8) {
+		t.Errorf("%d proposals were degenerate, and the 97.5%% point is %g", rejected, upper)
 	}
 }
 
@@ -106,5 +107,10 @@ func TestObservedSummariesAreMatchedByName(t *testing.T) {
 		p.write("s.csv", content)
 		p.run(fmt.Sprint(i)).expect(0)
 		p.sameDraws("plain", fmt.Sprint(i))
+	}
+	p.write("s.csv", "1.5,0.5\n")
+	p.run("swapped").expect(0)
+	if p.read("swapped/draws.csv") == p.read("plain/draws.csv") {
+		t.Error("the order of unnamed summaries makes no difference")
 	}
 }

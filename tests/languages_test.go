@@ -34,12 +34,23 @@ func TestTemplatesReachThePosterior(t *testing.T) {
 	for _, language := range []string{"python", "r", "go", "shell"} {
 		t.Run(language, func(t *testing.T) {
 			p := newTemplate(t, language)
-			mean := stat.Mean(numbersIn(p.read("observed.csv")), nil)
+			sample := numbersIn(p.read("observed.csv"))
+			mean, sd := stat.MeanStdDev(sample, nil)
 			// Helpers get the table already read, however it was saved.
 			p.write("observed.csv", "\ufeffMy sample\r\n\r\nheight\r\n"+strings.NewReplacer(".", ",", "\n", "\r\n").Replace(p.read("observed.csv")))
 			Mentions(t, p.ok("check", "config.yaml"), "mean", "sd")
 			p.run("run", "sampler={chains: 2, warmup: 200, iterations: 700}", "likelihood.simulations=50", "likelihood.block_size=25").expect(0)
-			p.near("run", 0, mean, 0)
+			location := p.summary("run").Parameters[0]
+			if !within(float64(location.Mean), mean, 4*float64(location.MCSE)) {
+				t.Errorf("the location has mean %g ± %g, want %g", location.Mean, location.MCSE, mean)
+			}
+			// The location is a t variable with n − 2 degrees of freedom and scale about s/√n.
+			// An SD has a relative error of 1/√(2 ESS), and at least 50 draws should be effective.
+			n := float64(len(sample))
+			width := sd * math.Sqrt((n-1)/(n-4)/n)
+			if !within(float64(location.SD)/width, 1, 4/math.Sqrt(2*50)) {
+				t.Errorf("the location has SD %g, want %g", location.SD, width)
+			}
 		})
 	}
 }
@@ -105,7 +116,11 @@ cat(sprintf("%.12g", t(sapply(s[1:2, -1], as.numeric))))`
 			p.env = []string{"PYTHONPATH=" + filepath.Join(repository, "sdk/python"), "PYTHONDONTWRITEBYTECODE=1"}
 			p.run("run", "sampler.chains=3", "sampler.iterations=1500").expect(0)
 			theirs := numbersIn(p.launch(c.load[0], c.load[1:]...).expect(0))
-			for j, ours := range p.summary("run").Parameters {
+			parameters := p.summary("run").Parameters
+			if len(parameters) != 2 || len(theirs) != 10 {
+				t.Fatalf("we have %d parameters, and they give %v", len(parameters), theirs)
+			}
+			for j, ours := range parameters {
 				for k, value := range []rundir.Number{ours.Mean, ours.BulkESS, ours.TailESS, ours.Rhat, ours.MCSE} {
 					if !(math.Abs(float64(value)/theirs[5*j+k]-1) < 1e-8) {
 						t.Errorf("%s, statistic %d: ours is %g and theirs %g", ours.Name, k, value, theirs[5*j+k])

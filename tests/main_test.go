@@ -82,20 +82,42 @@ func (p *project) summary(run string) (s rundir.Summary) {
 	return s
 }
 
-func (p *project) sameDraws(a, b string) {
-	p.tb.Helper()
-	if draws := p.read(a + "/draws.csv"); draws != p.read(b+"/draws.csv") || strings.Count(draws, "\n") < 10 {
-		p.tb.Errorf("the draws of %s and %s differ, or are missing", a, b)
+func (p *project) remove(name string) {
+	if err := os.RemoveAll(p.path(name)); err != nil {
+		p.tb.Fatal(err)
 	}
 }
 
-// near checks a posterior mean within four of its Monte Carlo errors, and an allowance for bias.
-func (p *project) near(run string, parameter int, want, bias float64) {
+// sameDraws checks that two runs wrote the same bytes. Their log-likelihood must vary,
+// or else the draws would agree whatever the simulator and the data were.
+func (p *project) sameDraws(a, b string) {
 	p.tb.Helper()
-	if got := p.summary(run).Parameters[parameter]; !(math.Abs(float64(got.Mean)-want) < 4*float64(got.MCSE)+bias) {
-		p.tb.Errorf("%s has mean %g ± %g, want %g", got.Name, got.Mean, got.MCSE, want)
+	draws := p.read(a + "/draws.csv")
+	if draws != p.read(b+"/draws.csv") {
+		p.tb.Errorf("the draws of %s and %s differ", a, b)
+	}
+	rows := strings.Fields(draws)[1:]
+	logLiks := map[string]bool{}
+	for _, row := range rows {
+		logLiks[row[strings.LastIndex(row, ","):]] = true
+	}
+	if len(rows) < 10 || len(logLiks) < 3 {
+		p.tb.Errorf("%s has only %d draws, with %d distinct log-likelihoods", a, len(rows), len(logLiks))
 	}
 }
+
+// upperQuantile returns the 97.5% point of a run's first parameter.
+func (p *project) upperQuantile(run string) float64 {
+	p.tb.Helper()
+	quantile, found := p.summary(run).Parameters[0].Quantiles["0.975"]
+	if !found {
+		p.tb.Fatalf("the summary of %s has no 97.5%% point", run)
+	}
+	return float64(quantile)
+}
+
+// within reports whether got is less than tolerance away from want. A NaN never is.
+func within(got, want, tolerance float64) bool { return math.Abs(got-want) < tolerance }
 
 type transcript struct {
 	mu   sync.Mutex

@@ -42,7 +42,7 @@ func TestReportInABrowser(t *testing.T) {
 	for _, id := range []string{"densities", "pairs", "traces", "predictive"} {
 		Mentions(t, dom, `<figure id="`+id+`"><svg`)
 	}
-	Mentions(t, dom, `id="marginals"`, `<path class="o"`, "&lt;img src=x")
+	Mentions(t, dom, `id="verdict"`, `id="marginals"`, `<path class="o"`, "&lt;img src=x")
 	if console || strings.Contains(dom, "<script") || strings.Contains(dom, "<img") || strings.Index(dom, `id="verdict"`) > strings.Index(dom, "<table") {
 		t.Errorf("console error: %v; or a name became markup, or the verdict is not first", console)
 	}
@@ -52,6 +52,7 @@ func TestReportIsRewrittenAndSaved(t *testing.T) {
 	p := newReport(t)
 	figures := func() string { _, rest, _ := strings.Cut(p.read("run/report.html"), "<h2>Densities"); return rest }
 	first := figures()
+	p.remove("run/report.html")
 	for format, magic := range map[string]string{"svg": "<?xml", "pdf": "%PDF", "png": "\x89PNG"} {
 		p.ok("report", "run", "--plots", format)
 		for _, figure := range []string{"densities", "pairs", "traces", "predictive", "marginals-1"} {

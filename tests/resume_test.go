@@ -5,7 +5,6 @@ package tests
 import (
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -29,6 +28,7 @@ func TestKilledRunsResumeExactly(t *testing.T) {
 			began := time.Now()
 			p.run("whole", settings...).expect(0)
 			span := float64(time.Since(began))
+			struck := 0 // kills that found the run still going
 			for kill := range 20 {
 				if kill%3 == 2 {
 					c := p.run("broken", settings...)
@@ -39,6 +39,12 @@ func TestKilledRunsResumeExactly(t *testing.T) {
 				c := p.run("broken", settings...)
 				time.Sleep(time.Duration(rng.Float64() * span / 7))
 				c.kill()
+				if !c.ProcessState.Exited() {
+					struck++
+				}
+			}
+			if struck == 0 {
+				t.Error("every run ended before it was killed")
 			}
 			p.run("broken", settings...).expect(0)
 			p.sameDraws("whole", "broken")
@@ -50,6 +56,20 @@ func TestKilledRunsResumeExactly(t *testing.T) {
 			}
 		})
 	}
+}
+
+// The first run leaves a checkpoint, and the second is killed with draws on disk beyond it.
+func TestKilledExtensionResumesExactly(t *testing.T) {
+	p := newMA2(t)
+	p.run("broken").expect(0)
+	saved := p.size("broken/draws.csv")
+	c := p.run("broken", "sampler.iterations=1e9", "--resume", "--workers", "1")
+	eventually(t, "more draws", func() bool { return p.size("broken/draws.csv") > saved })
+	c.kill()
+	length := fmt.Sprint("sampler.iterations=", strings.Count(p.read("broken/draws.csv"), "\n")/2+100)
+	p.run("broken", length, "--resume").expect(0)
+	p.run("whole", length).expect(0)
+	p.sameDraws("whole", "broken")
 }
 
 func TestKillAfterATimedCheckpoint(t *testing.T) {
@@ -109,10 +129,16 @@ func TestExtendedSurrogateRepeatsNoEstimate(t *testing.T) {
 	Mentions(t, out, "posterior of a surrogate", "total variation", "fresh estimates")
 	seen := map[string]bool{}
 	for line := range strings.Lines(p.read("requests")) {
-		if strings.Fields(line)[2] == "50" && seen[line] {
+		if strings.Fields(line)[2] != "50" {
+			continue // a check of the simulator, which each run repeats
+		}
+		if seen[line] {
 			t.Errorf("repeated: %s", line)
 		}
 		seen[line] = true
+	}
+	if len(seen) < 150 {
+		t.Errorf("only %d estimates reached the simulator", len(seen))
 	}
 	if s := p.summary("run"); s.Draws != 20000 || s.Simulations > 10000 || s.Estimates < 150 || strings.Contains(out, "ess_bulk") {
 		t.Errorf("%d draws from %d simulations:\n%s", s.Draws, s.Simulations, out)
@@ -125,7 +151,7 @@ func TestChangesAreRefusedByName(t *testing.T) {
 	draws := p.read("run/draws.csv")
 	for setting, name := range map[string]string{
 		"simulator.delta=1": "simulator.delta is 1, not 0.5", "parameters.1.prior=uniform(-1, 2)": "parameters[1].prior",
-		"likelihood.simulations=99": "likelihood.simulations", "seed=2": "seed", "exclude=[1]": "exclude",
+		"likelihood.simulations=99": "likelihood.simulations", "seed=2": "seed is 2, not 1", "exclude=[1]": "exclude[0] is 1",
 	} {
 		p.run("run", "--resume", setting).expect(2, name)
 	}
@@ -159,24 +185,5 @@ func TestNewerFormatsAreRefused(t *testing.T) {
 		p.write(file+"/"+file, strings.Replace(p.read(file+"/"+file), `"format": 1`, `"format": 2`, 1))
 		p.run(file, "--resume").expect(2, "format 2", "upgrade")
 		p.start("report", file).expect(2, "format 2", "upgrade")
-	}
-}
-
-// The runs in testdata/format1 were written by version 0.1.0. Never regenerate them.
-func TestFormat1RunsKeepOpening(t *testing.T) {
-	for run, more := range map[string]string{"metropolis": "sampler.iterations=60", "robust": "sampler.iterations=60", "surrogate": "sampler.max_simulations=9000"} {
-		t.Run(run, func(t *testing.T) {
-			p := newProject(t)
-			if err := os.CopyFS(p.dir, os.DirFS("testdata/format1")); err != nil {
-				t.Fatal(err)
-			}
-			before := p.read(run + "/draws.csv")
-			p.ok("report", run)
-			Mentions(t, p.read(run+"/report.html"), "Posterior")
-			p.ok("run", run+".yaml", "--out", run, "--resume", "--set", more)
-			if after := p.read(run + "/draws.csv"); !strings.HasPrefix(after, before) || len(after) <= len(before) || !p.summary(run).Finished {
-				t.Error("the stored draws were not continued")
-			}
-		})
 	}
 }

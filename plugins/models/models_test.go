@@ -83,7 +83,7 @@ func TestMA2Autocovariance(t *testing.T) {
 
 func TestMA2Summaries(t *testing.T) {
 	_, d := start(t, map[string]any{"name": "ma2", "length": 1, "epsilon": 5, "delta": 0.4}, &core.Batch{Rows: 1, Cols: 1, Data: []float64{-0.7}})
-	if want := math.Sinh((math.Asinh(-0.7) + 5) / 0.4); math.Abs(d.Observed[0]/want-1) > 1e-13 {
+	if want := math.Sinh((math.Asinh(-0.7) + 5) / 0.4); !(math.Abs(d.Observed[0]/want-1) < 1e-13) {
 		t.Errorf("got %g, want %g", d.Observed[0], want)
 	}
 }
@@ -111,7 +111,7 @@ func TestSVMVolatility(t *testing.T) {
 }
 
 func plainToadSummaries(sites *core.Batch) (summaries []float64) {
-	for _, lag := range lags {
+	for _, lag := range []int{1, 2, 4, 8} {
 		var short float64
 		var long []float64
 		for i := lag * sites.Cols; i < len(sites.Data); i++ {
@@ -171,7 +171,7 @@ func TestDecilesMatchSorting(t *testing.T) {
 			t.Fatalf("%d short moves, quantiles %v", short, q)
 		}
 		for j := 0; j < len(q) && long != nil; j++ {
-			if want := stats.Quantile(stats.Sorted(long), float64(j)/10); math.Abs(q[j]-want) > 1e-7 {
+			if want := stats.Quantile(stats.Sorted(long), float64(j)/10); !(math.Abs(q[j]-want) < 1e-7) {
 				t.Fatalf("decile %d is %g, want %g", j, q[j], want)
 			}
 		}

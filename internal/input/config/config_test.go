@@ -74,7 +74,7 @@ func TestStrictness(t *testing.T) {
 		"yaml parameters: [{prior: 'beta(1, 1)'}]":                {"parameters[0].name", "required"},
 		"yaml simulator: {name: command, command: [sim, {rate}]}": {"simulator.command[1]", "quotes"},
 		`json {"seed": 1, "seed": 2}`:                             {"twice"},
-		"json {\n\"seed\": 1,\n}":                                 {"line"},
+		"json {\n\"seed\": 1,\n}":                                 {"line 3"},
 		"toml \nseed = ":                                          {"line 2"},
 		"json " + strings.Repeat(`{"a":`, 40) + "1" + strings.Repeat("}", 40): {"limit of 32"},
 		"yaml a: " + strings.Repeat("[", 100000):                              {"limit of 32"},

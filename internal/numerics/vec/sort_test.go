@@ -24,6 +24,7 @@ func TestSort(t *testing.T) {
 	}
 	eachLevel(t, func(t *testing.T) {
 		var sorter Sorter
+		networked := 0
 		for name, draw := range shapes {
 			for _, n := range sizes {
 				x, sorted, order := make([]float64, n), make([]float64, n), make([]int32, n)
@@ -33,6 +34,7 @@ func TestSort(t *testing.T) {
 				want := slices.Sorted(slices.Values(x))
 				// Sort would mend a wrong network, slowly, so look at the network alone too.
 				if name == "normal" && n > 0 && sorter.network.rank(order, x) {
+					networked++
 					for i, at := range order {
 						if x[at] != want[i] {
 							t.Fatalf("the network misplaces %d of %d", i, n)
@@ -50,6 +52,9 @@ func TestSort(t *testing.T) {
 					x[at] = math.NaN()
 				}
 			}
+		}
+		if level != pureGo && networked == 0 {
+			t.Error("the network refused every sample")
 		}
 	})
 }
