@@ -16,6 +16,14 @@ import (
 	"github.com/synthlik/synthlik/sdk"
 )
 
+// skipIfShort leaves a test that takes over a second or so to the full suite.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}
+
 // infer runs a simulator on observed summaries, with a parameter for each prior, named p1, p2, ...
 func infer(t *testing.T, simulate sdk.Func, observed string, priors []string, settings ...string) *synthlik.Result {
 	t.Helper()
@@ -86,6 +94,9 @@ func TestIgnoredParametersKeepTheirPriors(t *testing.T) {
 		"normal(0, 1, upper=1)":  func(p float64) float64 { return normal.Quantile(p * normal.CDF(1)) },
 	} {
 		t.Run(prior, func(t *testing.T) {
+			if prior != "beta(0.5, 3)" { // its two bounds make the walk's Jacobian matter most
+				skipIfShort(t)
+			}
 			t.Parallel()
 			result := infer(t, noise, "0.3", []string{prior})
 			if checkLaw(t, result.Parameters[0], quantile); len(result.Warnings) > 0 {
@@ -96,6 +107,7 @@ func TestIgnoredParametersKeepTheirPriors(t *testing.T) {
 }
 
 func TestConstraintsShapeThePrior(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	result := infer(t, noise, "0.3", []string{"uniform(0, 1)", "uniform(0, 1)"}, `constraints=["p2 < p1"]`)
 	checkLaw(t, result.Parameters[0], math.Sqrt)
@@ -103,6 +115,7 @@ func TestConstraintsShapeThePrior(t *testing.T) {
 
 // Validity has probability p, so a uniform prior becomes Beta(2, 1).
 func TestInvalidSimulationsCarryInformation(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	result := infer(t, func(theta []float64, rng *rand.Rand) []float64 {
 		if rng.Float64() > theta[0] {
@@ -118,6 +131,9 @@ func TestInvalidSimulationsCarryInformation(t *testing.T) {
 func TestSamplersAreExact(t *testing.T) {
 	for _, sampler := range []string{"{}", "{blocks: 5}", "{proposal: [[1]], chains: 1}"} {
 		t.Run(sampler, func(t *testing.T) {
+			if sampler != "{}" {
+				skipIfShort(t)
+			}
 			t.Parallel()
 			result := infer(t, shifted(1), "2", []string{"normal(0, 1)"}, "likelihood={name: unbiased, simulations: 10}", "sampler="+sampler, "sampler.ess=10000")
 			checkLaw(t, result.Parameters[0], distuv.Normal{Mu: 1, Sigma: math.Sqrt(0.5)}.Quantile)
@@ -126,6 +142,7 @@ func TestSamplersAreExact(t *testing.T) {
 }
 
 func TestBlocksRaiseAcceptance(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	many := func(theta []float64, rng *rand.Rand) []float64 {
 		return shifted(slices.Repeat([]float64{1}, 20)...)(slices.Repeat(theta, 20), rng)
@@ -140,6 +157,7 @@ func TestBlocksRaiseAcceptance(t *testing.T) {
 }
 
 func TestScalesFarApart(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	result := infer(t, shifted(1e-9, 1e6), "3e-8\n5e7\n", []string{"uniform(0, 1e-3)", "uniform(-1e10, 1e10)"}, "likelihood=unbiased")
 	checkLaw(t, result.Parameters[0], distuv.Normal{Mu: 3e-8, Sigma: 1e-9}.Quantile)
@@ -158,6 +176,7 @@ func narrow(theta []float64, rng *rand.Rand) []float64 {
 }
 
 func TestStartIsFoundInASmallRegion(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	result := infer(t, narrow, "7\n-4\n", []string{"uniform(-10, 10)", "uniform(-10, 10)"}, "likelihood=gaussian")
 	checkLaw(t, result.Parameters[1], distuv.Normal{Mu: -4, Sigma: 0.1}.Quantile)
@@ -173,6 +192,7 @@ func TestCountsNeedNoTuning(t *testing.T) {
 }
 
 func TestRobustFlagsWhatTheModelCannotMatch(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	meanAndVariance := func(theta []float64, rng *rand.Rand) []float64 { // of 50 draws from N(θ, 1)
 		return []float64{theta[0] + rng.NormFloat64()/math.Sqrt(50), distuv.ChiSquared{K: 49, Src: rng}.Rand() / 49}
@@ -202,6 +222,7 @@ func squared(theta []float64, rng *rand.Rand) []float64 {
 }
 
 func TestWarnings(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	wide := []string{"uniform(-4, 4)", "uniform(-4, 4)"}
 	Mentions(t, fmt.Sprint(infer(t, squared, "4\n0\n", wide, "sampler.iterations=1000").Warnings), "chains disagree on parameter p1")
@@ -209,6 +230,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestSurrogateKeepsBothModes(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	result := infer(t, squared, "4\n0\n", []string{"uniform(-4, 4)", "uniform(-4, 4)"}, "likelihood={name: gaussian, simulations: 200}", "sampler={name: surrogate, max_simulations: 100000}")
 	// Each mode's height rests on some 100 estimates of SD 0.3 or so, which moves its share by about 0.02.
@@ -220,6 +242,7 @@ func TestSurrogateKeepsBothModes(t *testing.T) {
 }
 
 func TestSurrogateToleratesZeroLikelihood(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	result := infer(t, narrow, "7\n-4\n", []string{"uniform(4, 8)", "uniform(-5, 0)"}, "sampler={name: surrogate, max_simulations: 80000}", "likelihood=gaussian", `constraints=["p1 < 7"]`)
 	// The first is half of a normal. The surrogate's own error in a mean is a few hundredths of an SD.

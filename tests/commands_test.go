@@ -20,19 +20,25 @@ import (
 var automatic = []string{"likelihood=null", "sampler={ess: 100}", "parameters.0.start=null", "parameters.1.start=null"}
 
 func TestDrawsDependOnTheSeedAlone(t *testing.T) {
-	p := newMA2(t)
 	for name, settings := range map[string][]string{"given": nil, "tuned": automatic, "blocks": {"sampler.blocks=10"}} {
-		p.run(name+"1", append(settings, "--workers", "1")...).expect(0)
-		for _, workers := range []string{"2", "8"} {
-			p.run(name+workers, append(settings, "--workers", workers)...).expect(0)
-			p.sameDraws(name+"1", name+workers)
-		}
-		// The written config holds every choice, so it repeats the run.
-		p.ok("run", name+"1/config.yaml", "--out", name+"again")
-		p.sameDraws(name+"1", name+"again")
-	}
-	if p.run("other", "--seed", "2").expect(0); p.read("other/draws.csv") == p.read("given1/draws.csv") {
-		t.Error("another seed gave the same draws")
+		t.Run(name, func(t *testing.T) {
+			if name == "tuned" {
+				skipIfShort(t)
+			}
+			p := newMA2(t)
+			p.run("1", append(settings, "--workers", "1")...).expect(0)
+			for _, workers := range []string{"2", "8"} {
+				p.run(workers, append(settings, "--workers", workers)...).expect(0)
+				p.sameDraws("1", workers)
+			}
+			// The written config holds every choice, so it repeats the run.
+			p.ok("run", "1/config.yaml", "--out", "again")
+			p.sameDraws("1", "again")
+			p.ok("run", "1/config.yaml", "--out", "other", "--seed", "2")
+			if p.read("other/draws.csv") == p.read("1/draws.csv") {
+				t.Error("another seed gave the same draws")
+			}
+		})
 	}
 }
 
@@ -55,6 +61,7 @@ func TestRunDirectory(t *testing.T) {
 }
 
 func TestSimulationsAreCountedAndCapped(t *testing.T) {
+	skipIfShort(t)
 	p := newFake(t, "script", "")
 	p.write("model.sh", "tee -a requests | { "+awkScript("a, b")+"; }")
 	p.run("run", "simulator.command=[sh, model.sh]", "likelihood={block_size: 500}", "sampler={max_simulations: 30000}").expect(0, "missed its target")
@@ -68,6 +75,7 @@ func TestSimulationsAreCountedAndCapped(t *testing.T) {
 }
 
 func TestMaxTimeEndsARun(t *testing.T) {
+	skipIfShort(t)
 	newMA2(t).run("run", "sampler.iterations=1e12", "sampler.max_time=2s").expect(0, "missed its target")
 }
 
@@ -81,6 +89,7 @@ func numbersIn(text string) (numbers []float64) {
 }
 
 func TestSimulateFeedsLoglik(t *testing.T) {
+	skipIfShort(t)
 	p := newMA2(t)
 	p.write("sims.csv", p.ok("simulate", "config.yaml", "--theta", "theta2=0.2,theta1=0.6", "-n", "20000"))
 	p.write("s.csv", p.ok("simulate", "config.yaml", "--theta", "0.6,0.2", "--seed", "5"))
@@ -103,6 +112,7 @@ func TestDensity(t *testing.T) {
 }
 
 func TestTuneMeetsItsTarget(t *testing.T) {
+	skipIfShort(t)
 	p := newProject(t)
 	p.ok("init", ".", "--example", "ma2")
 	for _, likelihood := range []string{"null", "{simulations: 150, dependence: {whitening: pca, shrinkage: {name: warton, gamma: auto}}}"} {
@@ -125,6 +135,7 @@ func TestTuneMeetsItsTarget(t *testing.T) {
 }
 
 func TestCheckRecommendsByCost(t *testing.T) {
+	skipIfShort(t)
 	Mentions(t, newMA2(t).ok("check", "config.yaml"), "6 summaries", "x6", "Cost per simulation", "Expected run time", "metropolis, with a budget")
 	t.Run("slow", func(t *testing.T) {
 		out := newFake(t, "plugin", "sleep").ok("check", "config.yaml", "--set", "likelihood.simulations=2000", "--workers", "2")
@@ -133,6 +144,7 @@ func TestCheckRecommendsByCost(t *testing.T) {
 }
 
 func TestCompare(t *testing.T) {
+	skipIfShort(t)
 	var a, b strings.Builder
 	for i := range 2000 {
 		z := stats.Probit((float64(i) + 0.5) / 2000)
@@ -158,6 +170,7 @@ func TestCompare(t *testing.T) {
 // The prior is itself calibrated, so this shows only that a sound method raises no false alarm.
 // TestCalibrateFindsOverconfidence shows that the ranks come from the likelihood.
 func TestCalibrate(t *testing.T) {
+	skipIfShort(t)
 	p := newMA2(t)
 	p.write("config.yaml", `simulator: {name: ma2, length: 12}
 parameters: [{name: theta1, prior: "uniform(0, 1)"}, {name: theta2, value: 0.2}]
@@ -173,6 +186,7 @@ sampler: {chains: 2, warmup: 100}
 
 // Ten copies of one observation, taken as independent, make the posterior √10 times too narrow.
 func TestCalibrateFindsOverconfidence(t *testing.T) {
+	skipIfShort(t)
 	p := newFake(t, "plugin", "copies")
 	c := p.start("calibrate", "config.yaml", "--replicates", "30", "--workers", "1", "--set", "observed=null", "--set", "sampler={chains: 1, warmup: 100, iterations: 300}",
 		"--set", "likelihood={name: gaussian, simulations: 50, block_size: 50, shrinkage: {name: warton, gamma: 0}}")
@@ -180,6 +194,7 @@ func TestCalibrateFindsOverconfidence(t *testing.T) {
 }
 
 func TestEveryHelpHasAnExample(t *testing.T) {
+	skipIfShort(t)
 	p := newProject(t)
 	commands := regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`).FindAllStringSubmatch(p.ok("--help"), -1)
 	if len(commands) < 16 {
@@ -207,6 +222,7 @@ func TestGeneratedDocsAreCurrent(t *testing.T) {
 }
 
 func TestSchemaAgreesWithTheCommand(t *testing.T) {
+	skipIfShort(t)
 	need(t, "Python with jsonschema and PyYAML", "python3", "-c", "import jsonschema, yaml")
 	p := newMA2(t)
 	p.run("run", automatic...).expect(0)

@@ -4,6 +4,7 @@ package tests
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -23,7 +24,20 @@ func eachKind(t *testing.T, faults string, test func(t *testing.T, p *project, k
 	}
 }
 
+// Observations of 0.5 and 1.5 from N(μ, 1), under a flat prior, give μ the posterior N(1, 1/2).
+func TestScriptReachesThePosterior(t *testing.T) {
+	p := newFake(t, "script", "")
+	p.run("run", "likelihood={name: unbiased, simulations: 20, block_size: 20}", "sampler.iterations=3000", "--workers", "1").expect(0)
+	mu := p.summary("run").Parameters[0]
+	mean, sd, ess := float64(mu.Mean), float64(mu.SD), float64(mu.BulkESS)
+	want := math.Sqrt(0.5)
+	if !(ess > 100) || !within(mean, 1, 4*want/math.Sqrt(ess)) || !within(sd, want, 4*want/math.Sqrt(2*ess)) {
+		t.Errorf("μ is %g ± %g, from %.0f effective draws", mean, sd, ess)
+	}
+}
+
 func TestPassingFaultsLeaveTheDrawsUnchanged(t *testing.T) {
+	skipIfShort(t)
 	eachKind(t, "crash-once error-once hang-once freeze-once chatty", func(t *testing.T, p *project, kind, fault string) {
 		p.run("faulty", "simulator.timeout=2s", "--workers", "3").expect(0)
 		p.run("clean", "simulator="+fake(kind, ""), "--workers", "1").expect(0)
@@ -36,6 +50,7 @@ func TestPassingFaultsLeaveTheDrawsUnchanged(t *testing.T) {
 }
 
 func TestLastingFaultsCanBeReproduced(t *testing.T) {
+	skipIfShort(t)
 	eachKind(t, "crash error hang", func(t *testing.T, p *project, _, fault string) {
 		symptom := map[bool]string{true: "timed out", false: "out of cheese"}[fault == "hang"]
 		c := p.run("run", map[bool]string{true: "simulator.timeout=1s", false: "seed=1"}[fault == "hang"])
@@ -47,6 +62,7 @@ func TestLastingFaultsCanBeReproduced(t *testing.T) {
 }
 
 func TestFailuresMayCountAsInvalid(t *testing.T) {
+	skipIfShort(t)
 	eachKind(t, "crash error", func(t *testing.T, p *project, _, _ string) {
 		p.run("run", "simulator.on_failure=reject", "sampler.iterations=15").expect(0, "out of cheese")
 		invalid, upper := p.summary("run").Invalid, p.upperQuantile("run")
@@ -57,6 +73,7 @@ func TestFailuresMayCountAsInvalid(t *testing.T) {
 }
 
 func TestInvalidRowsAreReported(t *testing.T) {
+	skipIfShort(t)
 	eachKind(t, "nan", func(t *testing.T, p *project, _, _ string) {
 		Mentions(t, p.run("run", "likelihood.simulations=16").expect(0, "invalid"), "were invalid")
 		if share := p.summary("run").InvalidShare; !within(float64(share), 0.25, 4*0.02) { // of about 480 rows
@@ -66,6 +83,7 @@ func TestInvalidRowsAreReported(t *testing.T) {
 }
 
 func TestSeedIsChecked(t *testing.T) {
+	skipIfShort(t)
 	eachKind(t, "fixed unseeded", func(_ *testing.T, p *project, _, fault string) {
 		if fault == "fixed" {
 			p.run("run").expect(2, "ignores its seed")
@@ -80,6 +98,7 @@ func TestSeedIsChecked(t *testing.T) {
 }
 
 func TestEachFaultHasItsOwnMessage(t *testing.T) {
+	skipIfShort(t)
 	eachKind(t, "dies ragged", func(_ *testing.T, p *project, kind, fault string) {
 		if fault == "ragged" {
 			p.run("run").expect(1, "3 summaries where 2 were expected")
@@ -105,6 +124,7 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 }
 
 func TestSlowScriptIsOnlyWarnedOf(t *testing.T) {
+	skipIfShort(t)
 	p := newFake(t, "script", "long-once")
 	p.run("run").expect(0, "warning:", "silent")
 	p.run("clean", "simulator="+fake("script", "")).expect(0)
@@ -119,6 +139,7 @@ func alive(id string) bool {
 }
 
 func TestNothingOutlivesTheHost(t *testing.T) {
+	skipIfShort(t)
 	for ending, fault := range map[string]string{"success": "family", "error": "family-crash", "interrupt": "family-hang", "kill": "family-hang"} {
 		t.Run(ending, func(t *testing.T) {
 			need(t, "ps", "ps", "-p", fmt.Sprint(os.Getpid()))
@@ -154,6 +175,7 @@ func TestNothingOutlivesTheHost(t *testing.T) {
 }
 
 func TestPluginEnvironment(t *testing.T) {
+	skipIfShort(t)
 	p := newFake(t, "plugin", "")
 	p.env = []string{"SYNTHLIK_TOKEN=hush", "OMP_NUM_THREADS="}
 	p.run("run", "simulator.options={N: 5, R0: 1.5, a.b: {Deep: true}}", "--workers", "64").expect(0)
@@ -161,6 +183,7 @@ func TestPluginEnvironment(t *testing.T) {
 }
 
 func TestGoPluginMatchesTheBuiltIn(t *testing.T) {
+	skipIfShort(t)
 	p := newMA2(t)
 	p.launch("go", "build", "-C", repository, "-o", p.path("bin/synthlik-sim-outside"), "./examples/go-plugin").expect(0)
 	p.run("inside").expect(0)

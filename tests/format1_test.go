@@ -35,6 +35,9 @@ const roundingTolerance = 1e-4
 func TestFormat1RunsKeepOpening(t *testing.T) {
 	for _, run := range format1Runs {
 		t.Run(run.name, func(t *testing.T) {
+			if run.name == "surrogate" {
+				skipIfShort(t)
+			}
 			p := newProject(t)
 			if err := os.CopyFS(p.dir, os.DirFS("testdata/format1")); err != nil {
 				t.Fatal(err)

@@ -66,6 +66,7 @@ done`, columns)
 }
 
 func TestDegenerateProblemsAreNamed(t *testing.T) {
+	skipIfShort(t)
 	for name, c := range map[string]struct {
 		columns string
 		phrases []string

@@ -31,6 +31,7 @@ func newTemplate(t *testing.T, language string) *project {
 }
 
 func TestTemplatesReachThePosterior(t *testing.T) {
+	skipIfShort(t)
 	for _, language := range []string{"python", "r", "go", "shell"} {
 		t.Run(language, func(t *testing.T) {
 			p := newTemplate(t, language)
@@ -56,6 +57,7 @@ func TestTemplatesReachThePosterior(t *testing.T) {
 }
 
 func TestPythonModels(t *testing.T) {
+	skipIfShort(t)
 	p := newTemplate(t, "python")
 	short := []string{"sampler={chains: 1, warmup: 0, iterations: 20, proposal: [[0.1, 0], [0, 0.1]]}", "parameters.0.start=3", "parameters.1.start=2", "likelihood={name: gaussian, simulations: 20}"}
 	model := func(body, arguments string) {
@@ -89,6 +91,7 @@ func TestPythonModels(t *testing.T) {
 }
 
 func TestRModels(t *testing.T) {
+	skipIfShort(t)
 	p := newTemplate(t, "r")
 	p.write("model.R", `source("synthlik.R")
 synthlik_serve(function(theta) { cat(1, 2, "\n"); if (theta["location"] > 50) stop("too far out"); c(rnorm(29), NA) }, function(x) x[29:30], c("location", "scale"))`)
@@ -98,6 +101,7 @@ synthlik_serve(function(theta) { cat(1, 2, "\n"); if (theta["location"] > 50) st
 
 // Both packages load a run, and their diagnostics are ours.
 func TestRunsLoadElsewhere(t *testing.T) {
+	skipIfShort(t)
 	const python = `import arviz, synthlik
 data = synthlik.load("run")
 for name in ("theta1", "theta2"):

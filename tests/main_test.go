@@ -1,6 +1,6 @@
 //go:build unix
 
-// Package tests runs the built command as its users do, with real simulator processes.
+// Package tests runs the command as its users do, with real simulator processes.
 package tests
 
 import (
@@ -16,13 +16,19 @@ import (
 	"testing"
 	"time"
 
+	"github.com/synthlik/synthlik"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 var binary, self, repository string
 
+// TestMain makes this binary serve as the command when it is started under that name. Go caches a
+// test's result by its binary, so a command that was built apart could break and still get a cached pass.
 func TestMain(m *testing.M) {
+	if filepath.Base(os.Args[0]) == "synthlik" {
+		synthlik.Main()
+	}
 	if len(os.Args) > 1 && os.Args[1] == "fake" {
 		fakeMain(os.Args[2], os.Args[3], os.Args[4:])
 		return
@@ -30,8 +36,8 @@ func TestMain(m *testing.M) {
 	dir := Must(os.MkdirTemp("", "synthlik-test-"))
 	defer os.RemoveAll(dir)
 	binary, self, repository = filepath.Join(dir, "synthlik"), Must(os.Executable()), Must(filepath.Abs(".."))
-	if output, err := exec.Command("go", "build", "-o", binary, "../cmd/synthlik").CombinedOutput(); err != nil {
-		panic(string(output))
+	if err := os.Symlink(self, binary); err != nil {
+		panic(err)
 	}
 	m.Run()
 }
@@ -43,6 +49,14 @@ func need(t *testing.T, what string, probe ...string) {
 		t.Fatalf("%s is required: %v\n%s", what, err, output)
 	} else if err != nil {
 		t.Skipf("this needs %s (%v)", what, err)
+	}
+}
+
+// skipIfShort leaves a test that takes over a second or so to the full suite.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
 	}
 }
 

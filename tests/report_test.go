@@ -21,6 +21,7 @@ func newReport(t *testing.T) *project {
 }
 
 func TestReportInABrowser(t *testing.T) {
+	skipIfShort(t)
 	need(t, "Chromium", "chromium", "--version")
 	p := newReport(t)
 	flags := []string{
@@ -49,6 +50,7 @@ func TestReportInABrowser(t *testing.T) {
 }
 
 func TestReportIsRewrittenAndSaved(t *testing.T) {
+	skipIfShort(t)
 	p := newReport(t)
 	figures := func() string { _, rest, _ := strings.Cut(p.read("run/report.html"), "<h2>Densities"); return rest }
 	first := figures()
@@ -68,6 +70,7 @@ func TestReportIsRewrittenAndSaved(t *testing.T) {
 }
 
 func TestReportStaysSmall(t *testing.T) {
+	skipIfShort(t)
 	p := newMA2(t)
 	wide := []string{"--set", "simulator.length=500", "--set", "observed={summaries: s.csv}"}
 	p.write("s.csv", p.ok(append([]string{"simulate", "config.yaml", "--theta", "0.6,0.2"}, wide...)...))

@@ -37,6 +37,9 @@ func checkEverywhere(t *testing.T, spec string, check func(samples ...[]float64)
 		if err := check(); err != nil {
 			t.Fatal(err)
 		}
+		if testing.Short() {
+			return // the random samples take ten times as long as the fixed ones
+		}
 		rapid.Check(t, func(t *rapid.T) {
 			if err := check(anySample(t)); err != nil {
 				t.Fatal(err)
