@@ -74,7 +74,8 @@ func Run(ctx context.Context, configPath string, o Options) (*Result, error) {
 		return nil, err
 	}
 	if o.Simulator != nil {
-		c.Simulator.Value, c.Path = o.Simulator, "" // no command can reproduce its failures
+		c.Simulator.Value = o.Simulator
+		c.Path = "" // no command can reproduce its failures
 	}
 	if o.Out == "" {
 		if o.Out, err = os.MkdirTemp("", "synthlik-"); err != nil {
@@ -82,7 +83,11 @@ func Run(ctx context.Context, configPath string, o Options) (*Result, error) {
 		}
 		defer os.RemoveAll(o.Out)
 	}
-	summary, err := engine.Run(ctx, c, engine.Options{Options: problem.Options{Workers: max(0, o.Workers), Log: o.Log}, Out: o.Out, Resume: o.Resume})
+	summary, err := engine.Run(ctx, c, engine.Options{
+		Problem: problem.Options{Workers: max(0, o.Workers), Log: o.Log},
+		Out:     o.Out,
+		Resume:  o.Resume,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -90,11 +95,26 @@ func Run(ctx context.Context, configPath string, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Acceptance: summary.Acceptance, Simulations: summary.Simulations, Warnings: summary.Warnings, Approximation: summary.Approximation}
+	return resultOf(summary, draws), nil
+}
+
+func resultOf(summary *rundir.Summary, draws *rundir.Draws) *Result {
+	result := &Result{
+		Acceptance:    summary.Acceptance,
+		Simulations:   summary.Simulations,
+		Warnings:      summary.Warnings,
+		Approximation: summary.Approximation,
+	}
 	for j, p := range summary.Parameters {
 		result.Parameters = append(result.Parameters, Parameter{
-			p.Name, float64(p.Mean), float64(p.SD), float64(p.BulkESS), float64(p.TailESS), float64(p.Rhat), draws.Values[j],
+			Name:    p.Name,
+			Mean:    float64(p.Mean),
+			SD:      float64(p.SD),
+			BulkESS: float64(p.BulkESS),
+			TailESS: float64(p.TailESS),
+			Rhat:    float64(p.Rhat),
+			Draws:   draws.Values[j],
 		})
 	}
-	return result, nil
+	return result
 }

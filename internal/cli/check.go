@@ -20,7 +20,7 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		f, err := engine.Check(ctx, c, o.Options)
+		f, err := engine.Check(ctx, c, o.Problem)
 		if err != nil {
 			return err
 		}

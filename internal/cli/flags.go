@@ -39,7 +39,7 @@ func (a *app) configFlags(c *cobra.Command) *configFlags {
 }
 
 func (f *configFlags) load(path string) (*config.Config, engine.Options, error) {
-	o := engine.Options{Options: problem.Options{Workers: f.workers, Log: f.app.log}, Progress: f.app.console.update}
+	o := engine.Options{Problem: problem.Options{Workers: f.workers, Log: f.app.log}, Progress: f.app.console.update}
 	if f.command.Flags().Changed("workers") && (f.workers < 1 || f.workers > maxWorkers) {
 		return nil, o, core.Invalid("--workers", "use 1 to %d", maxWorkers)
 	}

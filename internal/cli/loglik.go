@@ -38,7 +38,7 @@ func (a *app) loglikCommand() *cobra.Command {
 			if simulated != "" {
 				values[0], err = a.loglikOfFile(ctx, c, tables, simulated, pilot)
 			} else {
-				values, err = a.loglikAt(ctx, c, o.Options, theta, repeat)
+				values, err = a.loglikAt(ctx, c, o.Problem, theta, repeat)
 			}
 			if err == nil {
 				_, err = fmt.Fprintln(a.stdout, strings.Join(formatNumbers(values), "\n"))

@@ -35,7 +35,7 @@ func (a *app) runCommand() *cobra.Command {
 				if err := network.Check(); err != nil {
 					return err
 				}
-				o.Relay = func(ctx context.Context, p *problem.Problem) (core.Dispatcher, error) {
+				o.Problem.Relay = func(ctx context.Context, p *problem.Problem) (core.Dispatcher, error) {
 					relay, err := cluster.Host(ctx, network, p, out)
 					if err != nil {
 						return nil, err
@@ -128,7 +128,7 @@ func (a *app) workerCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			p, err := problem.Open(ctx, c, o.Options)
+			p, err := problem.Open(ctx, c, o.Problem)
 			if err != nil {
 				return err
 			}

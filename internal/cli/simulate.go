@@ -44,7 +44,7 @@ func (a *app) simulateCommand() *cobra.Command {
 					c.Observed.Summaries = "" // it may be about to be simulated
 				}
 			}
-			p, theta, err := openAt(ctx, c, o.Options, text)
+			p, theta, err := openAt(ctx, c, o.Problem, text)
 			if err != nil {
 				return err
 			}

@@ -10,62 +10,91 @@ import (
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
-// A Store keeps lists of numbers by key, in a file that only grows. A record is a 16-byte key, a
-// 32-bit count, that many 64-bit floats, and a CRC-32 of all three, little-endian.
+// A record is a key, a 32-bit count, that many 64-bit floats, and a CRC-32 of all three, little-endian.
+const (
+	keySize    = 16
+	headerSize = keySize + 4
+	valueSize  = 8
+)
+
+// A Store keeps lists of numbers by key, in a file of records that only grows.
 type Store struct {
 	file  *os.File
-	size  int64
+	size  int64 // of the whole records
 	index map[[keySize]byte]extent
 }
 
+// An extent is where a record's values are in the file.
 type extent struct{ offset, bytes int64 }
 
-const (
-	keySize      = 16
-	recordHeader = keySize + 4
-)
-
-// OpenStore opens or creates a store, and cuts off a last record that is not whole.
+// OpenStore opens or creates a store. It cuts the file off at the first record that is not whole, as a kill may leave.
 func OpenStore(path string) (*Store, error) {
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
 	if err != nil {
 		return nil, explain(err)
 	}
 	s := &Store{file: file, index: map[[keySize]byte]extent{}}
-	for reader, header := bufio.NewReader(file), make([]byte, recordHeader); ; {
-		sum, stored := crc32.NewIEEE(), uint32(0)
-		if _, err := io.ReadFull(io.TeeReader(reader, sum), header); err != nil {
+	reader := bufio.NewReader(file)
+	for {
+		key, count, whole := checkRecord(reader)
+		if !whole {
 			break
 		}
-		bytes := 8 * int64(binary.LittleEndian.Uint32(header[16:]))
-		if _, err := io.CopyN(sum, reader, bytes); err != nil || binary.Read(reader, binary.LittleEndian, &stored) != nil || stored != sum.Sum32() {
-			break
-		}
-		s.add([keySize]byte(header), bytes)
+		s.add(key, count)
 	}
-	return s, file.Truncate(s.size)
+	if err := file.Truncate(s.size); err != nil {
+		file.Close()
+		return nil, err
+	}
+	return s, nil
 }
 
-func (s *Store) add(key [keySize]byte, bytes int64) {
-	s.index[key] = extent{s.size + recordHeader, bytes}
-	s.size += recordHeader + bytes + crc32.Size
+// checkRecord reads past one record, and reports whether it is all there with the right checksum.
+func checkRecord(reader io.Reader) (key [keySize]byte, count int64, whole bool) {
+	sum := crc32.NewIEEE()
+	var header [headerSize]byte
+	if _, err := io.ReadFull(io.TeeReader(reader, sum), header[:]); err != nil {
+		return key, 0, false
+	}
+	key = [keySize]byte(header[:])
+	count = int64(binary.LittleEndian.Uint32(header[keySize:]))
+	if _, err := io.CopyN(sum, reader, count*valueSize); err != nil {
+		return key, 0, false
+	}
+	var stored uint32
+	err := binary.Read(reader, binary.LittleEndian, &stored)
+	return key, count, err == nil && stored == sum.Sum32()
 }
 
-// Get returns the values under a key.
-func (s *Store) Get(key [keySize]byte) ([]float64, bool) {
+// add indexes the record that follows the whole ones.
+func (s *Store) add(key [keySize]byte, count int64) {
+	values := extent{offset: s.size + headerSize, bytes: count * valueSize}
+	s.index[key] = values
+	s.size = values.offset + values.bytes + crc32.Size
+}
+
+// Get returns the values under a key. A record that cannot be read counts as absent, and so is made again.
+func (s *Store) Get(key [keySize]byte) (values []float64, found bool) {
 	at, found := s.index[key]
+	if !found {
+		return nil, false
+	}
 	packed := make([]byte, at.bytes)
-	_, err := s.file.ReadAt(packed, at.offset)
-	return wire.Unpack(packed), found && err == nil
+	if _, err := s.file.ReadAt(packed, at.offset); err != nil {
+		return nil, false
+	}
+	return wire.Unpack(packed), true
 }
 
 // Put appends a record.
 func (s *Store) Put(key [keySize]byte, values []float64) error {
-	record := wire.Pack(binary.LittleEndian.AppendUint32(key[:], uint32(len(values))), values)
-	if _, err := s.file.WriteAt(binary.LittleEndian.AppendUint32(record, crc32.ChecksumIEEE(record)), s.size); err != nil {
+	record := binary.LittleEndian.AppendUint32(key[:], uint32(len(values)))
+	record = wire.Pack(record, values)
+	record = binary.LittleEndian.AppendUint32(record, crc32.ChecksumIEEE(record))
+	if _, err := s.file.WriteAt(record, s.size); err != nil {
 		return explain(err)
 	}
-	s.add(key, 8*int64(len(values)))
+	s.add(key, int64(len(values)))
 	return nil
 }
 

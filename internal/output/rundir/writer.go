@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/csv"
-	"errors"
+	"io"
 	"os"
 	"strconv"
 
@@ -22,8 +22,8 @@ type Writer struct {
 	file   *os.File
 	buffer *bufio.Writer
 	header []byte
-	size   int64
-	line   []byte
+	size   int64  // of the file, with what is buffered
+	line   []byte // the last one
 }
 
 // NewWriter opens a file and puts it back as it was at the mark. The zero mark starts it afresh.
@@ -33,7 +33,8 @@ func NewWriter(path string, columns []string, mark Mark) (*Writer, error) {
 		return nil, explain(err)
 	}
 	var header bytes.Buffer
-	_ = csv.NewWriter(&header).WriteAll([][]string{append([]string{".chain", ".iteration"}, columns...)}) // a buffer cannot fail
+	names := append([]string{".chain", ".iteration"}, columns...)
+	_ = csv.NewWriter(&header).WriteAll([][]string{names}) // a buffer cannot fail
 	w := &Writer{file: file, buffer: bufio.NewWriterSize(file, 64<<10), header: header.Bytes()}
 	if err := w.rewind(mark); err != nil {
 		file.Close()
@@ -42,36 +43,52 @@ func NewWriter(path string, columns []string, mark Mark) (*Writer, error) {
 	return w, nil
 }
 
+// rewind drops whatever is past the mark, and restores the mark's last line, which a crash may have cut.
 func (w *Writer) rewind(mark Mark) error {
 	if mark.Size == 0 {
-		mark = Mark{int64(len(w.header)), string(w.header)}
+		mark = Mark{Size: int64(len(w.header)), Tail: string(w.header)}
 	}
-	lastLine, found := mark.Size-int64(len(mark.Tail)), make([]byte, len(mark.Tail))
+	tailAt := mark.Size - int64(len(mark.Tail))
+	if tailAt > 0 {
+		if err := w.checkTail(mark.Tail, tailAt); err != nil {
+			return err
+		}
+	}
+	w.buffer.Reset(w.file)
+	w.size = mark.Size
+	w.line = append(w.line[:0], mark.Tail...)
+	if _, err := w.file.WriteAt(w.line, tailAt); err != nil {
+		return err
+	}
+	if _, err := w.file.Seek(mark.Size, io.SeekStart); err != nil {
+		return err
+	}
+	return w.file.Truncate(mark.Size)
+}
+
+// checkTail refuses a file that does not have the tail at the offset, or at least its beginning.
+func (w *Writer) checkTail(tail string, offset int64) error {
 	info, err := w.file.Stat()
 	if err != nil {
 		return err
 	}
-	n, _ := w.file.ReadAt(found, lastLine) // it may be cut short
-	if lastLine > 0 && (info.Size() < lastLine || !bytes.HasPrefix([]byte(mark.Tail), bytes.TrimRight(found[:n], "\x00\n"))) {
-		return core.Invalid("", "%s has been cut or edited since the last checkpoint; restore it, or start again in another folder", w.file.Name())
+	found := make([]byte, len(tail))
+	n, _ := w.file.ReadAt(found, offset)         // it may be cut short
+	found = bytes.TrimRight(found[:n], "\x00\n") // a crash may leave zeros, and an editor may end a cut line
+	if info.Size() < offset || !bytes.HasPrefix([]byte(tail), found) {
+		return core.Invalid("", "%s has been cut or edited since the last checkpoint; "+
+			"restore it, or start again in another folder", w.file.Name())
 	}
-	w.buffer.Reset(w.file)
-	w.size, w.line = mark.Size, append(w.line[:0], mark.Tail...)
-	if _, err := w.file.WriteAt(w.line, lastLine); err != nil {
-		return err
-	}
-	_, err = w.file.Seek(mark.Size, 0)
-	return errors.Join(err, w.file.Truncate(mark.Size))
+	return nil
 }
 
 // Write adds a row of values and then more.
 func (w *Writer) Write(chain, iteration int, values []float64, more ...float64) error {
-	line := strconv.AppendInt(append(strconv.AppendInt(w.line[:0], int64(chain), 10), ','), int64(iteration), 10)
-	for _, list := range [...][]float64{values, more} {
-		for _, x := range list {
-			line = strconv.AppendFloat(append(line, ','), x, 'g', -1, 64)
-		}
-	}
+	line := strconv.AppendInt(w.line[:0], int64(chain), 10)
+	line = append(line, ',')
+	line = strconv.AppendInt(line, int64(iteration), 10)
+	line = appendCells(line, values)
+	line = appendCells(line, more)
 	w.line = append(line, '\n')
 	w.size += int64(len(w.line))
 	if _, err := w.buffer.Write(w.line); err != nil {
@@ -80,18 +97,23 @@ func (w *Writer) Write(chain, iteration int, values []float64, more ...float64) 
 	return nil
 }
 
+func appendCells(line []byte, values []float64) []byte {
+	for _, x := range values {
+		line = append(line, ',')
+		line = strconv.AppendFloat(line, x, 'g', -1, 64)
+	}
+	return line
+}
+
 // Flush makes the rows visible to readers.
 func (w *Writer) Flush() error { return explain(w.buffer.Flush()) }
 
-// Sync puts the rows on disk, and returns the mark that they reach. A nil Writer has the zero mark.
+// Sync puts the rows on disk, and returns the mark that they reach.
 func (w *Writer) Sync() (Mark, error) {
-	if w == nil {
-		return Mark{}, nil
-	}
 	if err := w.Flush(); err != nil {
 		return Mark{}, err
 	}
-	return Mark{w.size, string(w.line)}, explain(w.file.Sync())
+	return Mark{Size: w.size, Tail: string(w.line)}, explain(w.file.Sync())
 }
 
 // Discard removes every row.

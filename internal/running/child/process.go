@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -26,37 +27,51 @@ type Process struct {
 // Start starts cmd. When it ends, its descendants are killed. scratch is as for [NewGroup].
 func Start(cmd *exec.Cmd, scratch string, log *slog.Logger) (*Process, error) {
 	p := &Process{Stderr: &Tail{Log: log}, Done: make(chan struct{})}
-	in, stdin, err := os.Pipe()
+	childIn, stdin, err := os.Pipe()
 	if err != nil {
 		return nil, err
 	}
-	defer in.Close()
-	stdout, out, err := os.Pipe()
-	if err == nil {
-		defer out.Close()
-		p.group, err = NewGroup(scratch)
-	}
-	if err == nil {
-		cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = in, out, p.Stderr, 200*time.Millisecond
-		if err = p.group.Start(cmd); err != nil {
-			p.group.Kill()
-		}
-	}
+	defer childIn.Close()
+	stdout, childOut, err := os.Pipe()
 	if err != nil {
+		stdin.Close()
+		return nil, err
+	}
+	defer childOut.Close()
+
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = childIn, childOut, p.Stderr
+	cmd.WaitDelay = 200 * time.Millisecond // a descendant may hold stderr open after the program has ended
+	if p.group, err = startInGroup(cmd, scratch); err != nil {
 		stdin.Close()
 		stdout.Close()
 		return nil, err
 	}
 	p.Stdin, p.Stdout, p.ID = stdin, stdout, cmd.Process.Pid
-	go func() {
-		if p.Err = cmd.Wait(); cmd.ProcessState != nil && cmd.ProcessState.Success() {
-			p.Err = nil
-		}
-		p.group.Kill()
-		_ = stdout.SetReadDeadline(time.Now().Add(time.Second)) // in case a descendant left the group with it
-		close(p.Done)
-	}()
+	go p.wait(cmd, stdout)
 	return p, nil
+}
+
+func startInGroup(cmd *exec.Cmd, scratch string) (*Group, error) {
+	group, err := NewGroup(scratch)
+	if err != nil {
+		return nil, err
+	}
+	if err := group.Start(cmd); err != nil {
+		group.Kill()
+		return nil, err
+	}
+	return group, nil
+}
+
+// wait records how the program ended, and kills what it left behind.
+func (p *Process) wait(cmd *exec.Cmd, stdout *os.File) {
+	p.Err = cmd.Wait()
+	if cmd.ProcessState != nil && cmd.ProcessState.Success() {
+		p.Err = nil // the error can only be about its pipes
+	}
+	p.group.Kill()
+	_ = stdout.SetReadDeadline(time.Now().Add(time.Second)) // in case a descendant left the group with it
+	close(p.Done)
 }
 
 // Stop closes the program's input, gives it a while to end, and then kills it.
@@ -94,8 +109,9 @@ const (
 func (t *Tail) Write(p []byte) (int, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.text = append(t.text, p...); len(t.text) > tailBytes {
-		t.text = t.text[:copy(t.text, t.text[len(t.text)-tailBytes:])]
+	t.text = append(t.text, p...)
+	if excess := len(t.text) - tailBytes; excess > 0 {
+		t.text = slices.Delete(t.text, 0, excess)
 	}
 	if text := bytes.TrimSpace(p); len(text) > 0 && t.Log != nil {
 		t.Log.Debug("simulator: " + string(text[:min(len(text), tailBytes)]))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
@@ -16,124 +17,151 @@ import (
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
-// A rank is precise enough once this many effective draws are behind it.
-const calibrationESS = 100
+const (
+	// A rank is precise enough once this many effective draws are behind it, from chains that roughly agree.
+	calibrationESS  = 100
+	calibrationRhat = 1.05
+	// A data set whose chains have not met that by this many draws is ranked as it stands.
+	calibrationDraws = rundir.MaxDraws / 2
+	// If more data sets than this fail before one succeeds, the fault is the config's rather than theirs.
+	earlyFailures = 4
+	// How many draws from the prior are tried for one valid data set.
+	dataTries = 10_000
+)
 
 // Calibrate is simulation-based calibration (Talts et al. 2018): it draws θ from the prior
 // and data from the simulator, infers θ as a run would, and records where the truth ranks.
 func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options) (*diagnose.Calibration, error) {
-	o.fill()
 	if _, err := planOf(c); err != nil {
 		return nil, err
 	}
-	p, err := problem.Open(ctx, c, o.Options)
+	p, err := problem.Open(ctx, c, o.Problem)
 	if err != nil {
 		return nil, err
 	}
 	defer p.Close()
-	p.Observation.Values = make([]float64, len(p.Observation.Names))
+	p.Observation.Values = make([]float64, len(p.Observation.Names)) // the checks need some, and the config need have none
 	verdict, err := verify(ctx, p)
 	if err != nil {
 		return nil, err
 	}
+
 	result := &diagnose.Calibration{Names: p.Prior.Names()}
 	for i := range replicates {
-		o.Progress(Progress{Phase: fmt.Sprintf("data set %d of %d", i+1, replicates), Done: float64(i) / float64(replicates)})
-		own := *c
-		own.Seed, own.Parameters = seedtree.Derive(c.Seed, seedtree.Calibration, uint64(i)), slices.Clone(c.Parameters)
-		for k := range own.Parameters {
-			own.Parameters[k].Start = nil // it suits the real data only
-		}
-		ranks, err := replicate(ctx, p.Another(&own), verdict)
-		if _, hopeless := errors.AsType[*core.InputError](err); hopeless && (result.Ranks != nil || result.Failed < 4) {
-			p.Log.Warn(fmt.Sprintf("Data set %d gave no posterior: %v", i+1, err))
-			result.Failed++
+		o.show(Progress{Phase: fmt.Sprintf("data set %d of %d", i+1, replicates), Done: float64(i) / float64(replicates)})
+		ranks, err := replicate(ctx, p.Another(replicateConfig(c, i)), verdict)
+		if err == nil {
+			result.Ranks = append(result.Ranks, ranks)
 			continue
-		} else if err != nil {
+		}
+		_, refused := errors.AsType[*core.InputError](err)
+		noneWorks := result.Ranks == nil && result.Failed >= earlyFailures
+		if !refused || noneWorks {
 			return nil, err
 		}
-		result.Ranks = append(result.Ranks, ranks)
+		p.Log.Warn(fmt.Sprintf("Data set %d gave no posterior: %v", i+1, err))
+		result.Failed++
 	}
 	return result, nil
 }
 
-func replicate(ctx context.Context, p *problem.Problem, verdict simulate.Verdict) (ranks []float64, err error) {
-	truth, rng := make([]float64, len(p.Prior.Marginals)), p.Random(seedtree.Calibration)
-	// Drawing θ again with the data conditions the pair on a valid simulation, as the posterior is.
-	for try := 0; p.Observation.Values == nil; try++ {
-		if try == 10_000 {
-			return nil, errors.New("no simulation from the prior is valid")
-		}
-		if err := p.Prior.Draw(truth, rng); err != nil {
-			return nil, err
-		}
-		data, err := p.Scheduler.Simulate(ctx, [][]float64{truth}, 1, rng.Uint64())
-		if err != nil {
-			return nil, err
-		}
-		if simulate.DropInvalid(data) == 0 {
-			p.Observation.Values = data.Data
-		}
+// replicateConfig returns the config with a seed of its own, and without the start, which suits the real data only.
+func replicateConfig(c *config.Config, i int) *config.Config {
+	own := *c
+	own.Seed = seedtree.Derive(c.Seed, seedtree.Calibration, uint64(i))
+	own.Parameters = slices.Clone(c.Parameters)
+	for k := range own.Parameters {
+		own.Parameters[k].Start = nil
 	}
+	return &own
+}
+
+// replicate simulates a data set, and returns the rank of each true parameter in its posterior.
+func replicate(ctx context.Context, p *problem.Problem, verdict simulate.Verdict) (ranks []float64, err error) {
+	truth, data, err := drawDataSet(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	p.Observation.Values = data
 	tuned, err := tuneProblem(ctx, p, tune.Options{Reproducible: verdict.Reproducible, Phase: func(string) {}})
 	if err != nil {
 		return nil, err
 	}
-	draws, err := sampleBriefly(ctx, p, tuned.Config)
+	history, err := sampleBriefly(ctx, p, tuned.Config)
 	if err != nil {
 		return nil, err
 	}
+	draws := history.Draws(math.MaxInt)
 	for j, x := range truth {
-		column, below := draws.Pooled(j), 0
-		for _, draw := range column {
-			if draw < x {
-				below++
-			}
-		}
-		ranks = append(ranks, (float64(below)+0.5)/float64(len(column)+1))
+		ranks = append(ranks, rankAmong(x, draws.Pooled(j)))
 	}
 	return ranks, nil
 }
 
-func sampleBriefly(ctx context.Context, p *problem.Problem, c *config.Config) (*rundir.Draws, error) {
+// drawDataSet draws θ from the prior and summaries from θ. After an invalid simulation it
+// draws both again, which conditions the pair on a valid simulation, as the posterior is.
+func drawDataSet(ctx context.Context, p *problem.Problem) (theta, summaries []float64, err error) {
+	theta = make([]float64, len(p.Prior.Names()))
+	rng := p.Random(seedtree.Calibration)
+	for range dataTries {
+		if err := p.Prior.Draw(theta, rng); err != nil {
+			return nil, nil, err
+		}
+		data, err := p.Scheduler.Simulate(ctx, [][]float64{theta}, 1, rng.Uint64())
+		if err != nil {
+			return nil, nil, err
+		}
+		if simulate.DropInvalid(data) == 0 {
+			return theta, data.Data, nil
+		}
+	}
+	return nil, nil, errors.New("no simulation from the prior is valid")
+}
+
+// rankAmong returns the rank of x among the draws, scaled to lie strictly between 0 and 1.
+func rankAmong(x float64, draws []float64) float64 {
+	below := 0
+	for _, draw := range draws {
+		if draw < x {
+			below++
+		}
+	}
+	return (float64(below) + 0.5) / float64(len(draws)+1)
+}
+
+// sampleBriefly runs the sampler until it is done, or until the draws are enough for a rank.
+func sampleBriefly(ctx context.Context, p *problem.Problem, c *config.Config) (*rundir.History, error) {
 	t, err := newTarget(ctx, p, c)
 	if err != nil {
 		return nil, err
 	}
-	kept := &memory{}
-	t.recorder, ctx = kept, p.Context(ctx)
+	kept := rundir.NewHistory(p.Prior.Names(), 0)
+	t.recorder = memoryRecorder{kept: kept}
 	sampling, err := c.Sampler.Value.Start(t, nil)
-	for done, nextCheck := false, 10*calibrationESS; !done && err == nil; {
-		if done, err = sampling.Step(ctx); !done && err == nil && kept.Count >= nextCheck {
-			ess, rhat := diagnose.Worst(&kept.Draws, len(kept.Values))
-			done, nextCheck = ess >= calibrationESS && rhat < 1.05 || kept.Count > rundir.MaxDraws/2, kept.Count*5/4
+	if err != nil {
+		return nil, err
+	}
+	ctx = p.Context(ctx)
+	nextCheck := 10 * calibrationESS // a random walk seldom gives more than one effective draw in ten
+	for done := false; !done; {
+		if done, err = sampling.Step(ctx); err != nil {
+			return nil, err
+		}
+		if !done && kept.Len() >= nextCheck {
+			done = enoughForRank(kept)
+			nextCheck = kept.Len() * 5 / 4
 		}
 	}
-	if err == nil && kept.Count == 0 {
-		err = core.Invalid("sampler", "its limits allow no draws")
+	if kept.Len() == 0 {
+		return nil, core.Invalid("sampler", "its limits allow no draws")
 	}
-	return &kept.Draws, err
+	return kept, nil
 }
 
-// memory records draws without a run directory.
-type memory struct{ rundir.Draws }
-
-func (m *memory) Keep(chain, _ int, point *core.Point) error {
-	if m.Count++; m.Values == nil {
-		m.Values = make([][][]float64, len(point.Theta))
+func enoughForRank(kept *rundir.History) bool {
+	if kept.Len() > calibrationDraws {
+		return true
 	}
-	for j, x := range point.Theta {
-		for len(m.Values[j]) < chain {
-			m.Values[j] = append(m.Values[j], nil)
-		}
-		m.Values[j][chain-1] = append(m.Values[j][chain-1], x)
-	}
-	return nil
+	ess, rhat := convergenceOf(kept)
+	return ess >= calibrationESS && rhat < calibrationRhat
 }
-
-func (m *memory) Discard() error {
-	m.Draws = rundir.Draws{}
-	return nil
-}
-
-func (m *memory) read() (*rundir.Draws, error) { return &m.Draws, nil }

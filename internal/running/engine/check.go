@@ -14,21 +14,36 @@ import (
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
+const (
+	// The paper's models needed 10 to 15 simulations for each summary.
+	usualPerSummary = 15
+	// Work that takes this long is timed well enough, and the user should not wait for more.
+	longEnough = 300 * time.Millisecond
+	// A fast simulator is timed this often at the full n, so that the last timing is free of the costs of starting.
+	fullRounds = 3
+	// How many likelihood estimates are timed.
+	timedEstimates = 5
+)
+
 // A Forecast is what Check learns of a config.
 type Forecast struct {
 	Observation  *observed.Observation
 	Reproducible bool
-	Theta        []float64
 	Where        string      // the θ that was tried
 	Sample       *core.Batch // valid simulations there
 	Invalid      float64     // the share of the others
 	Workers      int
-	Dim          int
+	Dim          int           // the number of free parameters
 	Cost         time.Duration // of a simulation on one worker
 	N            int           // given, or else a guess
 	Estimate     time.Duration // of one likelihood estimate, on all the workers
 	Simulations  int64         // in the whole run, roughly
 	Duration     time.Duration
+}
+
+// TimeOf returns how long some likelihood estimates would take, up to the 146 years that a Duration safely holds.
+func (f *Forecast) TimeOf(estimates float64) time.Duration {
+	return time.Duration(min(float64(f.Estimate)*estimates, 1<<62))
 }
 
 // Check makes the checks that a run begins with, and times the simulator.
@@ -42,72 +57,84 @@ func Check(ctx context.Context, c *config.Config, o problem.Options) (*Forecast,
 		return nil, err
 	}
 	defer p.Close()
-	f := &Forecast{Observation: p.Observation, Workers: p.Runner.Workers, Dim: len(p.Prior.Marginals)}
 	verdict, err := verify(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	f.Reproducible, f.Theta = verdict.Reproducible, verdict.Theta
-	// The paper's models needed 10 to 15 simulations for each summary.
-	f.Where, f.N = p.Prior.Format(f.Theta), c.Size.Simulations.Or(max(tune.LeastN, 15*len(p.Observation.Names)))
-	var took time.Duration
-	for n, rounds := max(8, p.Runner.Workers), 0; took < 300*time.Millisecond && rounds < 3; n = min(4*n, max(f.N, n)) {
-		began := time.Now()
-		if f.Sample, err = p.Scheduler.Simulate(ctx, [][]float64{f.Theta}, n, p.Seed(seedtree.Command)); err != nil {
-			return nil, err
-		}
-		took = time.Since(began)
-		f.Cost, f.Invalid = took*time.Duration(p.Runner.Workers)/time.Duration(n), float64(simulate.DropInvalid(f.Sample))/float64(n)
-		if n >= f.N {
-			rounds++
-		}
+	f := &Forecast{
+		Observation:  p.Observation,
+		Reproducible: verdict.Reproducible,
+		Where:        p.Prior.Format(verdict.Theta),
+		Workers:      p.Runner.Workers,
+		Dim:          len(p.Prior.Names()),
+		N:            c.Size.Simulations.Or(max(tune.LeastN, usualPerSummary*len(p.Observation.Names))),
 	}
-	if f.Estimate = f.Cost * time.Duration(f.N) / time.Duration(p.Runner.Workers); f.Estimate < 300*time.Millisecond {
-		if f.Estimate, err = timeEstimate(ctx, p, f); err != nil {
+	if err := f.timeSimulator(ctx, p, verdict.Theta); err != nil {
+		return nil, err
+	}
+	f.Estimate = f.Cost * time.Duration(f.N) / time.Duration(f.Workers)
+	if f.Estimate < longEnough { // the likelihood's own arithmetic may matter
+		if err := f.timeEstimate(ctx, p, verdict.Theta); err != nil {
 			return nil, err
 		}
 	}
-	if f.Simulations = plan.Estimates * int64(f.N); plan.MaxSimulations > 0 && (f.Simulations == 0 || f.Simulations > plan.MaxSimulations) {
-		f.Simulations = plan.MaxSimulations
-	}
-	f.Duration = time.Duration(min(float64(f.Estimate)*float64(f.Simulations)/float64(f.N), 1<<62))
-	if plan.MaxTime > 0 {
-		f.Duration = min(f.Duration, plan.MaxTime)
-	}
+	f.extendToRun(plan)
 	return f, nil
 }
 
-// timeEstimate also finds a degenerate start.
-func timeEstimate(ctx context.Context, p *problem.Problem, f *Forecast) (time.Duration, error) {
+// timeSimulator sets Sample, Invalid and Cost. It starts with a few simulations, in case they are slow.
+func (f *Forecast) timeSimulator(ctx context.Context, p *problem.Problem, theta []float64) (err error) {
+	n := max(8, f.Workers)
+	for rounds := 0; rounds < fullRounds; {
+		began := time.Now()
+		if f.Sample, err = p.Scheduler.Simulate(ctx, [][]float64{theta}, n, p.Seed(seedtree.Command)); err != nil {
+			return err
+		}
+		took := time.Since(began)
+		f.Cost = took * time.Duration(f.Workers) / time.Duration(n)
+		f.Invalid = float64(simulate.DropInvalid(f.Sample)) / float64(n)
+		if took >= longEnough {
+			break
+		}
+		if n < f.N {
+			n = min(4*n, f.N)
+		} else {
+			rounds++
+		}
+	}
+	return nil
+}
+
+// timeEstimate sets Estimate. It also finds a degenerate start.
+func (f *Forecast) timeEstimate(ctx context.Context, p *problem.Problem, theta []float64) error {
 	e, err := estimate.Prepare(ctx, p, p.Config.Likelihood, estimate.Preparation{N: f.N, Gamma: estimate.UntunedGamma})
 	if err != nil {
-		return 0, err
+		return err
 	}
 	if start, whole := p.Prior.Start(p.Config.Parameters); whole {
 		if err := e.CheckStart(ctx, start); err != nil {
-			return 0, err
+			return err
 		}
 	}
-	const repeats = 5
 	began := time.Now()
-	_, err = e.Repeat(ctx, f.Theta, repeats, p.Seed(seedtree.Command))
-	if p.Ledger.Counts.Degenerate >= repeats && e.Degeneracy != nil {
+	if _, err := e.Repeat(ctx, theta, timedEstimates, p.Seed(seedtree.Command)); err != nil {
+		return err
+	}
+	f.Estimate = time.Since(began) / timedEstimates
+	if p.Ledger.Counts.Degenerate >= timedEstimates && e.Degeneracy != nil {
 		p.Log.Warn("At " + f.Where + ", " + p.Observation.Explain(e.Degeneracy, "leave it if that is so only there") + ".")
 	}
-	return time.Since(began) / repeats, err
+	return nil
 }
 
-// Tune makes a config's automatic choices without sampling.
-func Tune(ctx context.Context, c *config.Config, o Options) (*tune.Result, error) {
-	o.fill()
-	p, err := problem.Open(ctx, c, o.Options)
-	if err != nil {
-		return nil, err
+// extendToRun sets Simulations and Duration from what the sampler expects to need, within its limits.
+func (f *Forecast) extendToRun(plan core.Plan) {
+	f.Simulations = plan.Estimates * int64(f.N)
+	if plan.MaxSimulations > 0 && (f.Simulations == 0 || f.Simulations > plan.MaxSimulations) {
+		f.Simulations = plan.MaxSimulations
 	}
-	defer p.Close()
-	verdict, err := verify(ctx, p)
-	if err != nil {
-		return nil, err
+	f.Duration = f.TimeOf(float64(f.Simulations) / float64(f.N))
+	if plan.MaxTime > 0 {
+		f.Duration = min(f.Duration, plan.MaxTime)
 	}
-	return tuneProblem(ctx, p, tune.Options{Reproducible: verdict.Reproducible, Measure: true, Phase: o.phase})
 }

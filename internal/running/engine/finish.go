@@ -16,19 +16,31 @@ import (
 
 // summaryOf begins a summary with what a checkpoint knows.
 func summaryOf(k *rundir.Checkpoint) *rundir.Summary {
-	invalid, simulations := k.Counts.Invalid-k.Tuning.Invalid, k.Counts.Simulations-k.Tuning.Simulations
+	invalid := k.Counts.Invalid - k.Tuning.Invalid
+	simulations := k.Counts.Simulations - k.Tuning.Simulations
 	return &rundir.Summary{
-		Format: rundir.Format, Version: version.Number, Approximation: k.Approximation, Acceptance: k.Acceptance,
-		Counts: k.Counts, InvalidShare: float64(invalid) / float64(max(1, simulations)),
-		Noise: rundir.Number(math.NaN()), Seconds: k.Seconds,
-		Warnings: slices.Concat([]string{}, k.Warnings), Notes: append([]string{}, k.Notes...),
+		Format:        rundir.Format,
+		Version:       version.Number,
+		Approximation: k.Approximation,
+		Acceptance:    k.Acceptance,
+		Counts:        k.Counts,
+		InvalidShare:  float64(invalid) / float64(max(1, simulations)),
+		Noise:         rundir.Number(math.NaN()),
+		Seconds:       k.Seconds,
+		Warnings:      joinLists(k.Warnings),
+		Notes:         joinLists(k.Notes),
 	}
 }
 
-// finish writes the summary, and for a run that has ended also the checks and the report.
+// joinLists returns a new list that is never nil, so that JSON has [] for it rather than null.
+func joinLists(lists ...[]string) []string {
+	return append([]string{}, slices.Concat(lists...)...)
+}
+
+// finish writes the summary, and for a run that has ended also the checks and the report. The draws must be on disk.
 func (r *run) finish(ctx context.Context, t *target, status core.Status, ended bool) (*rundir.Summary, error) {
-	r.phase("summarising")
-	draws, err := t.read()
+	r.options.showPhase("summarising")
+	draws, err := rundir.ReadDraws(r.dir.File(rundir.DrawsFile), rundir.MaxDraws)
 	if err != nil {
 		return nil, err
 	}
@@ -36,51 +48,75 @@ func (r *run) finish(ctx context.Context, t *target, status core.Status, ended b
 		return nil, errors.New("there are no draws. " + strings.Join(status.Warnings, " "))
 	}
 	s := summaryOf(&r.checkpoint)
-	s.Finished, s.Sampler = ended, status.Details
-	s.Warnings = slices.Concat(status.Warnings, s.Warnings)
+	s.Finished = ended
+	s.Sampler = status.Details
+	s.Warnings = joinLists(status.Warnings, s.Warnings)
 	diagnose.Summarise(s, draws, r.problem.Prior)
-	if err := r.summariseLatent(s, t); err != nil {
+	if err := r.summariseLatent(s, t.estimator.Likelihood.Value); err != nil {
 		return nil, err
 	}
 	var checks *rundir.Checks
 	if ended {
-		if checks, err = review(ctx, t, draws, s); ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		} else if err != nil {
-			s.Warnings = append(s.Warnings, "The posterior predictive check could not be made: "+err.Error())
-		} else if err := rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks); err != nil {
+		if checks, err = r.checkFit(ctx, t, draws, s); err != nil {
 			return nil, err
 		}
-		s.Counts = rundir.Counts(r.problem.Ledger.Counts)
 	}
 	diagnose.Review(s, checks, t.plan.Blocks)
-	earlier := r.log.warned()
-	for i := 0; i < len(s.Warnings) && ended; i++ {
-		r.Log.Warn(s.Warnings[i])
-	}
-	s.Warnings = append(append([]string{}, s.Warnings...), earlier...)
+
+	// The warnings that were logged on the way have been shown already, and the summary's own have not.
+	logged := r.logFile.warned()
 	if ended {
-		if err := report.Write(r.dir.File(rundir.ReportFile), &report.Run{Summary: s, Draws: draws, Checks: checks, Prior: r.problem.Prior}); err != nil {
+		for _, warning := range s.Warnings {
+			r.log.Warn(warning)
+		}
+	}
+	s.Warnings = joinLists(s.Warnings, logged)
+
+	if ended {
+		page := &report.Run{Summary: s, Draws: draws, Checks: checks, Prior: r.problem.Prior}
+		if err := report.Write(r.dir.File(rundir.ReportFile), page); err != nil {
 			return nil, err
 		}
 	}
 	s.Seconds = r.problem.Ledger.Elapsed().Seconds()
-	r.Log.Info(report.Effort(s))
+	r.log.Info(report.Effort(s))
 	return s, rundir.WriteJSON(r.dir.File(rundir.SummaryFile), s)
 }
 
-func (r *run) summariseLatent(s *rundir.Summary, t *target) error {
-	augmented, ok := t.estimator.Likelihood.Value.(core.Augmented)
+// checkFit reviews the run and writes checks.json. The draws stand even if
+// the review fails, so that is a warning in the summary, and the checks are nil.
+func (r *run) checkFit(ctx context.Context, t *target, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
+	reviewer := reviewer{problem: r.problem, maxSimulations: t.plan.MaxSimulations}
+	checks, failure := reviewer.review(ctx, t.estimator, draws, s)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	s.Counts = r.counts()
+	if failure != nil {
+		s.Warnings = append(s.Warnings, "The posterior predictive check could not be made: "+failure.Error())
+		return nil, nil
+	}
+	return checks, rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks)
+}
+
+// summariseLatent adds the latent variables' means and SDs to the summary, with the likelihood's warnings about them.
+func (r *run) summariseLatent(s *rundir.Summary, likelihood core.Likelihood) error {
+	augmented, ok := likelihood.(core.Augmented)
 	if !ok || s.Draws < 2 {
 		return nil
 	}
-	latent, err := rundir.ReadDraws(r.dir.File(rundir.LatentFile), 1)
+	latent, err := rundir.ReadDraws(r.dir.File(rundir.LatentFile), 1) // the means and SDs use every draw all the same
 	if err != nil {
 		return err
 	}
 	for j, name := range latent.Names {
 		warning := augmented.Review(name, latent.Mean[j])
-		s.Latent = append(s.Latent, rundir.Latent{Summary: name, Mean: rundir.Number(latent.Mean[j]), SD: rundir.Number(latent.SD[j]), Flagged: warning != ""})
+		s.Latent = append(s.Latent, rundir.Latent{
+			Summary: name,
+			Mean:    rundir.Number(latent.Mean[j]),
+			SD:      rundir.Number(latent.SD[j]),
+			Flagged: warning != "",
+		})
 		if warning != "" {
 			s.Warnings = append(s.Warnings, warning)
 		}

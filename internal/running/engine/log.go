@@ -15,17 +15,26 @@ import (
 // A simulator that prints at every call could fill a disk, so the log takes only this much of it at a sitting.
 const maxChatter = 16 << 20
 
+const (
+	maxWarnings = 20 // that are remembered for the summary
+	linePrefix  = 30 // about the bytes of a line's time and label
+)
+
 // A runLog writes run.log, passes messages on, and remembers the warnings for the summary.
 type runLog struct {
 	next *slog.Logger
 
 	mu       sync.Mutex
 	file     *os.File
-	chatter  int
+	chatter  int // the bytes written of messages below a note
 	warnings []string
 }
 
+// openLog appends to the file at path. next may be nil.
 func openLog(path string, next *slog.Logger) (*runLog, error) {
+	if next == nil {
+		next = slog.New(slog.DiscardHandler)
+	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 	return &runLog{next: next, file: file}, err
 }
@@ -34,14 +43,15 @@ func (l *runLog) write(level slog.Level, text string) {
 	l.next.Log(context.Background(), level, text)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if level >= slog.LevelWarn && len(l.warnings) < 20 && !slices.Contains(l.warnings, text) {
+	if level >= slog.LevelWarn && len(l.warnings) < maxWarnings && !slices.Contains(l.warnings, text) {
 		l.warnings = append(l.warnings, text)
 	}
 	if level < logging.LevelNote {
 		if l.chatter > maxChatter {
 			return
 		}
-		if l.chatter += len(text) + 30; l.chatter > maxChatter {
+		l.chatter += linePrefix + len(text)
+		if l.chatter > maxChatter {
 			text = "the log is full; only notes and warnings follow"
 		}
 	}

@@ -18,43 +18,36 @@ import (
 // finished run needs nothing else; an unfinished one is checked with its simulator, if that starts.
 func Reopen(ctx context.Context, dir string, o problem.Options) (*report.Run, error) {
 	var k rundir.Checkpoint
-	if found, err := rundir.ReadJSON(filepath.Join(dir, rundir.CheckpointFile), &k); err != nil {
+	found, err := rundir.ReadJSON(filepath.Join(dir, rundir.CheckpointFile), &k)
+	if err != nil {
 		return nil, err
-	} else if !found {
+	}
+	if !found {
 		return nil, core.Invalid("", "%s is not a run directory: it has no %s", dir, rundir.CheckpointFile)
 	}
-	run := &report.Run{Summary: &rundir.Summary{}, Draws: &rundir.Draws{}, Checks: &rundir.Checks{}}
-	var err error
-	if run.Prior, err = storedPrior(&k); err != nil {
+	page := &report.Run{Summary: &rundir.Summary{}, Draws: &rundir.Draws{}}
+	if page.Prior, err = storedPrior(&k); err != nil {
 		return nil, err
 	}
 	if k.Sampler != nil {
-		if run.Draws, err = rundir.ReadDraws(filepath.Join(dir, rundir.DrawsFile), rundir.MaxDraws); err != nil {
+		if page.Draws, err = rundir.ReadDraws(filepath.Join(dir, rundir.DrawsFile), rundir.MaxDraws); err != nil {
 			return nil, err
 		}
 	}
-	if _, err := rundir.ReadJSON(filepath.Join(dir, rundir.SummaryFile), run.Summary); err != nil {
+	if _, err := rundir.ReadJSON(filepath.Join(dir, rundir.SummaryFile), page.Summary); err != nil {
 		return nil, err
 	}
-	if run.Summary.Finished && run.Summary.Draws == run.Draws.Count {
-		if found, err := rundir.ReadJSON(filepath.Join(dir, rundir.ChecksFile), run.Checks); !found {
-			run.Checks = nil
-		} else if err != nil {
-			return nil, err
-		}
-		return run, nil
+
+	// A finished run that is being extended has more draws than its summary.
+	if page.Summary.Finished && page.Summary.Draws == page.Draws.Count {
+		page.Checks, err = storedChecks(dir)
+	} else {
+		err = summariseUnfinished(ctx, dir, &k, page, o)
 	}
-	s := summaryOf(&k)
-	run.Summary, run.Checks = s, nil
-	if diagnose.Summarise(s, run.Draws, run.Prior); run.Draws.Count > s.Chains {
-		if run.Checks, err = checkUnfinished(ctx, dir, &k, run, o); ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		} else if err != nil {
-			s.Notes = append(s.Notes, "The fit was not checked, because the simulator could not be run: "+err.Error())
-		}
+	if err != nil {
+		return nil, err
 	}
-	diagnose.Review(s, run.Checks, 1)
-	return run, nil
+	return page, nil
 }
 
 // storedPrior reads only the prior, so that a run which used a custom part can be reported on by any binary.
@@ -70,8 +63,37 @@ func storedPrior(k *rundir.Checkpoint) (*prior.Joint, error) {
 	return prior.New(parameters, nil)
 }
 
-func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, run *report.Run, o problem.Options) (*rundir.Checks, error) {
-	c, err := restoreConfig(k.Resolved, dir)
+// storedChecks returns nil for a run whose checks could not be made.
+func storedChecks(dir string) (*rundir.Checks, error) {
+	var checks rundir.Checks
+	found, err := rundir.ReadJSON(filepath.Join(dir, rundir.ChecksFile), &checks)
+	if !found || err != nil {
+		return nil, err
+	}
+	return &checks, nil
+}
+
+// summariseUnfinished gives the page a summary and checks of its draws so far.
+func summariseUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, page *report.Run, o problem.Options) error {
+	s := summaryOf(k)
+	page.Summary = s
+	diagnose.Summarise(s, page.Draws, page.Prior)
+	if page.Draws.Count > s.Chains {
+		checks, failure := checkUnfinished(ctx, dir, k, page, o)
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if failure != nil {
+			s.Notes = append(s.Notes, "The fit was not checked, because the simulator could not be run: "+failure.Error())
+		}
+		page.Checks = checks
+	}
+	diagnose.Review(s, page.Checks, 1)
+	return nil
+}
+
+func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, page *report.Run, o problem.Options) (*rundir.Checks, error) {
+	c, err := decodeConfig(k.Resolved, dir)
 	if err != nil {
 		return nil, err
 	}
@@ -84,5 +106,5 @@ func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, run 
 	if err != nil {
 		return nil, err
 	}
-	return review(ctx, &target{problem: p, estimator: e}, run.Draws, run.Summary)
+	return reviewer{problem: p}.review(ctx, e, page.Draws, page.Summary)
 }

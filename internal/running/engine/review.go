@@ -11,49 +11,110 @@ import (
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/budget"
+	"github.com/synthlik/synthlik/internal/running/estimate"
+	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
-// review simulates from the posterior to check the fit, and measures the likelihood's
-// noise into s if the run was long enough to make that a small addition.
-func review(ctx context.Context, t *target, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
-	p := t.problem
-	left := func() int {
-		return p.Ledger.Affords(budget.Limits{Simulations: t.plan.MaxSimulations}, 1, 1)
+// The branches of seedtree.Review.
+const (
+	predictiveBranch = iota
+	marginalsBranch
+	noiseBranch
+)
+
+// Each check adds about a tenth, at most, to the work that the run has done.
+const (
+	reviewDivisor = 10
+
+	leastPredictive = 20 // simulations, if the budget allows
+	mostPredictive  = 400
+	leastNoise      = 8 // estimates; an SD from fewer is not worth giving
+	mostNoise       = 30
+)
+
+// A reviewer makes the checks after sampling that need the simulator.
+type reviewer struct {
+	problem        *problem.Problem
+	maxSimulations int64 // in the whole run, or 0; max_time does not hold the checks back
+}
+
+// left returns how many more simulations may be made.
+func (r reviewer) left() int {
+	return r.problem.Ledger.Affords(budget.Limits{Simulations: r.maxSimulations}, 1, 1)
+}
+
+// review checks the model's fit and the likelihood's marginals, and measures the likelihood's noise into s.
+func (r reviewer) review(ctx context.Context, e *estimate.Estimator, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
+	checks, err := r.checkPredictive(ctx, draws, s.Simulations)
+	if err != nil {
+		return nil, err
 	}
-	thetas := spreadDraws(draws, len(p.Prior.Marginals), max(1, min(400, left()/2, int(s.Simulations/10)+20)))
-	predictive, err := p.Scheduler.Simulate(ctx, thetas, 1, p.Seed(seedtree.Review, 0))
+	if err := r.fitMarginals(ctx, checks, e.Likelihood.Value, e.N); err != nil {
+		return nil, err
+	}
+	if err := r.measureNoise(ctx, e, checks.Theta, s); err != nil {
+		return nil, err
+	}
+	return checks, nil
+}
+
+// checkPredictive sets each observed summary among simulations from the posterior. It needs no likelihood.
+func (r reviewer) checkPredictive(ctx context.Context, draws *rundir.Draws, simulated int64) (*rundir.Checks, error) {
+	p := r.problem
+	count := min(leastPredictive+int(simulated/reviewDivisor), mostPredictive)
+	count = max(1, min(count, r.left()/2)) // the other half is for the marginals
+	thetas := spreadDraws(draws, len(p.Prior.Names()), count)
+	predictive, err := p.Scheduler.Simulate(ctx, thetas, 1, p.Seed(seedtree.Review, predictiveBranch))
 	if err != nil {
 		return nil, err
 	}
 	simulate.DropInvalid(predictive)
 	checks := &rundir.Checks{Format: rundir.Format, Theta: central(thetas, draws)}
-	sample, err := p.Scheduler.Stored(ctx, p.Store, checks.Theta, min(t.estimator.N, left()), p.Seed(seedtree.Review, 1))
-	if err != nil {
-		return nil, err
-	}
-	semiparametric, _ := t.estimator.Likelihood.Value.(interface {
-		MarginalOf(j int) core.Part[core.Marginal]
-	})
 	for j, name := range p.Observation.Names {
 		check := diagnose.CheckSummary(name, p.Observation.Values[j], predictive.Column(nil, j))
+		checks.Summaries = append(checks.Summaries, check)
+	}
+	return checks, nil
+}
+
+// fitMarginals adds to each check the likelihood's marginal, fitted to n simulations at the central draw.
+func (r reviewer) fitMarginals(ctx context.Context, checks *rundir.Checks, likelihood core.Likelihood, n int) error {
+	p := r.problem
+	seed := p.Seed(seedtree.Review, marginalsBranch)
+	sample, err := p.Scheduler.Stored(ctx, p.Store, checks.Theta, min(n, r.left()), seed)
+	if err != nil {
+		return err
+	}
+	semiparametric, _ := likelihood.(interface {
+		MarginalOf(j int) core.Part[core.Marginal]
+	})
+	for j := range checks.Summaries {
+		check := &checks.Summaries[j]
 		marginal := diagnose.NormalMarginal
 		if semiparametric != nil {
 			marginal = semiparametric.MarginalOf(j)
 		}
-		if check.Marginal = describe(marginal); sample.Rows > 2 {
-			check.Before, check.After = diagnose.Curves(marginal.Value, sample.Column(nil, j), p.Observation.Values[j])
+		check.Marginal = describe(marginal)
+		if sample.Rows > 2 {
+			check.Before, check.After = diagnose.Curves(marginal.Value, sample.Column(nil, j), check.Observed)
 		}
-		checks.Summaries = append(checks.Summaries, check)
 	}
-	if count := min(30, int(s.Estimates/10), left()/t.estimator.N); count >= 8 && s.Finished && s.Approximation == "" && !t.estimator.Augmented() {
-		values, err := t.estimator.Repeat(ctx, checks.Theta, count, p.Seed(seedtree.Review, 2))
-		if err != nil {
-			return nil, err
-		}
-		s.Noise = rundir.Number(stats.RobustSD(values))
+	return nil
+}
+
+// measureNoise sets the summary's SD of the log-likelihood at theta, if the run was long enough to afford it.
+func (r reviewer) measureNoise(ctx context.Context, e *estimate.Estimator, theta []float64, s *rundir.Summary) error {
+	count := min(mostNoise, int(s.Estimates/reviewDivisor), r.left()/e.N)
+	if count < leastNoise || !s.Finished || s.Approximation != "" || e.Augmented() {
+		return nil
 	}
-	return checks, nil
+	values, err := e.Repeat(ctx, theta, count, r.problem.Seed(seedtree.Review, noiseBranch))
+	if err != nil {
+		return err
+	}
+	s.Noise = rundir.Number(stats.RobustSD(values))
+	return nil
 }
 
 // describe names a marginal and its transforms.

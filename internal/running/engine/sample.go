@@ -9,48 +9,47 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/budget"
-	"github.com/synthlik/synthlik/internal/version"
 )
 
+// A step may take microseconds, and asking the sampler for its status allocates, so progress is shown only this often.
+const progressEvery = 200 * time.Millisecond
+
+// sample starts or continues the sampler on a tuned config, and finishes the run.
 func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, error) {
-	p, k := r.problem, &r.checkpoint
 	if err := r.writeConfig(c, nil); err != nil {
 		return nil, err
 	}
-	t, err := newTarget(ctx, p, c)
+	t, err := newTarget(ctx, r.problem, c)
 	if err != nil {
 		return nil, err
 	}
-	if p.Ledger.Counts = budget.Counts(k.Counts); k.Sampler == nil && t.plan.Start {
+	// The checkpoint has the whole count. Whatever this sitting has done so far is in it already, or is a repeat.
+	r.problem.Ledger.Counts = budget.Counts(r.checkpoint.Counts)
+	if r.checkpoint.Sampler == nil && t.plan.Start {
 		if err := t.estimator.CheckStart(ctx, t.start); err != nil {
 			return nil, err
 		}
 	}
-	f := &files{path: r.dir.File(rundir.DrawsFile)}
-	if f.draws, err = rundir.NewWriter(f.path, append(p.Prior.Names(), "loglik"), k.Draws); err != nil {
-		return nil, err
-	}
-	defer f.draws.Close()
-	if t.estimator.Augmented() {
-		if f.latent, err = rundir.NewWriter(r.dir.File(rundir.LatentFile), p.Observation.Names, k.Latent); err != nil {
-			return nil, err
-		}
-		defer f.latent.Close()
-	}
-	t.recorder = f
-	sampling, err := c.Sampler.Value.Start(t, k.Sampler)
+
+	files, err := openRecorder(r.dir, &r.checkpoint, r.problem.Prior.Names(), t.latentNames())
 	if err != nil {
 		return nil, err
 	}
+	defer files.close()
+	t.recorder = files
+	sampling, err := c.Sampler.Value.Start(t, r.checkpoint.Sampler)
+	if err != nil {
+		return nil, err
+	}
+	files.beforeDiscard = func() error { return r.saveSampler(sampling, rundir.Mark{}, rundir.Mark{}) }
 
-	f.disown = func() error { return r.saveSampling(sampling, &files{}) }
-	stopped := r.advance(ctx, sampling, f)
+	stopped := r.advance(ctx, sampling, files)
 	_, simulatorFailed := errors.AsType[*core.BlockError](stopped)
 	if stopped != nil && ctx.Err() == nil && !simulatorFailed {
 		return nil, stopped // the step may be half written, so the last checkpoint stands
 	}
 	status := sampling.Status()
-	if err := r.saveSampling(sampling, f); err != nil {
+	if err := r.saveSampling(sampling, files); err != nil {
 		return nil, err
 	}
 	if err := r.writeConfig(c, status.Options); err != nil {
@@ -64,56 +63,30 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 }
 
 // advance steps until the sampler is done. After a failure, the counts are those of its last whole step.
-func (r *run) advance(ctx context.Context, sampling core.Sampling, f *files) error {
+func (r *run) advance(ctx context.Context, sampling core.Sampling, files *fileRecorder) error {
 	ctx = r.problem.Context(ctx)
+	ledger := r.problem.Ledger
 	var shown time.Time
 	for ctx.Err() == nil {
-		if now := time.Now(); now.Sub(shown) > 200*time.Millisecond {
+		if now := time.Now(); now.Sub(shown) > progressEvery {
 			status := sampling.Status()
-			r.Progress(Progress{status.Phase, status.Done, status.Acceptance})
+			r.options.show(Progress{Phase: status.Phase, Done: status.Done, Acceptance: status.Acceptance})
 			shown = now
 		}
-		before := r.problem.Ledger.Counts
-		if done, err := sampling.Step(ctx); err != nil {
-			r.problem.Ledger.Counts = before
+		before := ledger.Counts
+		done, err := sampling.Step(ctx)
+		if err != nil {
+			ledger.Counts = before
 			return err
-		} else if done {
+		}
+		if done {
 			return nil
 		}
-		if time.Since(r.sampled) > checkpointEvery {
-			if err := r.saveSampling(sampling, f); err != nil {
+		if time.Since(r.samplerSaved) > checkpointEvery {
+			if err := r.saveSampling(sampling, files); err != nil {
 				return err
 			}
 		}
 	}
 	return context.Cause(ctx)
-}
-
-// saveSampling puts the draws on disk before the checkpoint that vouches for them.
-func (r *run) saveSampling(sampling core.Sampling, f *files) (err error) {
-	k, status := r.checkpoint, sampling.Status()
-	k.Counts, k.Acceptance, k.Approximation = rundir.Counts(r.problem.Ledger.Counts), status.Acceptance, status.Approximation
-	if k.Sampler, err = sampling.Save(); err != nil {
-		return err
-	}
-	if k.Draws, err = f.draws.Sync(); err != nil {
-		return err
-	}
-	if k.Latent, err = f.latent.Sync(); err != nil {
-		return err
-	}
-	r.checkpoint, r.sampled = k, time.Now()
-	return r.save()
-}
-
-func (r *run) writeConfig(c *config.Config, samplerOptions any) error {
-	local := r.local(c)
-	if samplerOptions != nil {
-		local.Sampler.Options = samplerOptions
-	}
-	text, err := local.YAML(r.dir.Path, "Written by synthlik "+version.Number+", with every default and automatic choice filled in.")
-	if err != nil {
-		return err
-	}
-	return rundir.WriteFile(r.dir.File(rundir.ConfigFile), text)
 }

@@ -51,10 +51,9 @@ func stepper(tb testing.TB, example, likelihood string, workers int, more ...str
 	must(err)
 	t, err := newTarget(tb.Context(), p, tuned.Config)
 	must(err)
-	f := &files{path: filepath.Join(tb.TempDir(), rundir.DrawsFile)}
-	f.draws, err = rundir.NewWriter(f.path, nil, rundir.Mark{})
+	f, err := openRecorder(&rundir.Dir{Path: tb.TempDir()}, &rundir.Checkpoint{}, p.Prior.Names(), nil)
 	must(err)
-	tb.Cleanup(f.draws.Close)
+	tb.Cleanup(f.close)
 	t.recorder = f
 	var sampling core.Sampling
 	sampling, err = tuned.Config.Sampler.Value.Start(t, nil)

@@ -1,0 +1,75 @@
+package rundir
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"syscall"
+
+	"github.com/synthlik/synthlik/core"
+)
+
+// WriteFile replaces a file in one step, so that a kill leaves the old one or the new.
+func WriteFile(path string, content []byte) error {
+	temporary := path + ".tmp"
+	file, err := os.Create(temporary)
+	if err != nil {
+		return explain(err)
+	}
+	defer os.Remove(temporary) // it is gone already if all went well
+	_, err = file.Write(content)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return explain(err)
+	}
+	return explain(os.Rename(temporary, path))
+}
+
+// WriteJSON is WriteFile for a value.
+func WriteJSON(path string, value any) error {
+	content, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return WriteFile(path, append(content, '\n'))
+}
+
+// ReadJSON reads a file that has a format number, and reports whether it exists.
+func ReadJSON(path string, value any) (found bool, err error) {
+	unreadable := func(cause error) error { return core.Invalid("", "cannot read %s: %w", path, cause) }
+	content, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	if err != nil {
+		return true, unreadable(err)
+	}
+	var header struct{ Format int }
+	if err := json.Unmarshal(content, &header); err != nil {
+		return true, unreadable(err)
+	}
+	if header.Format < 1 {
+		return true, unreadable(errors.New("it has no format number"))
+	}
+	if header.Format > Format {
+		return true, core.Invalid("", "%s has format %d, which is newer than this synthlik's format %d; upgrade synthlik",
+			path, header.Format, Format)
+	}
+	if err := json.Unmarshal(content, value); err != nil {
+		return true, unreadable(err)
+	}
+	return true, nil
+}
+
+// explain gives the remedy for a full disk. It returns other errors, and nil, as they are.
+func explain(err error) error {
+	full := errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG)
+	if !full {
+		return err
+	}
+	if first, ok := errors.AsType[*fs.PathError](err); ok {
+		err = first // of several that were joined
+	}
+	return fmt.Errorf("the disk or quota is full (%w); free some space, then run the same command with --resume", err)
+}
