@@ -16,15 +16,6 @@ import (
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
-// normals has correlation between neighbouring summaries.
-func normals(n, d int, seed uint64, correlation float64) *core.Batch {
-	rng, sims := rand.New(rand.NewPCG(seed, 1)), core.NewBatch(n, d)
-	for i := range sims.Data {
-		sims.Data[i] = math.Sqrt(1-correlation*correlation)*rng.NormFloat64() + correlation*sims.Data[max(i-1, 0)]
-	}
-	return sims
-}
-
 func estimate(t *testing.T, spec string, pilot, sims *core.Batch, observed []float64) (float64, error) {
 	part, err := Part(core.Likelihoods, spec).Prepare(t.Context(), core.Pilot{Names: names.Numbered(sims.Cols), Observed: observed, Sims: pilot, Size: sims.Rows})
 	if err != nil {
@@ -35,7 +26,7 @@ func estimate(t *testing.T, spec string, pilot, sims *core.Batch, observed []flo
 
 func TestFullShrinkageNeedsFewerSimulationsThanSummaries(t *testing.T) {
 	const d = 40
-	pilot, sims, observed := normals(2000, d, 1, 0.6), normals(15, d, 2, 0.6), normals(1, d, 3, 0.6).Data
+	pilot, sims, observed := NormalBatch(2000, d, 1, 0.6), NormalBatch(15, d, 2, 0.6), NormalBatch(1, d, 3, 0.6).Data
 	for _, spec := range []string{
 		"{name: gaussian, whitening: zca, shrinkage: {name: warton, gamma: %s}}",
 		"{name: semiparametric, marginal: kde, dependence: {whitening: pca, shrinkage: {name: warton, gamma: %s}}}",
@@ -52,7 +43,7 @@ func TestFullShrinkageNeedsFewerSimulationsThanSummaries(t *testing.T) {
 func TestUnbiasedIsUnbiased(t *testing.T) {
 	observed, values := []float64{0.5, -1}, make([]float64, 20000)
 	for i := range values {
-		values[i] = math.Exp(Must(estimate(t, "unbiased", nil, normals(8, 2, uint64(i), 0), observed)))
+		values[i] = math.Exp(Must(estimate(t, "unbiased", nil, NormalBatch(8, 2, uint64(i), 0), observed)))
 	}
 	mean, sd := stat.MeanStdDev(values, nil)
 	if want := math.Exp(stats.LogPhi(0.5) + stats.LogPhi(-1)); math.Abs(mean-want) > 4*sd/math.Sqrt(float64(len(values))) {
@@ -61,7 +52,7 @@ func TestUnbiasedIsUnbiased(t *testing.T) {
 }
 
 func TestRankCorrelationIgnoresAnOutlier(t *testing.T) {
-	sims := normals(500, 2, 1, 0.8)
+	sims := NormalBatch(500, 2, 1, 0.8)
 	gap := func(spec string) float64 { // how much a point off the ridge is penalised
 		return Must(estimate(t, spec, nil, sims, []float64{1, 1})) - Must(estimate(t, spec, nil, sims, []float64{1, -1}))
 	}
@@ -72,7 +63,7 @@ func TestRankCorrelationIgnoresAnOutlier(t *testing.T) {
 }
 
 func TestOverrides(t *testing.T) {
-	sims, observed := normals(200, 3, 1, 0), []float64{0.1, 0.2, 0.3}
+	sims, observed := NormalBatch(200, 3, 1, 0), []float64{0.1, 0.2, 0.3}
 	at := func(rest string) (float64, error) {
 		return estimate(t, "{name: semiparametric, "+rest+"}", nil, sims, observed)
 	}
@@ -94,7 +85,7 @@ func TestDegenerateSummariesAreNamed(t *testing.T) {
 		{[]string{"semiparametric", "gaussian", "unbiased", "robust"}, func(row []float64) float64 { return -2 * row[0] }, []int{0, 2}},
 		{[]string{"gaussian"}, func(row []float64) float64 { return row[0] + row[1] }, []int{0, 1, 2}},
 	} {
-		sims := normals(100, 4, 1, 0.3)
+		sims := NormalBatch(100, 4, 1, 0.3)
 		for i := range sims.Rows {
 			sims.Row(i)[2] = c.third(sims.Row(i))
 		}
@@ -111,7 +102,7 @@ func TestDegenerateSummariesAreNamed(t *testing.T) {
 func TestRobustUpdateKeepsItsPosterior(t *testing.T) {
 	for adjust, from := range map[string]float64{"mean": -6, "variance": 0} {
 		l := Part(core.Likelihoods, "{name: robust, adjust: "+adjust+"}").Value.(core.Augmented)
-		fit := Must(l.Reduce(t.Context(), nil, normals(200, 2, 1, 0.7), []float64{-1, 3}))
+		fit := Must(l.Reduce(t.Context(), nil, NormalBatch(200, 2, 1, 0.7), []float64{-1, 3}))
 		var mass, want float64
 		for a := from + 0.02; a < 8; a += 0.04 {
 			for b := from + 0.02; b < 8; b += 0.04 {
