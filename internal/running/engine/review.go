@@ -86,14 +86,12 @@ func (r reviewer) fitMarginals(ctx context.Context, checks *rundir.Checks, likel
 	if err != nil {
 		return err
 	}
-	semiparametric, _ := likelihood.(interface {
-		MarginalOf(j int) core.Part[core.Marginal]
-	})
+	provider, hasMarginals := likelihood.(core.MarginalProvider)
 	for j := range checks.Summaries {
 		check := &checks.Summaries[j]
-		marginal := diagnose.NormalMarginal
-		if semiparametric != nil {
-			marginal = semiparametric.MarginalOf(j)
+		var marginal core.Part[core.Marginal] // the zero part has no name, and gets a histogram alone
+		if hasMarginals {
+			marginal = provider.MarginalOf(j)
 		}
 		check.Marginal = describe(marginal)
 		if sample.Rows > 2 {
