@@ -39,13 +39,13 @@ func (b *Box) stops(x *Vector, i int, push float64) bool {
 // Minimise takes damped, projected Newton steps from x until one would gain less
 // than tolerance. Variables should be of order one. NaN counts as +Inf.
 func Minimise(f func(Vector) Taylor, x Vector, box *Box, tolerance float64) (Vector, float64) {
-	// Newton's method usually needs under ten steps. The limit ends a crawl along a flat valley.
+	// The limit ends a crawl along a flat valley.
 	const mostSteps = 60
 	x = box.clamp(x)
 	here := f(x)
 	for range mostSteps {
 		step, gain := direction(&here, &x, box)
-		if !backtrack(f, &x, &here, step, gain, box, tolerance) {
+		if !backtrack(f, &x, &here, step, box, gain, tolerance) {
 			break
 		}
 	}
@@ -54,7 +54,7 @@ func Minimise(f func(Vector) Taylor, x Vector, box *Box, tolerance float64) (Vec
 
 // backtrack shortens a step until it lowers f, and then updates x and here. It gives up, and
 // returns false, once the gain to be expected is within tolerance.
-func backtrack(f func(Vector) Taylor, x *Vector, here *Taylor, step Vector, gain float64, box *Box, tolerance float64) bool {
+func backtrack(f func(Vector) Taylor, x *Vector, here *Taylor, step Vector, box *Box, gain, tolerance float64) bool {
 	// After this many tries the step is a few millionths of what it was, so the derivatives must be wrong.
 	const mostTries, shortening = 12, 3
 	for try := 0; try < mostTries && gain > tolerance; try++ {

@@ -15,8 +15,8 @@ func (t *tuner) tuneGamma(ctx context.Context, with estimate.Preparation, where 
 		if err != nil {
 			return false, err
 		}
-		if tooFew := estimator.CheckN() != nil; tooFew { // n is below d, which only shrinkage allows
-			return false, nil
+		if estimator.CheckN() != nil {
+			return false, nil //nolint:nilerr // n is below d, which is no fault: it calls for more shrinkage
 		}
 		trial, err := t.measureNoise(ctx, estimator, where, gamma)
 		if err != nil {

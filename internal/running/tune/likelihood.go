@@ -52,7 +52,9 @@ func (t *tuner) settleLikelihood(ctx context.Context, where location) (*estimate
 }
 
 // chooseNOrGamma tunes whichever is open. One target for the noise cannot decide both, so n comes first.
-func (t *tuner) chooseNOrGamma(ctx context.Context, with estimate.Preparation, where location) (estimate.Preparation, error) {
+func (t *tuner) chooseNOrGamma(
+	ctx context.Context, with estimate.Preparation, where location,
+) (estimate.Preparation, error) {
 	nOpen := !t.problem.Config.Size.Simulations.Given
 	gammaOpen := t.problem.Config.Likelihood.Needs().Gamma
 	if nOpen && gammaOpen {

@@ -56,7 +56,8 @@ func (t *tuner) measureNoise(ctx context.Context, e *estimate.Estimator, where l
 	places := append([][]float64{where.mode}, where.neighbours[:min(len(where.neighbours), neighbours)]...)
 	design := noiseDesign{places: len(places)}
 	for i := range count {
-		from := &core.Point{Theta: places[i%len(places)], Seeds: drawSeeds(min(t.seedGroups(), e.N), rng), Latent: latent}
+		seeds := drawSeeds(min(t.seedGroups(), e.N), rng)
+		from := &core.Point{Theta: places[i%len(places)], Seeds: seeds, Latent: latent}
 		design.from = append(design.from, from)
 		if t.seedGroups() > 1 {
 			design.to = append(design.to, move(from, places[(i+1)%len(places)], rng))

@@ -49,7 +49,7 @@ func (t *tuner) boundsOnN(estimator *estimate.Estimator) bounds {
 
 // chooseN measures the noise at a guess, and moves to the n at which the noise should be on target.
 // It repeats that until two trials agree.
-func chooseN(guess int, b bounds, target float64, measure func(n int) (Trial, error)) (n int, warning string, err error) {
+func chooseN(guess int, b bounds, target float64, measure func(int) (Trial, error)) (n int, warning string, err error) {
 	// Enough to cross the whole range of n, at the most that it may change in a round.
 	const mostRounds = 8
 	// At the largest n, noise beyond this multiple of the target will slow the sampler noticeably.
@@ -72,8 +72,9 @@ func chooseN(guess int, b bounds, target float64, measure func(n int) (Trial, er
 
 		stayed := n == trial.N
 		if stayed && n == b.most && trial.noiseRatio(target) > tooNoisy {
-			return n, fmt.Sprintf("The likelihood is noisy: its log has SD %.3g at n = %d, the cap. Use fewer summaries, "+
-				"or whitening with shrinkage, or set likelihood.simulations higher.", trial.SD, n), nil
+			return n, fmt.Sprintf("The likelihood is noisy: its log has SD %.3g at n = %d, the cap. "+
+				"Use fewer summaries, or whitening with shrinkage, or set likelihood.simulations higher.",
+				trial.SD, n), nil
 		}
 		heldAtBound := stayed && (n == b.least || n == b.most)
 		if heldAtBound || len(nearby) >= 2 {

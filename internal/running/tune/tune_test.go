@@ -55,7 +55,8 @@ func TestRunSettlesEverything(t *testing.T) {
 	}
 	n := result.Config.Size.Simulations
 	// n is pooled from two trials.
-	if sd := math.Sqrt(nTimesVariance(gap) / float64(n.Value)); !n.Given || math.Abs(math.Log(sd/1.5)) > logSDTolerance/math.Sqrt2 {
+	sd := math.Sqrt(nTimesVariance(gap) / float64(n.Value))
+	if !n.Given || math.Abs(math.Log(sd/1.5)) > logSDTolerance/math.Sqrt2 {
 		t.Errorf("n is %+v, where the SD is %.2f, want 1.5", n, sd)
 	}
 	sampler := core.Encode(result.Config.Sampler).(map[string]any)
@@ -80,7 +81,8 @@ func TestRunRespectsWhatIsGiven(t *testing.T) {
 func TestATrialMeasuresTheNoise(t *testing.T) {
 	const gap, groups = 3, 16
 	plain := Must(run(t, openProblem(t, gap, nothingOpen...), true)).Trials[0]
-	if want := math.Sqrt(nTimesVariance(gap) / 500); math.Abs(math.Log(plain.SD/want)) > logSDTolerance || plain.MoveSD != plain.SD {
+	want := math.Sqrt(nTimesVariance(gap) / 500)
+	if math.Abs(math.Log(plain.SD/want)) > logSDTolerance || plain.MoveSD != plain.SD {
 		t.Errorf("got %+v, want an SD of %.2f", plain, want)
 	}
 
@@ -89,7 +91,8 @@ func TestATrialMeasuresTheNoise(t *testing.T) {
 	tuner := &tuner{problem: p, plan: core.Plan{Blocks: groups}}
 	estimator := Must(tuner.prepare(t.Context(), tuner.firstGuess()))
 	grouped := Must(tuner.measureNoise(t.Context(), estimator, location{mode: []float64{2}}, math.NaN()))
-	if want := math.Sqrt(nTimesVariance(gap) / 500 / groups); math.Abs(math.Log(grouped.MoveSD/want)) > logSDTolerance {
+	want /= math.Sqrt(groups)
+	if math.Abs(math.Log(grouped.MoveSD/want)) > logSDTolerance {
 		t.Errorf("got %+v, want a move's SD of %.2f", grouped, want)
 	}
 }

@@ -70,6 +70,7 @@ func (w *walk) budgetWarning() string {
 	if w.options.Iterations.Given {
 		aim = fmt.Sprintf("%d iterations", w.options.Iterations.Value)
 	}
-	return fmt.Sprintf("The run missed its target of %s: it reached max_simulations or max_time after %d draws per chain. "+
+	return fmt.Sprintf("The run missed its target of %s: "+
+		"it reached max_simulations or max_time after %d draws per chain. "+
 		"Raise the limit and continue with --resume.", aim, w.kept())
 }

@@ -44,7 +44,9 @@ type surface struct {
 }
 
 // fitSurface fits a surface to the log-likelihood estimates at some points. It returns nil while too few are finite.
-func fitSurface(ctx context.Context, prior core.Prior, thetas [][]float64, values []float64, use purpose) (*surface, error) {
+func fitSurface(
+	ctx context.Context, prior core.Prior, thetas [][]float64, values []float64, use purpose,
+) (*surface, error) {
 	dim := len(prior.Names())
 	thetas, values = bestFirst(thetas, values)
 	useful := countUseful(values, dim)

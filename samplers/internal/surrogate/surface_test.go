@@ -131,7 +131,8 @@ func TestPredictionIntervalsCoverOnlyTheTrueLikelihood(t *testing.T) {
 		points := []*core.Point{{Theta: []float64{6}, LogLik: standardNormal(6)}} // outside the bulk, so not counted
 		for range 400 {
 			x := 4*rng.Float64() - 2
-			points = append(points, &core.Point{Theta: []float64{x}, LogLik: standardNormal(x) + 0.5*rng.NormFloat64() + c.bias})
+			estimate := standardNormal(x) + 0.5*rng.NormFloat64() + c.bias
+			points = append(points, &core.Point{Theta: []float64{x}, LogLik: estimate})
 		}
 		check := checkPredictions(s, points)
 		if share := float64(check.Covered) / 400; check.Count != 400 || share < c.least || share > c.most {
