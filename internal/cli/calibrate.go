@@ -23,49 +23,66 @@ const (
 	ranksFile       = "ranks.csv"
 )
 
+// calibrateCommand holds the flags of `synthlik calibrate`.
+type calibrateCommand struct {
+	app        *app
+	config     *configFlags
+	out        string
+	replicates int
+}
+
 func (a *app) calibrateCommand() *cobra.Command {
-	var flags *configFlags
-	var out string
-	var replicates int
-	c := a.command("calibrate CONFIG", "Test the method on data simulated from the prior; exit 1 if it fails", "synthlik calibrate config.yaml --replicates 200 --out calibration",
-		func(ctx context.Context, args []string) error {
-			c, o, err := flags.load(args[0])
-			if err = errors.Join(err, atLeast("--replicates", replicates, 10)); err != nil {
-				return err
-			}
-			if out != "" {
-				if _, err := os.Stat(filepath.Join(out, ranksFile)); err == nil {
-					return core.Invalid("--out", "%s already holds a calibration; choose another folder", out)
-				}
-				if err := os.MkdirAll(out, 0o777); err != nil {
-					return core.Under("--out", err)
-				}
-			}
-			result, err := engine.Calibrate(ctx, c, replicates, o)
-			if err == nil {
-				err = a.printTable(report.CalibrationTable(result))
-			}
-			if err != nil {
-				return err
-			}
-			passed, verdict := result.Verdict()
-			fmt.Fprintf(a.stdout, "\n%s\n", verdict)
-			if out != "" {
-				if err := saveCalibration(out, result); err != nil {
-					return err
-				}
-				fmt.Fprintln(a.stdout, "Rank plots:", filepath.Join(out, calibrationPage))
-			}
-			if !passed {
-				return errors.New("the calibration failed; try more simulations, less shrinkage or the semiparametric likelihood")
-			}
-			return nil
-		})
-	flags = a.configFlags(c)
-	c.Flags().IntVar(&replicates, "replicates", 100, "how many data sets to simulate and analyse")
-	c.Flags().StringVar(&out, "out", "", "a `DIR`ectory for the rank plots and the ranks")
+	cmd := &calibrateCommand{app: a}
+	c := a.command(usage{
+		use:      "calibrate CONFIG",
+		short:    "Test the method on data simulated from the prior; exit 1 if it fails",
+		examples: []string{"synthlik calibrate config.yaml --replicates 200 --out calibration"},
+	}, cmd.run)
+	cmd.config = a.configFlags(c)
+	c.Flags().IntVar(&cmd.replicates, "replicates", 100, "how many data sets to simulate and analyse")
+	c.Flags().StringVar(&cmd.out, "out", "", "a `DIR`ectory for the rank plots and the ranks")
 	a.quietFlag(c)
 	return c
+}
+
+func (cmd *calibrateCommand) run(ctx context.Context, args []string) error {
+	c, o, err := cmd.config.load(args[0])
+	if err := errors.Join(err, atLeast("--replicates", cmd.replicates, 10)); err != nil {
+		return err
+	}
+	if err := cmd.makeFolder(); err != nil {
+		return err
+	}
+	result, err := engine.Calibrate(ctx, c, cmd.replicates, o)
+	if err != nil {
+		return err
+	}
+	if err := cmd.app.printTable(report.CalibrationTable(result)); err != nil {
+		return err
+	}
+	passed, verdict := result.Verdict()
+	fmt.Fprintf(cmd.app.stdout, "\n%s\n", verdict)
+	if cmd.out != "" {
+		if err := saveCalibration(cmd.out, result); err != nil {
+			return err
+		}
+		fmt.Fprintln(cmd.app.stdout, "Rank plots:", filepath.Join(cmd.out, calibrationPage))
+	}
+	if !passed {
+		return errors.New("the calibration failed; try more simulations, less shrinkage or the semiparametric likelihood")
+	}
+	return nil
+}
+
+// makeFolder finds a fault in --out before the long work rather than after it.
+func (cmd *calibrateCommand) makeFolder() error {
+	if cmd.out == "" {
+		return nil
+	}
+	if _, err := os.Stat(filepath.Join(cmd.out, ranksFile)); err == nil {
+		return core.Invalid("--out", "%s already holds a calibration; choose another folder", cmd.out)
+	}
+	return core.Under("--out", os.MkdirAll(cmd.out, 0o777))
 }
 
 func saveCalibration(dir string, c *diagnose.Calibration) error {
@@ -74,6 +91,11 @@ func saveCalibration(dir string, c *diagnose.Calibration) error {
 		rows = append(rows, formatNumbers(ranks))
 	}
 	var text bytes.Buffer
-	return errors.Join(csv.NewWriter(&text).WriteAll(rows), rundir.WriteFile(filepath.Join(dir, ranksFile), text.Bytes()),
-		report.WriteCalibration(filepath.Join(dir, calibrationPage), c))
+	if err := csv.NewWriter(&text).WriteAll(rows); err != nil {
+		return err
+	}
+	if err := rundir.WriteFile(filepath.Join(dir, ranksFile), text.Bytes()); err != nil {
+		return err
+	}
+	return report.WriteCalibration(filepath.Join(dir, calibrationPage), c)
 }

@@ -2,7 +2,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,6 +34,13 @@ type app struct {
 	started bool // the arguments were accepted
 }
 
+// The exit statuses, other than 0.
+const (
+	statusFailed   = 1
+	statusBadInput = 2
+	statusSignal   = 128 // plus the signal's number, as a shell reports it
+)
+
 type interruption struct{ signal syscall.Signal }
 
 func (i interruption) Error() string { return "stopped by a signal: " + i.signal.String() }
@@ -52,12 +58,12 @@ func Run(args []string, assets fs.FS, stdout, stderr io.Writer) (status int) {
 	}
 	fmt.Fprintln(stderr, "synthlik:", err)
 	if cause, ok := errors.AsType[interruption](context.Cause(ctx)); ok {
-		return 128 + int(cause.signal)
+		return statusSignal + int(cause.signal)
 	}
 	if _, badInput := errors.AsType[*core.InputError](err); badInput || !a.started {
-		return 2
+		return statusBadInput
 	}
-	return 1
+	return statusFailed
 }
 
 func (a *app) execute(ctx context.Context) (err error) {
@@ -70,7 +76,8 @@ func (a *app) execute(ctx context.Context) (err error) {
 	root.SetArgs(a.args)
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil && !a.started {
-		return fmt.Errorf("%w; see `%s --help`", errors.New(strings.Join(strings.Fields(err.Error()), " ")), command.CommandPath())
+		oneLine := strings.Join(strings.Fields(err.Error()), " ")
+		return fmt.Errorf("%s; see `%s --help`", oneLine, command.CommandPath())
 	}
 	return err
 }
@@ -86,7 +93,7 @@ func untilSignal() (context.Context, func()) {
 	go func() {
 		select {
 		case s := <-signals:
-			cancel(interruption{s.(syscall.Signal)})
+			cancel(interruption{signal: s.(syscall.Signal)})
 			time.Sleep(time.Second) // a scheduler or a wrapper may deliver the same signal twice
 		case <-ctx.Done():
 		}
@@ -100,35 +107,56 @@ func (a *app) root() *cobra.Command {
 		Use:           "synthlik",
 		Short:         "Infer a simulator's parameters by Bayesian synthetic likelihood",
 		Example:       "  synthlik init demo --example ma2\n  synthlik run demo/config.yaml --out demo/run",
-		SilenceErrors: true, SilenceUsage: true, Version: version.Number,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		Version:       version.Number,
 	}
 	root.SetOut(a.stdout)
 	root.SetErr(a.console.to)
-	root.AddCommand(a.initCommand(), a.checkCommand(), a.runCommand(), a.reportCommand(), a.tuneCommand(), a.calibrateCommand(), a.workerCommand(),
-		a.simulateCommand(), a.loglikCommand(), a.densityCommand(), a.compareCommand(), a.listCommand(), a.schemaCommand(),
-		a.command("version", "Print the version and the vector kernels in use", "synthlik version", func(context.Context, []string) error {
-			_, err := fmt.Fprintf(a.stdout, "synthlik %s (%s, %s/%s, %s kernels)\n", version.Number, runtime.Version(), runtime.GOOS, runtime.GOARCH, vec.Kernels())
-			return err
-		}))
-	root.InitDefaultHelpCmd()
-	root.InitDefaultCompletionCmd()
-	for _, c := range root.Commands() { // cobra's own commands come without examples
-		c.Example = cmp.Or(c.Example, "  synthlik "+c.Name()+map[string]string{"help": " run", "completion": " bash"}[c.Name()])
-		for _, sub := range c.Commands() {
-			sub.Example = cmp.Or(sub.Example, "  "+sub.CommandPath()+" > synthlik."+sub.Name())
-		}
-	}
+	root.AddCommand(
+		a.initCommand(), a.checkCommand(), a.runCommand(), a.reportCommand(), a.tuneCommand(), a.calibrateCommand(),
+		a.workerCommand(), a.simulateCommand(), a.loglikCommand(), a.densityCommand(), a.compareCommand(),
+		a.listCommand(), a.schemaCommand(), a.versionCommand(),
+	)
+	addCobraCommands(root)
 	return root
 }
 
-// command makes a subcommand. Its arguments are the words of use after the first, with the optional ones in brackets.
-func (a *app) command(use, short, example string, run func(ctx context.Context, args []string) error) *cobra.Command {
-	most := strings.Count(use, " ")
+// addCobraCommands adds help and completion, and gives them the examples that they lack.
+func addCobraCommands(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, c := range root.Commands() {
+		switch c.Name() {
+		case "help":
+			c.Example = "  synthlik help run"
+		case "completion":
+			c.Example = "  synthlik completion bash"
+			for _, shell := range c.Commands() {
+				shell.Example = "  " + shell.CommandPath() + " > synthlik." + shell.Name()
+			}
+		}
+	}
+}
+
+// A usage is a subcommand's help.
+type usage struct {
+	use      string // its name, and then its arguments, with the optional ones in brackets
+	short    string
+	examples []string
+}
+
+// command makes a subcommand that takes the arguments in its usage.
+func (a *app) command(u usage, run func(ctx context.Context, args []string) error) *cobra.Command {
+	most := strings.Count(u.use, " ")
+	least := most - strings.Count(u.use, "[")
 	return &cobra.Command{
-		Use: use, Short: short, Example: "  " + strings.ReplaceAll(example, "\n", "\n  "),
+		Use:     u.use,
+		Short:   u.short,
+		Example: "  " + strings.Join(u.examples, "\n  "),
 		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) > most || len(args) < most-strings.Count(use, "[") {
-				return fmt.Errorf("got %d arguments, but the usage is `%s`", len(args), use)
+			if len(args) < least || len(args) > most {
+				return fmt.Errorf("got %d arguments, but the usage is `%s`", len(args), u.use)
 			}
 			return nil
 		},
@@ -137,6 +165,19 @@ func (a *app) command(use, short, example string, run func(ctx context.Context, 
 			return run(c.Context(), args)
 		},
 	}
+}
+
+func (a *app) versionCommand() *cobra.Command {
+	help := usage{
+		use:      "version",
+		short:    "Print the version and the vector kernels in use",
+		examples: []string{"synthlik version"},
+	}
+	return a.command(help, func(context.Context, []string) error {
+		_, err := fmt.Fprintf(a.stdout, "synthlik %s (%s, %s/%s, %s kernels)\n",
+			version.Number, runtime.Version(), runtime.GOOS, runtime.GOARCH, vec.Kernels())
+		return err
+	})
 }
 
 // printTable aligns rows on stdout.

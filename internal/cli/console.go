@@ -27,13 +27,19 @@ type console struct {
 	workers  func() (workers, slots int) // of a cluster
 	bar      *progressbar.ProgressBar
 	progress engine.Progress
-	drawing  *int // identifies the goroutine that draws, or is nil
+	stop     chan struct{} // closing it ends the goroutine that draws; nil if there is none
 	// The pace is measured from the first report of a share done, which a resumed run makes part of the way in.
 	since time.Time
 	from  float64
 }
 
-const barSteps = 1000
+const (
+	barSteps = 1000
+	barPause = 200 * time.Millisecond
+	// Elsewhere than on a terminal each line stays, so the pause between them doubles from the first to the longest.
+	firstPause   = 2 * time.Second
+	longestPause = time.Minute
+)
 
 func newConsole(to io.Writer) *console {
 	file, ok := to.(*os.File)
@@ -56,38 +62,52 @@ func (c *console) message(level slog.Level, text string) {
 func (c *console) update(p engine.Progress) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.progress = p; c.from == 0 {
+	c.progress = p
+	if c.from == 0 {
 		c.since, c.from = time.Now(), p.Done
 	}
-	if c.drawing == nil && !c.quiet {
-		c.drawing = new(int)
-		go c.draw(c.drawing)
+	if c.stop == nil && !c.quiet {
+		c.stop = make(chan struct{})
+		go c.keepDrawing(c.stop)
 	}
 }
 
-func (c *console) draw(self *int) {
-	for pause := 2 * time.Second; ; pause = min(pause*2, time.Minute) {
+func (c *console) keepDrawing(stop chan struct{}) {
+	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		if c.terminal {
-			pause = 200 * time.Millisecond
+			pause = barPause
 		}
-		time.Sleep(pause)
-		c.mu.Lock()
-		if c.drawing != self {
-			c.mu.Unlock()
+		select {
+		case <-stop:
 			return
+		case <-time.After(pause):
 		}
-		if !c.terminal {
-			fmt.Fprintf(c.to, "%3.0f%% %s\n", 100*c.progress.Done, c.describe())
-		} else {
-			if c.bar == nil {
-				c.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(c.to), progressbar.OptionSetWidth(14), progressbar.OptionUseANSICodes(true),
-					progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
-			}
-			_ = c.bar.Set(min(barSteps-1, int(barSteps*c.progress.Done)))
-			c.bar.Describe(c.describe())
+		c.mu.Lock()
+		if c.stop == stop { // else it was stopped just as the pause ended
+			c.draw()
 		}
 		c.mu.Unlock()
 	}
+}
+
+// draw shows the progress. The caller holds the lock.
+func (c *console) draw() {
+	if !c.terminal {
+		fmt.Fprintf(c.to, "%3.0f%% %s\n", 100*c.progress.Done, c.describe())
+		return
+	}
+	if c.bar == nil {
+		c.bar = progressbar.NewOptions(barSteps,
+			progressbar.OptionSetWriter(c.to),
+			progressbar.OptionSetWidth(14),
+			progressbar.OptionUseANSICodes(true),
+			progressbar.OptionSetPredictTime(false),
+			progressbar.OptionSetElapsedTime(false),
+			progressbar.OptionShowDescriptionAtLineEnd(),
+		)
+	}
+	_ = c.bar.Set(min(barSteps-1, int(barSteps*c.progress.Done))) // a bar that is full stops drawing
+	c.bar.Describe(c.describe())
 }
 
 func (c *console) describe() string {
@@ -98,7 +118,9 @@ func (c *console) describe() string {
 	}
 	if p.Done > c.from {
 		left := float64(time.Since(c.since)) * (1 - p.Done) / (p.Done - c.from)
-		text += ", " + report.Duration(time.Duration(min(left, 1<<62)).Truncate(time.Second)+time.Second) + " left"
+		left = min(left, 1<<62) // which a Duration can hold
+		roundedUp := time.Duration(left).Truncate(time.Second) + time.Second
+		text += ", " + report.Duration(roundedUp) + " left"
 	}
 	if c.workers != nil {
 		if workers, slots := c.workers(); workers == 0 {
@@ -123,5 +145,8 @@ func (c *console) finish() {
 	if c.bar != nil {
 		_ = c.bar.Clear()
 	}
-	c.bar, c.drawing = nil, nil
+	if c.stop != nil {
+		close(c.stop)
+	}
+	c.bar, c.stop = nil, nil
 }

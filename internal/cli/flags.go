@@ -10,7 +10,6 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
-	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/input/table"
 	"github.com/synthlik/synthlik/internal/running/cluster"
@@ -39,15 +38,19 @@ func (a *app) configFlags(c *cobra.Command) *configFlags {
 }
 
 func (f *configFlags) load(path string) (*config.Config, engine.Options, error) {
-	o := engine.Options{Problem: problem.Options{Workers: f.workers, Log: f.app.log}, Progress: f.app.console.update}
-	if f.command.Flags().Changed("workers") && (f.workers < 1 || f.workers > maxWorkers) {
-		return nil, o, core.Invalid("--workers", "use 1 to %d", maxWorkers)
+	given := f.command.Flags().Changed
+	if given("workers") && (f.workers < 1 || f.workers > maxWorkers) {
+		return nil, engine.Options{}, core.Invalid("--workers", "use 1 to %d", maxWorkers)
 	}
 	c, err := config.Load(path, f.settings...)
-	if err == nil && f.command.Flags().Changed("seed") {
+	if err != nil {
+		return nil, engine.Options{}, err
+	}
+	if given("seed") {
 		c.Seed = f.seed
 	}
-	return c, o, err
+	o := engine.Options{Problem: problem.Options{Workers: f.workers, Log: f.app.log}, Progress: f.app.console.update}
+	return c, o, nil
 }
 
 func (a *app) quietFlag(c *cobra.Command) {
@@ -64,34 +67,6 @@ func clusterFlags(c *cobra.Command, o *cluster.Options) {
 	c.Flags().StringVar(&o.CA, "tls-ca", "", "the certificate `FILE` that signed the other end's")
 }
 
-// A reader reads the tables that a command line names.
-type reader struct {
-	app    *app
-	format string
-}
-
-func (a *app) formatFlag(c *cobra.Command) *reader {
-	r := &reader{app: a}
-	c.Flags().StringVar(&r.format, "format", "{}", "settle how tables are read, as `YAML` such as '{decimal: comma}'")
-	return r
-}
-
-func (r *reader) read(path string, width int) (*table.Table, error) {
-	format := table.Format{Width: width}
-	spec, err := config.Inline(r.format)
-	if err == nil {
-		err = core.Decode(spec, &format)
-	}
-	if err != nil {
-		return nil, core.Under("--format", err)
-	}
-	t, err := table.Read(path, format)
-	if err == nil {
-		observed.Announce(t, r.app.log)
-	}
-	return t, err
-}
-
 const thetaUsage = "the free parameters, in the config's order or as name=value, separated by commas"
 
 func parseTheta(text string, joint *prior.Joint) ([]float64, error) {
@@ -102,12 +77,15 @@ func parseTheta(text string, joint *prior.Joint) ([]float64, error) {
 	theta := slices.Repeat([]float64{math.NaN()}, len(names))
 	for k, item := range items {
 		if name, value, named := strings.Cut(item, "="); named {
-			if k, item = slices.Index(names, strings.TrimSpace(name)), value; k < 0 {
+			item = value
+			k = slices.Index(names, strings.TrimSpace(name))
+			if k < 0 {
 				return nil, core.Invalid("--theta", "there is no free parameter %q; %s", name, core.Suggest(name, names))
 			}
 		}
 		x, ok := table.Number(strings.TrimSpace(item))
-		if !ok || math.IsNaN(x-x) || !math.IsNaN(theta[k]) {
+		givenTwice := !math.IsNaN(theta[k])
+		if !ok || notFinite(x) || givenTwice {
 			return nil, core.Invalid("--theta", "%s needs one finite number; got %q", names[k], item)
 		}
 		theta[k] = x

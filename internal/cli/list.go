@@ -13,36 +13,50 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 )
 
+// listCommand holds the flags of `synthlik list`.
+type listCommand struct {
+	app      *app
+	kinds    []string
+	markdown bool
+}
+
 func (a *app) listCommand() *cobra.Command {
-	var markdown bool
-	var names []string
+	cmd := &listCommand{app: a}
+	c := a.command(usage{
+		use:   "list [KIND]",
+		short: "List the registered parts, with their options and defaults",
+		examples: []string{
+			"synthlik list",
+			"synthlik list transform",
+		},
+	}, cmd.run)
 	for _, kind := range config.Kinds() {
-		names = append(names, kind.Name)
+		cmd.kinds = append(cmd.kinds, kind.Name)
 	}
-	c := a.command("list [KIND]", "List the registered parts, with their options and defaults", "synthlik list\nsynthlik list transform",
-		func(_ context.Context, args []string) error {
-			kinds := config.Kinds()
-			if len(args) == 1 {
-				i := slices.Index(names, strings.TrimSuffix(args[0], "s"))
-				if i < 0 {
-					return core.Invalid("", "unknown kind %q; %s", args[0], core.Suggest(args[0], names))
-				}
-				kinds = kinds[i : i+1]
-			}
-			var text strings.Builder
-			for _, kind := range kinds {
-				if markdown {
-					writeMarkdown(&text, kind)
-				} else {
-					writePlain(&text, kind)
-				}
-			}
-			_, err := fmt.Fprintln(a.stdout, strings.TrimSpace(text.String()))
-			return err
-		})
-	c.ValidArgs = names
-	c.Flags().BoolVar(&markdown, "markdown", false, "print Markdown tables")
+	c.ValidArgs = cmd.kinds
+	c.Flags().BoolVar(&cmd.markdown, "markdown", false, "print Markdown tables")
 	return c
+}
+
+func (cmd *listCommand) run(_ context.Context, args []string) error {
+	kinds := config.Kinds()
+	if len(args) == 1 {
+		i := slices.Index(cmd.kinds, strings.TrimSuffix(args[0], "s"))
+		if i < 0 {
+			return core.Invalid("", "unknown kind %q; %s", args[0], core.Suggest(args[0], cmd.kinds))
+		}
+		kinds = kinds[i : i+1]
+	}
+	var text strings.Builder
+	for _, kind := range kinds {
+		if cmd.markdown {
+			writeMarkdown(&text, kind)
+		} else {
+			writePlain(&text, kind)
+		}
+	}
+	_, err := fmt.Fprintln(cmd.app.stdout, strings.TrimSpace(text.String()))
+	return err
 }
 
 func writePlain(text *strings.Builder, kind config.Kind) {
@@ -103,7 +117,12 @@ func valuesOf(o core.Option) string {
 }
 
 func (a *app) schemaCommand() *cobra.Command {
-	return a.command("schema", "Print a JSON Schema for configs, for editors", "synthlik schema > synthlik.schema.json", func(context.Context, []string) error {
+	help := usage{
+		use:      "schema",
+		short:    "Print a JSON Schema for configs, for editors",
+		examples: []string{"synthlik schema > synthlik.schema.json"},
+	}
+	return a.command(help, func(context.Context, []string) error {
 		encoder := json.NewEncoder(a.stdout)
 		encoder.SetIndent("", " ")
 		encoder.SetEscapeHTML(false)

@@ -22,34 +22,32 @@ import (
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
+// loglikCommand holds the flags of `synthlik loglik`.
+type loglikCommand struct {
+	app              *app
+	config           *configFlags
+	tables           *reader
+	simulated, pilot string // files
+	theta            string
+	repeat           int
+}
+
 func (a *app) loglikCommand() *cobra.Command {
-	var flags *configFlags
-	var tables *reader
-	var simulated, pilot, theta string
-	var repeat int
-	c := a.command("loglik CONFIG", "Print estimates of the log-likelihood",
-		"synthlik loglik config.yaml --theta 0.6,0.2 --repeat 20\nsynthlik loglik config.yaml --simulated simulated.csv",
-		func(ctx context.Context, args []string) error {
-			c, o, err := flags.load(args[0])
-			if err = errors.Join(err, atLeast("--repeat", repeat, 1)); err != nil {
-				return err
-			}
-			values := []float64{0}
-			if simulated != "" {
-				values[0], err = a.loglikOfFile(ctx, c, tables, simulated, pilot)
-			} else {
-				values, err = a.loglikAt(ctx, c, o.Problem, theta, repeat)
-			}
-			if err == nil {
-				_, err = fmt.Fprintln(a.stdout, strings.Join(formatNumbers(values), "\n"))
-			}
-			return err
-		})
-	flags, tables = a.configFlags(c), a.formatFlag(c)
-	c.Flags().StringVar(&simulated, "simulated", "", "a `FILE` with a simulation per row, to use in place of the simulator")
-	c.Flags().StringVar(&pilot, "pilot", "", "a `FILE` of pilot simulations, for whitening")
-	c.Flags().StringVar(&theta, "theta", "", thetaUsage)
-	c.Flags().IntVar(&repeat, "repeat", 1, "how many estimates to make at --theta")
+	cmd := &loglikCommand{app: a}
+	c := a.command(usage{
+		use:   "loglik CONFIG",
+		short: "Print estimates of the log-likelihood",
+		examples: []string{
+			"synthlik loglik config.yaml --theta 0.6,0.2 --repeat 20",
+			"synthlik loglik config.yaml --simulated simulated.csv",
+		},
+	}, cmd.run)
+	cmd.config = a.configFlags(c)
+	cmd.tables = a.formatFlag(c)
+	c.Flags().StringVar(&cmd.simulated, "simulated", "", "a `FILE` with a simulation per row, to use in place of the simulator")
+	c.Flags().StringVar(&cmd.pilot, "pilot", "", "a `FILE` of pilot simulations, for whitening")
+	c.Flags().StringVar(&cmd.theta, "theta", "", thetaUsage)
+	c.Flags().IntVar(&cmd.repeat, "repeat", 1, "how many estimates to make at --theta")
 	c.MarkFlagsOneRequired("simulated", "theta")
 	c.MarkFlagsMutuallyExclusive("simulated", "theta")
 	c.MarkFlagsMutuallyExclusive("simulated", "repeat")
@@ -57,84 +55,126 @@ func (a *app) loglikCommand() *cobra.Command {
 	return c
 }
 
-func (a *app) loglikAt(ctx context.Context, c *config.Config, o problem.Options, text string, repeat int) ([]float64, error) {
-	p, theta, err := openAt(ctx, c, o, text)
+func (cmd *loglikCommand) run(ctx context.Context, args []string) error {
+	c, o, err := cmd.config.load(args[0])
+	if err := errors.Join(err, atLeast("--repeat", cmd.repeat, 1)); err != nil {
+		return err
+	}
+	if cmd.simulated != "" {
+		return cmd.fromFile(ctx, c)
+	}
+	return cmd.fromSimulator(ctx, c, o.Problem)
+}
+
+func (cmd *loglikCommand) print(values ...float64) error {
+	_, err := fmt.Fprintln(cmd.app.stdout, strings.Join(formatNumbers(values), "\n"))
+	return err
+}
+
+func (cmd *loglikCommand) fromSimulator(ctx context.Context, c *config.Config, o problem.Options) error {
+	p, theta, err := openAt(ctx, c, o, cmd.theta)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer p.Close()
 	e, err := tune.At(ctx, p, theta)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if !c.Size.Simulations.Given {
-		logging.Note(a.log, fmt.Sprintf("Using n = %d, tuned at this point.", e.N))
+		logging.Note(cmd.app.log, fmt.Sprintf("Using n = %d, tuned at this point.", e.N))
 	}
-	values, err := e.Repeat(ctx, theta, repeat, p.Seed(seedtree.Command))
+	values, err := e.Repeat(ctx, theta, cmd.repeat, p.Seed(seedtree.Command))
+	if err != nil {
+		return err
+	}
 	if e.Degeneracy != nil && slices.Contains(values, math.Inf(-1)) {
-		a.log.Warn("An estimate is -Inf: " + p.Observation.Explain(e.Degeneracy, "try another point") + ".")
+		cmd.app.log.Warn("An estimate is -Inf: " + p.Observation.Explain(e.Degeneracy, "try another point") + ".")
 	}
-	return values, err
+	return cmd.print(values...)
 }
 
-func (a *app) loglikOfFile(ctx context.Context, c *config.Config, tables *reader, path, pilotPath string) (float64, error) {
+// fromFile makes one estimate from a table of simulations, whose header stands for the simulator's description.
+func (cmd *loglikCommand) fromFile(ctx context.Context, c *config.Config) error {
+	log := cmd.app.log
 	if c.Observed.Summaries == "" {
-		return 0, core.Invalid("observed.summaries", "is required with --simulated, since there is no simulator to summarise raw data")
+		return core.Invalid("observed.summaries",
+			"is required with --simulated, since there is no simulator to summarise raw data")
 	}
-	sims, err := tables.read(path, observed.Width(c))
+	file, err := cmd.tables.read(cmd.simulated, observed.Width(c))
 	if err != nil {
-		return 0, core.Under("--simulated", err)
+		return core.Under("--simulated", err)
 	}
-	if names.Automatic(sims.Columns) {
-		sims.Columns = nil
+	sims, header := &file.Batch, file.Columns
+	n, width := sims.Rows, sims.Cols
+	if names.Automatic(header) {
+		header = nil
 	}
-	width, n := sims.Cols, sims.Rows
-	o, err := observed.Match(c, observed.Raw{}, core.Description{Summaries: sims.Columns}, width, a.log)
+	o, err := observed.Match(c, observed.Raw{}, core.Description{Summaries: header}, width, log)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	if o.ByPosition && sims.Columns != nil {
-		logging.Note(a.log, "The observed summaries have no names, so they are taken to be in the order of "+names.Phrase("column", "columns", sims.Columns)+".")
+	if o.ByPosition && header != nil {
+		logging.Note(log, "The observed summaries have no names, so they are taken to be in the order of "+
+			names.Phrase("column", "columns", header)+".")
 	}
-	if o.Select(&sims.Batch); simulate.DropInvalid(&sims.Batch) > 0 {
-		a.log.Warn(fmt.Sprintf("%d of the %d simulations are invalid (NaN or Inf); the log of the valid share is added.", n-sims.Rows, n))
+	o.Select(sims)
+	if invalid := simulate.DropInvalid(sims); invalid > 0 {
+		log.Warn(fmt.Sprintf("%d of the %d simulations are invalid (NaN or Inf); the log of the valid share is added.",
+			invalid, n))
 	}
-	pilot := core.Pilot{Sims: &sims.Batch, Size: n}
-	if pilotPath != "" {
-		t, err := tables.read(pilotPath, width)
-		if err == nil && (t.Cols != width || sims.Columns != nil && t.Columns != nil && !slices.Equal(t.Columns, sims.Columns)) {
-			err = fmt.Errorf("%s must have the same %d columns as %s", pilotPath, width, path)
+
+	pilot := core.Pilot{Sims: sims, Size: n}
+	if cmd.pilot != "" {
+		if pilot.Sims, err = cmd.readPilot(o, header, width); err != nil {
+			return core.Under("--pilot", err)
 		}
-		if err != nil {
-			return 0, core.Under("--pilot", err)
-		}
-		o.Select(&t.Batch)
-		simulate.DropInvalid(&t.Batch)
-		pilot.Sims = &t.Batch
 	}
-	logLik, err := evaluateBatch(ctx, c, o, pilot, &sims.Batch, pilotPath != "")
+	logLik, err := cmd.evaluate(ctx, c.Likelihood, o, pilot, sims)
 	if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
-		return 0, core.Invalid("--simulated", "the log-likelihood is -Inf: %s", o.Explain(degenerate, "give more simulations, or use shrinkage"))
+		explanation := o.Explain(degenerate, "give more simulations, or use shrinkage")
+		return core.Invalid("--simulated", "the log-likelihood is -Inf: %s", explanation)
 	}
-	return logLik, err
+	if err != nil {
+		return err
+	}
+	return cmd.print(logLik)
 }
 
-func evaluateBatch(ctx context.Context, c *config.Config, o *observed.Observation, pilot core.Pilot, sims *core.Batch, separatePilot bool) (float64, error) {
+// readPilot returns the valid rows of --pilot, which must have the width and any header of --simulated.
+func (cmd *loglikCommand) readPilot(o *observed.Observation, header []string, width int) (*core.Batch, error) {
+	file, err := cmd.tables.read(cmd.pilot, width)
+	if err != nil {
+		return nil, err
+	}
+	otherNames := header != nil && file.Columns != nil && !slices.Equal(file.Columns, header)
+	if file.Cols != width || otherNames {
+		return nil, fmt.Errorf("%s must have the same %d columns as %s", cmd.pilot, width, cmd.simulated)
+	}
+	o.Select(&file.Batch)
+	simulate.DropInvalid(&file.Batch)
+	return &file.Batch, nil
+}
+
+func (cmd *loglikCommand) evaluate(
+	ctx context.Context, likelihood core.Part[core.Likelihood], o *observed.Observation, pilot core.Pilot, sims *core.Batch,
+) (float64, error) {
 	// What is still needed after a stand-in has been prepared cannot come from the simulations themselves.
-	standIn, _, err := estimate.PrepareLikelihood(ctx, c.Likelihood, o, core.Pilot{Gamma: 0.5})
+	standIn, _, err := estimate.PrepareLikelihood(ctx, likelihood, o, core.Pilot{Gamma: estimate.UntunedGamma})
 	switch {
 	case err != nil:
 		return 0, err
-	case c.Likelihood.Needs().Gamma:
-		return 0, core.Invalid("likelihood", "a shrinkage cannot be tuned from one set of simulations; give its gamma or penalty a value")
-	case standIn.Needs().Simulations > 0 && !separatePilot:
+	case likelihood.Needs().Gamma:
+		return 0, core.Invalid("likelihood",
+			"a shrinkage cannot be tuned from one set of simulations; give its gamma or penalty a value")
+	case standIn.Needs().Simulations > 0 && cmd.pilot == "":
 		return 0, core.Invalid("--pilot", "this likelihood needs pilot simulations, as whitening does; give a file of them")
 	case pilot.Sims.Rows < 2:
 		return 0, &core.DegenerateError{Reason: "there are too few valid simulations"}
 	}
-	likelihood, _, err := estimate.PrepareLikelihood(ctx, c.Likelihood, o, pilot)
+	prepared, _, err := estimate.PrepareLikelihood(ctx, likelihood, o, pilot)
 	if err != nil {
 		return 0, err
 	}
-	return estimate.FromBatch(ctx, likelihood.Value, sims, pilot.Size, o.Values)
+	return estimate.FromBatch(ctx, prepared.Value, sims, pilot.Size, o.Values)
 }

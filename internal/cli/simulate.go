@@ -16,76 +16,99 @@ import (
 )
 
 // openAt starts a simulator that is to be run only at the given --theta.
-func openAt(ctx context.Context, c *config.Config, o problem.Options, text string) (p *problem.Problem, theta []float64, err error) {
+func openAt(ctx context.Context, c *config.Config, o problem.Options, text string) (*problem.Problem, []float64, error) {
 	joint, err := prior.New(c.Parameters, c.Constraints)
 	if err != nil {
 		return nil, nil, err
 	}
-	if o.Probe, err = parseTheta(text, joint); err != nil {
+	theta, err := parseTheta(text, joint)
+	if err != nil {
 		return nil, nil, err
 	}
-	p, err = problem.Open(ctx, c, o)
-	return p, o.Probe, err
+	o.Probe = theta
+	p, err := problem.Open(ctx, c, o)
+	return p, theta, err
+}
+
+// simulateCommand holds the flags of `synthlik simulate`.
+type simulateCommand struct {
+	app       *app
+	config    *configFlags
+	theta     string
+	n         int
+	blockSeed uint64
 }
 
 func (a *app) simulateCommand() *cobra.Command {
-	var flags *configFlags
-	var text string
-	var n int
-	var blockSeed uint64
-	c := a.command("simulate CONFIG", "Print simulated summaries as CSV", "synthlik simulate config.yaml --theta 0.6,0.2 -n 100 > simulated.csv",
-		func(ctx context.Context, args []string) error {
-			c, o, err := flags.load(args[0])
-			if err = errors.Join(err, atLeast("-n", n, 1)); err != nil {
-				return err
-			}
-			if c.Observed.Summaries != "" {
-				if _, err := os.Stat(c.Observed.Summaries); err != nil {
-					c.Observed.Summaries = "" // it may be about to be simulated
-				}
-			}
-			p, theta, err := openAt(ctx, c, o.Problem, text)
-			if err != nil {
-				return err
-			}
-			defer p.Close()
-			if flags.command.Flags().Changed("block-seed") {
-				return a.printBlock(ctx, p, theta, n, blockSeed)
-			}
-			w, piece := csv.NewWriter(a.stdout), max(64, 1_000_000/p.Runner.Width)
-			for done := 0; done < n && err == nil; done += piece {
-				var sims *core.Batch
-				if sims, err = p.Scheduler.Simulate(ctx, [][]float64{theta}, min(piece, n-done), p.Seed(seedtree.Command, uint64(done))); err == nil {
-					err = writeBatch(w, p.Observation.Names, sims, done == 0)
-				}
-			}
-			return err
-		})
-	flags = a.configFlags(c)
-	c.Flags().StringVar(&text, "theta", "", thetaUsage)
-	c.Flags().IntVarP(&n, "simulations", "n", 1, "how many to print")
-	c.Flags().Uint64Var(&blockSeed, "block-seed", 0, "simulate one block from exactly this seed, to reproduce a failure")
+	cmd := &simulateCommand{app: a}
+	c := a.command(usage{
+		use:      "simulate CONFIG",
+		short:    "Print simulated summaries as CSV",
+		examples: []string{"synthlik simulate config.yaml --theta 0.6,0.2 -n 100 > simulated.csv"},
+	}, cmd.run)
+	cmd.config = a.configFlags(c)
+	c.Flags().StringVar(&cmd.theta, "theta", "", thetaUsage)
+	c.Flags().IntVarP(&cmd.n, "simulations", "n", 1, "how many to print")
+	c.Flags().Uint64Var(&cmd.blockSeed, "block-seed", 0, "simulate one block from exactly this seed, to reproduce a failure")
 	_ = c.MarkFlagRequired("theta")
 	return c
 }
 
-func (a *app) printBlock(ctx context.Context, p *problem.Problem, theta []float64, n int, seed uint64) error {
-	if err := p.Runner.CheckSize(n); err != nil {
-		return core.Under("-n", err)
+func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
+	c, o, err := cmd.config.load(args[0])
+	if err := errors.Join(err, atLeast("-n", cmd.n, 1)); err != nil {
+		return err
 	}
-	sims, err := p.Scheduler.Block(ctx, theta, n, seed)
+	if _, err := os.Stat(c.Observed.Summaries); err != nil {
+		c.Observed.Summaries = "" // it may be about to be simulated
+	}
+	p, theta, err := openAt(ctx, c, o.Problem, cmd.theta)
 	if err != nil {
 		return err
 	}
-	return writeBatch(csv.NewWriter(a.stdout), p.Observation.Names, sims, true)
+	defer p.Close()
+	if cmd.config.command.Flags().Changed("block-seed") {
+		return cmd.printBlock(ctx, p, theta)
+	}
+	return cmd.printInPieces(ctx, p, theta)
 }
 
-func writeBatch(w *csv.Writer, names []string, b *core.Batch, header bool) error {
-	if header {
-		_ = w.Write(names) // Error reports a failed write
+// printInPieces holds about a million values at a time, so that any n fits in memory.
+func (cmd *simulateCommand) printInPieces(ctx context.Context, p *problem.Problem, theta []float64) error {
+	piece := max(64, 1_000_000/p.Runner.Width)
+	w := csv.NewWriter(cmd.app.stdout)
+	for done := 0; done < cmd.n; done += piece {
+		seed := p.Seed(seedtree.Command, uint64(done))
+		sims, err := p.Scheduler.Simulate(ctx, [][]float64{theta}, min(piece, cmd.n-done), seed)
+		if err != nil {
+			return err
+		}
+		if done == 0 {
+			_ = w.Write(p.Observation.Names) // writeBatch reports a failed write
+		}
+		if err := writeBatch(w, sims); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+func (cmd *simulateCommand) printBlock(ctx context.Context, p *problem.Problem, theta []float64) error {
+	if err := p.Runner.CheckSize(cmd.n); err != nil {
+		return core.Under("-n", err)
+	}
+	sims, err := p.Scheduler.Block(ctx, theta, cmd.n, cmd.blockSeed)
+	if err != nil {
+		return err
+	}
+	w := csv.NewWriter(cmd.app.stdout)
+	_ = w.Write(p.Observation.Names) // writeBatch reports a failed write
+	return writeBatch(w, sims)
+}
+
+func writeBatch(w *csv.Writer, b *core.Batch) error {
 	for i := range b.Rows {
-		_ = w.Write(formatNumbers(b.Row(i)))
+		_ = w.Write(formatNumbers(b.Row(i))) // Error reports a failed write
 	}
 	w.Flush()
 	return w.Error()

@@ -1,10 +1,12 @@
 package cluster
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -26,8 +28,9 @@ func subject(name string, parts ...string) string {
 func streamName(run string) string { return "SYNTHLIK_" + run }
 
 const (
-	consumerName = "workers"
-	heartbeat    = 500 * time.Millisecond
+	consumerName  = "workers"
+	bytesPerValue = 8 // in a result
+	heartbeat     = 500 * time.Millisecond
 	// A task whose worker is silent for this long goes to another. Workers renew the lease as they compute.
 	lease = 4 * time.Second
 )
@@ -41,7 +44,11 @@ func hash(value any) string {
 }
 
 func identityOf(p *problem.Problem) identity {
-	id := identity{"the observed data": hash(p.Observation.Digest), "the parameters' names": hash(p.Prior.All), "the number of summaries": hash(p.Runner.Width)}
+	id := identity{
+		"the observed data":       hash(p.Observation.Digest),
+		"the parameters' names":   hash(p.Prior.All),
+		"the number of summaries": hash(p.Runner.Width),
+	}
 	for path, value := range p.Config.Settled() {
 		if strings.HasPrefix(path, "simulator") {
 			id[path] = hash(value)
@@ -50,6 +57,7 @@ func identityOf(p *problem.Problem) identity {
 	return id
 }
 
+// A hello is a worker's description of itself.
 type hello struct {
 	Worker   string   `json:"worker"`
 	Slots    int      `json:"slots"`
@@ -57,12 +65,14 @@ type hello struct {
 	Identity identity `json:"identity"`
 }
 
+// A welcome is a run's answer to a hello.
 type welcome struct {
 	Run         string   `json:"run"`
 	Slots       int      `json:"slots"`                 // that it has already
 	Differences []string `json:"differences,omitempty"` // if any, the worker is refused
 }
 
+// A task is some blocks for one worker to simulate.
 type task struct {
 	ID     string      `json:"id"`
 	Blocks []taskBlock `json:"blocks"`
@@ -83,6 +93,37 @@ type result struct {
 	Took    time.Duration `json:"took"`
 	Failure string        `json:"failure,omitempty"`
 	Block   int           `json:"block,omitempty"` // which one failed
+}
+
+// encodeResult returns the message for one part of a result.
+func encodeResult(header result, values []byte) []byte {
+	return slices.Concat(encode(header), []byte("\n"), values)
+}
+
+// decodeResult is the inverse of encodeResult.
+func decodeResult(message []byte) (header result, values []byte, ok bool) {
+	text, values, _ := bytes.Cut(message, []byte("\n"))
+	ok = json.Unmarshal(text, &header) == nil
+	return header, values, ok
+}
+
+// splitResult returns the messages that carry a result's packed values, each within the server's payload limit.
+func splitResult(header result, values []byte, maxPayload int) (messages [][]byte) {
+	const headerRoom, leastPart = 512, 256
+	if len(values) == 0 { // a failure
+		return [][]byte{encodeResult(header, nil)}
+	}
+	for part := range slices.Chunk(values, max(leastPart, maxPayload-headerRoom)) {
+		messages = append(messages, encodeResult(header, part))
+		header.Offset += len(part)
+	}
+	return messages
+}
+
+// blocksThatFit returns how many blocks a task may hold within the server's payload limit.
+func blocksThatFit(maxPayload, parameters int) int {
+	const perTask, perBlock, perParameter = 100, 80, 26 // the most bytes of JSON
+	return (maxPayload - perTask) / (perBlock + perParameter*parameters)
 }
 
 func encode(message any) []byte {

@@ -1,7 +1,6 @@
 package cluster
 
 import (
-	"bytes"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -20,7 +19,6 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/wire"
 )
 
 // A Relay is a [core.Dispatcher] whose blocks are simulated by workers.
@@ -32,22 +30,23 @@ type Relay struct {
 	js        jetstream.JetStream
 	results   *nats.Subscription
 	ended     atomic.Bool
-	roster
+	roster    *roster
 
 	dispatching sync.Mutex
 	sitting     string // tells this process's tasks from those of one that was killed
-	sent        int
-	rowCost     time.Duration
+	sent        int    // how many tasks
+	assembly    assembly
 }
 
 // Host starts or joins the server, and offers work for a run directory's problem.
 func Host(ctx context.Context, o Options, p *problem.Problem, out string) (_ *Relay, err error) {
-	r := &Relay{name: o.Name, log: p.Log, sitting: rand.Text()[:10]}
-	r.roster = roster{identity: identityOf(p), log: p.Log, seen: map[string]sighting{}}
 	// A resumed run keeps its id, and so its workers.
 	host, _ := os.Hostname()
 	out, _ = filepath.Abs(out)
-	r.run = hash([]any{host, out, r.identity})
+	id := identityOf(p)
+	run := hash([]any{host, out, id})
+
+	r := &Relay{name: o.Name, run: run, log: p.Log, roster: newRoster(run, id, p.Log), sitting: rand.Text()[:10]}
 	if o.Listen != "" {
 		if r.server, err = o.embed(); err != nil {
 			return nil, err
@@ -72,17 +71,26 @@ func (r *Relay) open(ctx context.Context, o Options) (err error) {
 	if r.results, err = r.conn.SubscribeSync(subject(r.name, r.run, "result")); err != nil {
 		return err
 	}
-	_, err = r.conn.Subscribe(subject(r.name, "hello"), func(m *nats.Msg) {
-		var h hello
-		if json.Unmarshal(m.Data, &h) != nil {
-			return
-		}
-		if answer := r.greet(h, r.run); !r.ended.Load() {
-			_ = m.Respond(encode(answer)) // the worker asks again
-		}
-	})
-	return errors.Join(err, r.results.SetPendingLimits(-1, -1))
+	if err := r.results.SetPendingLimits(-1, -1); err != nil { // no result is dropped for arriving too fast
+		return err
+	}
+	_, err = r.conn.Subscribe(subject(r.name, "hello"), r.answerHello)
+	return err
 }
+
+func (r *Relay) answerHello(m *nats.Msg) {
+	var h hello
+	if json.Unmarshal(m.Data, &h) != nil {
+		return
+	}
+	answer := r.roster.greet(h)
+	if !r.ended.Load() {
+		_ = m.Respond(encode(answer)) // the worker asks again
+	}
+}
+
+// Workers returns how many workers have been heard from lately, and their slots.
+func (r *Relay) Workers() (workers, slots int) { return r.roster.count() }
 
 // queue makes the stream and its consumer if they are missing, as after a restart of the server.
 func (r *Relay) queue(ctx context.Context) (*jetstream.ConsumerInfo, error) {
@@ -92,13 +100,20 @@ func (r *Relay) queue(ctx context.Context) (*jetstream.ConsumerInfo, error) {
 		return consumer.CachedInfo(), nil
 	}
 	stream, err := r.js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
-		Name: streamName(r.run), Subjects: []string{subject(r.name, r.run, "work")}, Retention: jetstream.WorkQueuePolicy, Storage: jetstream.MemoryStorage,
+		Name:      streamName(r.run),
+		Subjects:  []string{subject(r.name, r.run, "work")},
+		Retention: jetstream.WorkQueuePolicy,
+		Storage:   jetstream.MemoryStorage,
 	})
 	if err != nil {
 		return nil, err
 	}
 	consumer, err := stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable: consumerName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: lease, MaxAckPending: -1, MaxWaiting: 100_000,
+		Durable:       consumerName,
+		AckPolicy:     jetstream.AckExplicitPolicy,
+		AckWait:       lease,
+		MaxAckPending: -1,      // no limit
+		MaxWaiting:    100_000, // each idle slot of each worker is waiting
 	})
 	if err != nil {
 		return nil, err
@@ -116,14 +131,6 @@ func (r *Relay) Simulate(ctx context.Context, theta []float64, seed uint64, dst 
 	return r.Dispatch(ctx, []core.Block{{Theta: theta, Seed: seed, Dst: *dst}})
 }
 
-// An errand is a task that is awaited.
-type errand struct {
-	message  []byte
-	blocks   []core.Block
-	rows     int
-	received map[string][]byte // by delivery
-}
-
 // A task carries up to this much work, so that fast simulations do not pay for a message each.
 const taskTime = 10 * time.Millisecond
 
@@ -134,96 +141,75 @@ func (r *Relay) Dispatch(ctx context.Context, blocks []core.Block) error {
 	}
 	r.dispatching.Lock()
 	defer r.dispatching.Unlock()
-	// A block takes at most 80 bytes as JSON, and 26 for each parameter.
-	size, fit, awaited := 1, (int(r.conn.MaxPayload())-100)/(80+26*len(blocks[0].Theta)), map[string]*errand{}
+	defer func() { clear(r.assembly.awaited) }() // after a failure, late results are strays
+
+	maxPayload := int(r.conn.MaxPayload())
+	fit := blocksThatFit(maxPayload, len(blocks[0].Theta))
 	if fit < 1 {
-		return fmt.Errorf("the server's max_payload of %d bytes is too small for one task; raise it", r.conn.MaxPayload())
+		return fmt.Errorf("the server's max_payload of %d bytes is too small for one task; raise it", maxPayload)
 	}
-	if _, slots := r.Workers(); r.rowCost > 0 && slots > 0 {
-		size = max(1, min(len(blocks)/slots, int(taskTime/r.rowCost)/blocks[0].Dst.Rows, fit))
-	}
-	for group := range slices.Chunk(blocks, size) {
+	_, slots := r.Workers()
+	size := min(fit, taskSize(len(blocks), blocks[0].Dst.Rows, slots, r.assembly.rowCost))
+	for some := range slices.Chunk(blocks, size) {
 		r.sent++
-		t, e := task{ID: fmt.Sprint(r.sitting, r.sent)}, &errand{blocks: group, received: map[string][]byte{}}
-		for _, b := range group {
-			t.Blocks, e.rows = append(t.Blocks, taskBlock{b.Theta, b.Seed, b.Dst.Rows}), e.rows+b.Dst.Rows
-		}
-		e.message, awaited[t.ID] = encode(t), e
-		r.publish(e)
+		r.publish(r.assembly.await(fmt.Sprint(r.sitting, r.sent), some))
 	}
-	for len(awaited) > 0 {
-		quiet, cancel := context.WithTimeout(ctx, time.Second)
-		m, err := r.results.NextMsgWithContext(quiet)
-		cancel()
-		switch {
-		case ctx.Err() != nil:
-			return context.Cause(ctx)
-		case r.conn.IsClosed():
-			return fmt.Errorf("the server closed the connection: %w", r.conn.LastError())
-		case err != nil:
-			r.recover(ctx, awaited)
-		default:
-			if err := r.accept(m.Data, awaited); err != nil {
-				return err
-			}
+	for len(r.assembly.awaited) > 0 {
+		if err := r.receive(ctx); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// publish needs no receipt, since recover finds a task that was lost.
-func (r *Relay) publish(e *errand) { _ = r.conn.Publish(subject(r.name, r.run, "work"), e.message) }
+// taskSize returns how many blocks to put in a task: up to taskTime of work, so long as every slot gets a task.
+func taskSize(blocks, rowsEach, slots int, rowCost time.Duration) int {
+	if rowCost == 0 || slots == 0 {
+		return 1
+	}
+	return max(1, min(blocks/slots, int(taskTime/rowCost)/rowsEach))
+}
 
-// recover sends the awaited tasks again if the queue has lost them. A slow task is still in the queue, under its lease.
-func (r *Relay) recover(ctx context.Context, awaited map[string]*errand) {
-	r.noteIfAlone()
-	info, err := r.queue(ctx)
-	if waiting, _, _ := r.results.Pending(); err != nil || info.NumPending > 0 || info.NumAckPending > 0 || waiting > 0 {
+// publish needs no receipt, since resendIfLost finds a task that was lost.
+func (r *Relay) publish(task []byte) { _ = r.conn.Publish(subject(r.name, r.run, "work"), task) }
+
+// receive takes the next part of a result. After a second with none, it looks into the silence.
+func (r *Relay) receive(ctx context.Context) error {
+	soon, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	m, silence := r.results.NextMsgWithContext(soon)
+	switch {
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
+	case r.conn.IsClosed():
+		return fmt.Errorf("the server closed the connection: %w", r.conn.LastError())
+	case silence == nil:
+		return r.assembly.accept(m.Data)
+	}
+	r.roster.noteIfAlone()
+	r.resendIfLost(ctx)
+	return nil
+}
+
+// resendIfLost sends the awaited tasks again if the queue has lost them. A slow task is still there, under its lease.
+func (r *Relay) resendIfLost(ctx context.Context) {
+	queue, err := r.queue(ctx)
+	if err != nil || queue.NumPending > 0 || queue.NumAckPending > 0 {
 		return
 	}
-	r.log.Info(fmt.Sprintf("cluster: sending %d lost tasks again", len(awaited)))
-	for _, e := range awaited {
-		r.publish(e)
+	if unread, _, _ := r.results.Pending(); unread > 0 {
+		return
 	}
-}
-
-// accept places a result in its own blocks. Duplicates and strays are ignored.
-func (r *Relay) accept(message []byte, awaited map[string]*errand) error {
-	var part result
-	header, values, _ := bytes.Cut(message, []byte("\n"))
-	if json.Unmarshal(header, &part) != nil || awaited[part.ID] == nil {
-		return nil //nolint:nilerr // it is not ours
+	r.log.Info(fmt.Sprintf("cluster: sending %d lost tasks again", len(r.assembly.awaited)))
+	for _, t := range r.assembly.awaited {
+		r.publish(t.message)
 	}
-	e, delivery := awaited[part.ID], fmt.Sprint(part.Worker, part.Attempt)
-	if part.Failure != "" {
-		b := e.blocks[min(max(part.Block, 0), len(e.blocks)-1)]
-		return &core.BlockError{Theta: b.Theta, Seed: b.Seed, Rows: b.Dst.Rows, Err: fmt.Errorf("on worker %s, %s", part.Worker, part.Failure)}
-	}
-	if part.Offset != len(e.received[delivery]) {
-		return nil
-	}
-	e.received[delivery] = append(e.received[delivery], values...)
-	if values = e.received[delivery]; len(values) != 8*e.rows*e.blocks[0].Dst.Cols {
-		return nil
-	}
-	for _, b := range e.blocks {
-		values = wire.Fill(b.Dst.Data, values)
-	}
-	r.rowCost = max(1, part.Took/time.Duration(e.rows), r.rowCost*7/8)
-	delete(awaited, part.ID)
-	return nil
 }
 
 // Close tells the workers that the run is over, and removes the queue.
 func (r *Relay) Close() error {
 	if r.conn != nil {
-		// A worker that has heard says hello as an idle one. If the server is gone, they give up by themselves.
-		r.ended.Store(true)
-		for try, workers := 0, 1; try < 30 && workers > 0; try++ {
-			_ = r.conn.Publish(subject(r.name, r.run, "end"), nil)
-			time.Sleep(50 * time.Millisecond)
-			workers, _ = r.Workers()
-		}
+		r.dismissWorkers()
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
 		_ = r.js.DeleteStream(ctx, streamName(r.run))
@@ -233,4 +219,18 @@ func (r *Relay) Close() error {
 		r.server.close()
 	}
 	return nil
+}
+
+// dismissWorkers announces the end until every worker has heard, which it shows by saying
+// hello as an idle one. If the server is gone, they give up by themselves.
+func (r *Relay) dismissWorkers() {
+	const tries, pause = 30, 50 * time.Millisecond // three heartbeats in all
+	r.ended.Store(true)
+	for range tries {
+		_ = r.conn.Publish(subject(r.name, r.run, "end"), nil)
+		time.Sleep(pause)
+		if workers, _ := r.Workers(); workers == 0 {
+			return
+		}
+	}
 }

@@ -13,12 +13,13 @@ import (
 
 // A roster tracks a run's workers, for the progress line and the size of tasks. No result depends on it.
 type roster struct {
+	run      string
 	identity identity
 	log      *slog.Logger
 
 	mu    sync.Mutex
-	seen  map[string]sighting
-	alone bool
+	seen  map[string]sighting // by worker
+	alone bool                // the user has been told that there are no workers
 }
 
 type sighting struct {
@@ -26,40 +27,50 @@ type sighting struct {
 	slots int // 0 if it is refused or serves another run
 }
 
-func (r *roster) greet(h hello, run string) welcome {
-	_, slots := r.Workers()
-	w := welcome{Run: run, Slots: slots, Differences: config.Differing(r.identity, h.Identity)}
+func newRoster(run string, id identity, log *slog.Logger) *roster {
+	return &roster{run: run, identity: id, log: log, seen: map[string]sighting{}}
+}
+
+// greet notes a worker's hello, and returns the answer.
+func (r *roster) greet(h hello) welcome {
+	_, slots := r.count()
+	differences := config.Differing(r.identity, h.Identity)
+
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	before, known := r.seen[h.Worker]
-	now := sighting{at: time.Now()}
-	if h.Serving == run {
-		if now.slots, r.alone = h.Slots, false; before.slots == 0 {
+	latest := sighting{at: time.Now()}
+	switch {
+	case h.Serving == r.run:
+		latest.slots = h.Slots
+		r.alone = false
+		if before.slots == 0 {
 			r.log.Info(fmt.Sprintf("cluster: worker %s joined with %d slots", h.Worker, h.Slots))
 		}
-	} else if w.Differences != nil && !known && h.Serving == "" {
-		logging.Note(r.log, fmt.Sprintf("Refused worker %s: it differs in %s.", h.Worker, strings.Join(w.Differences, ", ")))
+	case h.Serving == "" && differences != nil && !known:
+		logging.Note(r.log, fmt.Sprintf("Refused worker %s: it differs in %s.", h.Worker, strings.Join(differences, ", ")))
 	}
-	r.seen[h.Worker] = now
-	return w
+	r.seen[h.Worker] = latest
+	return welcome{Run: r.run, Slots: slots, Differences: differences}
 }
 
-// Workers returns how many workers have been heard from lately, and their slots.
-func (r *roster) Workers() (workers, slots int) {
+// count returns how many workers have been heard from lately, and their slots.
+func (r *roster) count() (workers, slots int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for name, s := range r.seen {
 		if time.Since(s.at) > lease {
 			delete(r.seen, name)
 		} else if s.slots > 0 {
-			workers, slots = workers+1, slots+s.slots
+			workers++
+			slots += s.slots
 		}
 	}
 	return workers, slots
 }
 
 func (r *roster) noteIfAlone() {
-	workers, _ := r.Workers()
+	workers, _ := r.count()
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if workers == 0 && !r.alone {
