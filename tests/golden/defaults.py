@@ -172,7 +172,7 @@ def auto_adjust(pilot: Array, n: int) -> float:
     def rounded(ratio: float) -> float:
         return 1 if ratio > 0.85 else max(0.1, round(ratio, 1))
 
-    # Synthlik bins the pairs, which moves the ratio by up to 0.2%, and stops its fits early.
+    # Synthlik bins the pairs, which moves the ratio by about 0.2%, and stops its fits early.
     ratio = float(np.median(ratios))
     if rounded(0.99 * ratio) != rounded(1.01 * ratio):
         raise ValueError(f"a ratio of {ratio} could round either way, so this input cannot be a golden case")

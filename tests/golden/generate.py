@@ -171,6 +171,7 @@ def default_cases() -> Iterator[Case]:
         ("su", "skewed"),
         ("su", "heavy"),
         ("su", "right"),
+        ("sl", "mild"),
         ("sl", "skewed"),
         ("sl", "right"),
         ("sl", "left"),

@@ -33,7 +33,7 @@ def write_all() -> None:
         # Two modes, by a gap of a different width in each summary.
         "modes": x[:, :3] + np.sign(x[:, 3:]) * [2.5, 4, 8],
         # Atoms at 0 amid continuous values. The first is observed at its atom, and the third in a sparse tail.
-        "atoms": np.column_stack([np.maximum(x[:, 0], 0), np.maximum(x[:, 3] + 1, 0), np.maximum(x[:, 1], 0) ** 4]),
+        "atoms": np.column_stack([np.maximum(x[:, 0], 0), np.maximum(x[:, 3] + 1, 0), np.maximum(x[:, 1], 0) ** 10]),
     }
     tables = {"far-observed": mild[[SIMULATIONS]] + [40, 0, -35, 0, 0, 0]}
     for name, rows in shapes.items():
