@@ -94,7 +94,7 @@ func (r *run) checkFit(ctx context.Context, t *target, draws *rundir.Draws, s *r
 	s.Counts = r.counts()
 	if failure != nil {
 		s.Warnings = append(s.Warnings, "The posterior predictive check could not be made: "+failure.Error())
-		return nil, nil
+		return nil, nil //nolint:nilerr // it has become a warning
 	}
 	return checks, rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks)
 }
