@@ -46,7 +46,7 @@ func TestUnbiasedIsUnbiased(t *testing.T) {
 		values[i] = math.Exp(Must(estimate(t, "unbiased", nil, NormalBatch(8, 2, uint64(i), 0), observed)))
 	}
 	mean, sd := stat.MeanStdDev(values, nil)
-	if want := math.Exp(stats.LogPhi(0.5) + stats.LogPhi(-1)); math.Abs(mean-want) > 4*sd/math.Sqrt(float64(len(values))) {
+	if want := math.Exp(stats.LogPhi(0.5) + stats.LogPhi(-1)); !(math.Abs(mean-want) <= 4*sd/math.Sqrt(float64(len(values)))) {
 		t.Errorf("the mean estimate is %g, want %g", mean, want)
 	}
 }
@@ -57,7 +57,7 @@ func TestRankCorrelationIgnoresAnOutlier(t *testing.T) {
 		return Must(estimate(t, spec, nil, sims, []float64{1, 1})) - Must(estimate(t, spec, nil, sims, []float64{1, -1}))
 	}
 	copy(sims.Data, []float64{30, -30})
-	if rank, pearson := gap("{name: gaussian, correlation: rank}"), gap("gaussian"); rank < 1 || pearson > 0 {
+	if rank, pearson := gap("{name: gaussian, correlation: rank}"), gap("gaussian"); !(rank > 1 && pearson < 0) {
 		t.Errorf("the ridge is worth %g with ranks and %g without", rank, pearson)
 	}
 }
@@ -117,7 +117,7 @@ func TestRobustUpdateKeepsItsPosterior(t *testing.T) {
 			}
 			batches[i/400] += adjustments[1] / 400
 		}
-		if mean, sd := stat.MeanStdDev(batches, nil); math.Abs(mean-want/mass) > 4*sd/math.Sqrt(float64(len(batches))) {
+		if mean, sd := stat.MeanStdDev(batches, nil); !(math.Abs(mean-want/mass) <= 4*sd/math.Sqrt(float64(len(batches)))) {
 			t.Errorf("%s: the second adjustment averages %g, want %g", adjust, mean, want/mass)
 		}
 	}

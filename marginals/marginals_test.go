@@ -30,11 +30,11 @@ func TestBandwidthsMatchR(t *testing.T) {
 		twoModes = append(twoModes, 4+stats.Probit((float64(i)+0.5)/80)/2)
 	}
 	for rule, want := range map[string]float64{"silverman": 0.6656910, "mad": 1.0353123, "sheather-jones": 0.3358193} {
-		if got := bandwidth(t, rule, twoModes); math.Abs(got/want-1) > 2e-3 {
+		if got := bandwidth(t, rule, twoModes); !(math.Abs(got/want-1) <= 2e-3) {
 			t.Errorf("%s is %g, want %g", rule, got, want)
 		}
 	}
-	if got, want := bandwidth(t, "silverman", []float64{0, 1, 1, 1, 1, 1, 5}), 0.986948744; math.Abs(got/want-1) > 1e-6 {
+	if got, want := bandwidth(t, "silverman", []float64{0, 1, 1, 1, 1, 1, 5}), 0.986948744; !(math.Abs(got/want-1) <= 1e-6) {
 		t.Errorf("with an IQR of 0 it is %g, want %g", got, want)
 	}
 }
@@ -53,7 +53,7 @@ func TestTransformsBeatPlainKDE(t *testing.T) {
 		for _, truth := range truths {
 			with := Must(truth.Error(t.Context(), Part(core.Marginals, "{name: tkde, transforms: ["+transform+"]}"), 500, 20, 1))
 			without := Must(truth.Error(t.Context(), Part(core.Marginals, "kde"), 500, 20, 1))
-			if t.Logf("%s on %s: %.3f against %.3f", transform, truth.Name, with, without); with > without-4*0.003 {
+			if t.Logf("%s on %s: %.3f against %.3f", transform, truth.Name, with, without); !(with < without-4*0.003) {
 				t.Errorf("%s does not beat KDE on %s", transform, truth.Name)
 			}
 		}
@@ -70,7 +70,7 @@ func TestAutoIgnoresUnitsAndOrigin(t *testing.T) {
 		plain := Must(compare.Fit(t.Context(), Part(core.Marginals, "auto"), sample, "", nil))
 		other := Must(compare.Fit(t.Context(), Part(core.Marginals, "auto"), moved, "", nil))
 		a, _ := plain.At(sample[0])
-		if b, _ := other.At(moved[0]); math.Abs(a-b-math.Log(1e-6)) > 1e-5 {
+		if b, _ := other.At(moved[0]); !(math.Abs(a-b-math.Log(1e-6)) <= 1e-5) {
 			t.Errorf("%s: log density %g, and %g in other units", truth.Name, a, b+math.Log(1e-6))
 		}
 	}
@@ -93,7 +93,7 @@ func TestAutoKeepsCountsInProportion(t *testing.T) {
 	for _, rate := range []float64{0.7, 2, 5} {
 		logPDF, _ := Must(chosen.Value.Fit(stats.Sorted(counts(rate)), 2, nil)).At(2)
 		p := distuv.Poisson{Lambda: rate}.Prob(2)
-		if ratio := math.Exp(logPDF+stats.LogRoot2Pi) * 0.3 / p; math.Abs(ratio-1) > 4/math.Sqrt(n*p)+0.02 { // 0.02 leaks from the neighbours
+		if ratio := math.Exp(logPDF+stats.LogRoot2Pi) * 0.3 / p; !(math.Abs(ratio-1) <= 4/math.Sqrt(n*p)+0.02) { // 0.02 leaks from the neighbours
 			t.Errorf("at rate %g the density is %g times the probability", rate, ratio)
 		}
 	}

@@ -131,7 +131,7 @@ func TestHPTReachesTheOptimum(t *testing.T) {
 			}
 			total += max(0, loss(m.right.psi, m.right.lambda)-least)
 		}
-		if t.Logf("shape %d: mean shortfall %.3f", k, total/fits); total/fits > 0.5 {
+		if t.Logf("shape %d: mean shortfall %.3f", k, total/fits); !(total/fits <= 0.5) {
 			t.Errorf("shape %d falls short of the optimum", k)
 		}
 	}

@@ -37,7 +37,7 @@ func TestItLearnsANarrowRidge(t *testing.T) {
 	s := New([]float64{0, 1}, []float64{1, 1})
 	minimise(ridge, s, 100)
 	correlation := s.covariance[0][1] / math.Sqrt(s.covariance[0][0]*s.covariance[1][1])
-	if !floats.EqualApprox(s.Mean, []float64{3, 3}, 1e-4) || correlation < 0.9999 {
+	if !floats.EqualApprox(s.Mean, []float64{3, 3}, 1e-4) || !(correlation > 0.9999) {
 		t.Errorf("it ended at %v, with the correlation %g", s.Mean, correlation)
 	}
 }
@@ -46,7 +46,7 @@ func TestItsStepsGrowTowardsADistantOptimum(t *testing.T) {
 	optimum := []float64{1000, -1000, 0}
 	s := New([]float64{0, 0, 0}, []float64{0.01, 0.01, 0.01})
 	minimise(func(x []float64) float64 { return floats.Distance(x, optimum, 2) }, s, 120)
-	if floats.Distance(s.Mean, optimum, 2) > 1e-3 {
+	if !(floats.Distance(s.Mean, optimum, 2) < 1e-3) {
 		t.Errorf("it ended at %v", s.Mean)
 	}
 }

@@ -72,14 +72,14 @@ func TestRegressionMatchesTheTextbookFormulas(t *testing.T) {
 
 	const tolerance = 1e-5 // for the jitter, and for rounding in the inverse
 	for i, x := range points {
-		if got, want := p.Mean(x), mean.At(i, 0); math.Abs(got-want) > tolerance {
+		if got, want := p.Mean(x), mean.At(i, 0); !(math.Abs(got-want) <= tolerance) {
 			t.Errorf("the mean at %v is %g, want %g", x, got, want)
 		}
 	}
 	if got := p.Covariance(points); !mat.EqualApprox(got, &covariance, tolerance) {
 		t.Errorf("the covariance is\n%v\nwant\n%v", mat.Formatted(got), mat.Formatted(&covariance))
 	}
-	if math.Abs(p.Evidence-evidence) > tolerance {
+	if !(math.Abs(p.Evidence-evidence) <= tolerance) {
 		t.Errorf("the evidence is %g, want %g", p.Evidence, evidence)
 	}
 }
@@ -92,7 +92,7 @@ func TestOptimiseFindsTheNoise(t *testing.T) {
 			t.Fatal(err)
 		}
 		// The log of an SD from n values has an error of 1/√(2n).
-		if got := p.Shape.NoiseSD(0); math.Abs(math.Log(got/noiseSD)) > 4/math.Sqrt(2*n) {
+		if got := p.Shape.NoiseSD(0); !(math.Abs(math.Log(got/noiseSD)) <= 4/math.Sqrt(2*n)) {
 			t.Errorf("the noise is put at %.3f, want %g", got, noiseSD)
 		}
 	}
@@ -115,7 +115,7 @@ func TestAnOutlierIsDiscounted(t *testing.T) {
 		t.Fatal(err)
 	}
 	// What remains is the loss of one ordinary point, whose noise is 0.3.
-	if after := want - p.Mean(x); before < 0.6 || math.Abs(after) > 0.3 {
+	if after := want - p.Mean(x); before < 0.6 || !(math.Abs(after) <= 0.3) {
 		t.Errorf("the dent is %.2f deep before, and %.2f after", before, after)
 	}
 }
@@ -134,7 +134,7 @@ func TestDiscountingLowValuesRaisesTheSurface(t *testing.T) {
 		rise += (raised.Mean(x) - plain.Mean(x)) / 120
 	}
 	// Weights of 1/z² below z = −1 give a standard normal a mean of 0.14, with an error of 0.03 from 120 values.
-	if math.Abs(rise/1.5-0.14) > 4*0.03 {
+	if !(math.Abs(rise/1.5-0.14) <= 4*0.03) {
 		t.Errorf("the surface rose by %.2f SD, want 0.14", rise/1.5)
 	}
 }

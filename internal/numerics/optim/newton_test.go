@@ -15,7 +15,7 @@ func TestMinimiseRosenbrock(t *testing.T) {
 			return 100*math.Pow(p[1]-p[0]*p[0], 2) + math.Pow(1-p[0], 2)
 		}
 		got, _ := Minimise(func(p Vector) Taylor { return Differences(f, p, box, 1e-4) }, Vector{-1.2, 1}, box, 1e-12)
-		if math.Abs(got[0]-c.x) > 1e-4 || math.Abs(got[1]-c.y) > 1e-4 {
+		if !(math.Abs(got[0]-c.x) <= 1e-4) || !(math.Abs(got[1]-c.y) <= 1e-4) {
 			t.Errorf("with x ≤ %g: got %v", c.upper, got)
 		}
 	}
@@ -27,7 +27,7 @@ func TestMinimiseLeavesAConcaveRegion(t *testing.T) {
 		return Taylor{Value: math.Cos(x[0]), Grad: Vector{-math.Sin(x[0])}, Hess: [MaxDim]Vector{{-math.Cos(x[0])}}}
 	}
 	got, value := Minimise(f, Vector{0.3}, &Box{Dim: 1, Lower: Vector{-6}, Upper: Vector{6}}, 1e-14)
-	if math.Abs(got[0]-math.Pi) > 1e-6 || math.Abs(value+1) > 1e-12 {
+	if !(math.Abs(got[0]-math.Pi) <= 1e-6) || !(math.Abs(value+1) <= 1e-12) {
 		t.Errorf("got %g at %g, want −1 at π", value, got[0])
 	}
 }

@@ -54,7 +54,7 @@ func TestCurvesFollowTheMarginal(t *testing.T) {
 	}
 	// Smoothing lowers a normal's peak by 2% at this n, which is 5 of the 255 levels.
 	for bin, height := range after.Histogram {
-		if atCentre := after.Density[2*bin+1]; math.Abs(float64(atCentre)-float64(height)) > 10 {
+		if atCentre := after.Density[2*bin+1]; !(math.Abs(float64(atCentre)-float64(height)) <= 10) {
 			t.Errorf("bin %d has height %d, under a density of %d", bin, height, atCentre)
 		}
 	}

@@ -17,13 +17,13 @@ func TestDiagnosticsOfAnAutoregression(t *testing.T) {
 		}
 	}
 	want := 4 * n * (1 - phi) / (1 + phi)
-	if ess, mcse := BulkESS(chains), MeanError(chains); math.Abs(ess/want-1) > 0.16 || math.Abs(mcse*math.Sqrt(want)-1) > 0.08 || Rhat(chains) > 1.005 {
+	if ess, mcse := BulkESS(chains), MeanError(chains); !(math.Abs(ess/want-1) <= 0.16) || !(math.Abs(mcse*math.Sqrt(want)-1) <= 0.08) || !(Rhat(chains) < 1.005) {
 		t.Errorf("ESS %g, want %g; MCSE %g; R-hat %g", ess, want, mcse, Rhat(chains))
 	}
 	for i := range chains[0] {
 		chains[0][i] *= 3 // only the folded R-hat sees a change of scale
 	}
-	if Rhat(chains) < 1.05 || !math.IsNaN(BulkESS([][]float64{make([]float64, 100)})) {
+	if !(Rhat(chains) > 1.05) || !math.IsNaN(BulkESS([][]float64{make([]float64, 100)})) {
 		t.Errorf("R-hat is %g with one wide chain, or a constant chain has an ESS", Rhat(chains))
 	}
 }

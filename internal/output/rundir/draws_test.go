@@ -33,7 +33,7 @@ func TestDrawsAreThinnedEvenly(t *testing.T) {
 			t.Errorf("at most %d: got %s, want %s", limit, got, want)
 		}
 		// These are of all nine draws, whose squared deviations from 4 sum to 28.
-		if d.Count != 9 || d.Longest != 3 || math.Abs(d.Mean[0]-4) > 1e-12 || math.Abs(d.SD[0]-math.Sqrt(28.0/8)) > 1e-12 {
+		if d.Count != 9 || d.Longest != 3 || !(math.Abs(d.Mean[0]-4) <= 1e-12) || !(math.Abs(d.SD[0]-math.Sqrt(28.0/8)) <= 1e-12) {
 			t.Errorf("at most %d: got %+v", limit, d)
 		}
 	}

@@ -74,13 +74,13 @@ func TestLogOfTheValidShareIsAdded(t *testing.T) {
 		if err := e.Estimate(t.Context(), []*core.Point{point}); err != nil {
 			t.Fatal(err)
 		}
-		if want := -3 + math.Log(0.75); math.Abs(point.LogLik-want) > 1e-12 {
+		if want := -3 + math.Log(0.75); !(math.Abs(point.LogLik-want) <= 1e-12) {
 			t.Errorf("%T: estimated %g, want %g", c.likelihood, point.LogLik, want)
 		}
 		if err := e.Refresh(point, 1); err != nil {
 			t.Fatal(err)
 		}
-		if want := c.refreshed + math.Log(0.75); math.Abs(point.LogLik-want) > 1e-12 {
+		if want := c.refreshed + math.Log(0.75); !(math.Abs(point.LogLik-want) <= 1e-12) {
 			t.Errorf("%T: refreshed to %g, want %g", c.likelihood, point.LogLik, want)
 		}
 		if want := (budget.Counts{Estimates: 1, Simulations: 20, Invalid: 5}); p.Ledger.Counts != want {

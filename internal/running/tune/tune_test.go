@@ -50,13 +50,13 @@ const logSDTolerance = 0.4
 func TestRunSettlesEverything(t *testing.T) {
 	const gap = 5
 	result := Must(run(t, openProblem(t, gap), false))
-	if start := *result.Config.Parameters[0].Start; math.Abs(start-2) > 2*math.Sqrt(0.5) {
+	if start := *result.Config.Parameters[0].Start; !(math.Abs(start-2) <= 2*math.Sqrt(0.5)) {
 		t.Errorf("the start is %g, which is over two posterior SDs from 2", start)
 	}
 	n := result.Config.Size.Simulations
 	// n is pooled from two trials.
 	sd := math.Sqrt(nTimesVariance(gap) / float64(n.Value))
-	if !n.Given || math.Abs(math.Log(sd/1.5)) > logSDTolerance/math.Sqrt2 {
+	if !n.Given || !(math.Abs(math.Log(sd/1.5)) <= logSDTolerance/math.Sqrt2) {
 		t.Errorf("n is %+v, where the SD is %.2f, want 1.5", n, sd)
 	}
 	sampler := core.Encode(result.Config.Sampler).(map[string]any)
@@ -82,7 +82,7 @@ func TestATrialMeasuresTheNoise(t *testing.T) {
 	const gap, groups = 3, 16
 	plain := Must(run(t, openProblem(t, gap, nothingOpen...), true)).Trials[0]
 	want := math.Sqrt(nTimesVariance(gap) / 500)
-	if math.Abs(math.Log(plain.SD/want)) > logSDTolerance || plain.MoveSD != plain.SD {
+	if !(math.Abs(math.Log(plain.SD/want)) <= logSDTolerance) || plain.MoveSD != plain.SD {
 		t.Errorf("got %+v, want an SD of %.2f", plain, want)
 	}
 
@@ -92,7 +92,7 @@ func TestATrialMeasuresTheNoise(t *testing.T) {
 	estimator := Must(tuner.prepare(t.Context(), tuner.firstGuess()))
 	grouped := Must(tuner.measureNoise(t.Context(), estimator, location{mode: []float64{2}}, math.NaN()))
 	want /= math.Sqrt(groups)
-	if math.Abs(math.Log(grouped.MoveSD/want)) > logSDTolerance {
+	if !(math.Abs(math.Log(grouped.MoveSD/want)) <= logSDTolerance) {
 		t.Errorf("got %+v, want a move's SD of %.2f", grouped, want)
 	}
 }

@@ -37,7 +37,7 @@ func TestWarmupLearnsTheOptimalProposal(t *testing.T) {
 			// a variance is then √(2/1000) = 4.5%, and that of this covariance 5%. Allow four times that.
 			for i, row := range covariance {
 				for j, v := range row {
-					if want := 2.38 * 2.38 / 2 * v; math.Abs(got[i][j]/want-1) > 0.2 {
+					if want := 2.38 * 2.38 / 2 * v; !(math.Abs(got[i][j]/want-1) <= 0.2) {
 						t.Errorf("entry %d, %d is %.2f, want %.2f", i, j, got[i][j], want)
 					}
 				}
@@ -68,7 +68,7 @@ func TestTheGapBetweenChainsDoesNotLengthenTheSteps(t *testing.T) {
 	}
 	a.update(2)
 	// The 90 moves outweigh the old proposal by nine to one.
-	if want := 0.1 + 0.9*2.38*2.38*2/3; math.Abs(a.Proposal[0][0]-want) > 1e-9 {
+	if want := 0.1 + 0.9*2.38*2.38*2/3; !(math.Abs(a.Proposal[0][0]-want) <= 1e-9) {
 		t.Errorf("got %v, want %g", a.Proposal, want)
 	}
 	// Half of the window is 45 positions, but only whole iterations are forgotten.

@@ -46,7 +46,7 @@ func checkMean(t *testing.T, name string, chains [][]core.Point, f func(x float6
 	}
 	got, sd := stat.MeanStdDev(means, nil)
 	standardError := sd / math.Sqrt(float64(len(means)))
-	if math.Abs(got-want) > 4*standardError || standardError > 0.03*want {
+	if !(math.Abs(got-want) <= 4*standardError) || standardError > 0.03*want {
 		t.Errorf("the mean of %s is %.3f ± %.3f, want %.3f", name, got, standardError, want)
 	}
 }
@@ -76,7 +76,7 @@ func TestStartingPointsHaveTheirJacobian(t *testing.T) {
 	samplertest.Step(t, w)
 	// The prior density of log θ is proportional to θ²e^−θ.
 	want := 2*math.Log(4/0.5) - (4 - 0.5)
-	if got := w.state.Walkers[1].Current.LogPrior - w.state.Walkers[0].Current.LogPrior; math.Abs(got-want) > 1e-12 {
+	if got := w.state.Walkers[1].Current.LogPrior - w.state.Walkers[0].Current.LogPrior; !(math.Abs(got-want) <= 1e-12) {
 		t.Errorf("the starts' log priors differ by %g, want %g", got, want)
 	}
 }
@@ -269,7 +269,7 @@ func TestAcceptanceIsTheShareOfKeptMoves(t *testing.T) {
 			previous = draw.Theta[0]
 		}
 	}
-	if want := moves / (2 * iterations); math.Abs(status.Acceptance-want) > 1e-12 {
+	if want := moves / (2 * iterations); !(math.Abs(status.Acceptance-want) <= 1e-12) {
 		t.Errorf("got %g, want %g", status.Acceptance, want)
 	}
 }

@@ -47,14 +47,14 @@ func TestDrawsFollowThePosterior(t *testing.T) {
 	// The slope of 96 estimates with noise 0.2 moves the mean by 0.2/√96 = 0.02 SD, and 8,000 draws add
 	// 0.015 SD. The SD's relative error is no larger. Allow four times their sum in quadrature.
 	const tolerance = 0.1
-	if wantSD := math.Sqrt(5) / 2; math.Abs(mean-2.5) > tolerance*wantSD || math.Abs(sd/wantSD-1) > tolerance {
+	if wantSD := math.Sqrt(5) / 2; !(math.Abs(mean-2.5) <= tolerance*wantSD) || !(math.Abs(sd/wantSD-1) <= tolerance) {
 		t.Errorf("got %.3f ± %.3f, want 2.5 ± %.3f", mean, sd, wantSD)
 	}
 	if len(draws) != 8000 || len(target.Estimates) != 96 || status.Details["rounds"] != plannedRounds {
 		t.Errorf("%d draws from %d estimates: %v", len(draws), len(target.Estimates), status.Details)
 	}
 	// The relative error of an SD from 96 values is 1/√192.
-	if noise := status.Details["noise_sd"].(float64); math.Abs(noise/0.2-1) > 4/math.Sqrt(192) {
+	if noise := status.Details["noise_sd"].(float64); !(math.Abs(noise/0.2-1) <= 4/math.Sqrt(192)) {
 		t.Errorf("the noise is put at %.3f, want 0.2", noise)
 	}
 	if status.Warnings != nil || status.Approximation == "" {

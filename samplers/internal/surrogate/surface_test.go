@@ -41,7 +41,7 @@ func TestTheSurfaceIsZeroNearUselessEstimates(t *testing.T) {
 	thetas, values := onGrid(61, 15, standardNormal, 0)
 	s := mustFit(t, thetas, values, forPosterior)
 	for _, x := range []float64{0, 1.1, -3.3, 6.9} {
-		if got := s.bestEstimate + s.at([]float64{x}); math.Abs(got-standardNormal(x)) > 0.05 {
+		if got := s.bestEstimate + s.at([]float64{x}); !(math.Abs(got-standardNormal(x)) <= 0.05) {
 			t.Errorf("at %g it is %g, want %g", x, got, standardNormal(x))
 		}
 	}
@@ -57,7 +57,7 @@ func TestExtrapolationIsCapped(t *testing.T) {
 	// A valley, whose quadratic trend rises without limit on both sides. It is 12 lower at −3 than at 3.
 	thetas, values := onGrid(31, 3, func(x float64) float64 { return x*x + 2*x }, 0)
 	for use, want := range map[purpose]float64{forDesign: 2, forPosterior: -12 + 0.5 + 2} {
-		if got := mustFit(t, thetas, values, use).at([]float64{-15}); math.Abs(got-want) > 0.05 {
+		if got := mustFit(t, thetas, values, use).at([]float64{-15}); !(math.Abs(got-want) <= 0.05) {
 			t.Errorf("for purpose %d, the surface far to the left is %g, want %g", use, got, want)
 		}
 	}
@@ -74,7 +74,7 @@ func TestThePosteriorGainsHalfTheGrowthInNoiseVariance(t *testing.T) {
 	} {
 		s.fit.process.Shape.LogNoise = 0
 		s.fit.process.Shape.LogNoiseGrowth = math.Log(c.growth)
-		if got := s.at(theta) - uncorrected; math.Abs(got-c.want) > 0.01 {
+		if got := s.at(theta) - uncorrected; !(math.Abs(got-c.want) <= 0.01) {
 			t.Errorf("with growth %g the correction is %g, want %g", c.growth, got, c.want)
 		}
 	}
@@ -100,7 +100,7 @@ func TestAChainGivesTwoModesTheirWeights(t *testing.T) {
 	const pq = 0.25 * 0.75
 	rho := 1 - hops/length/(2*pq)
 	standardError := math.Sqrt(pq / length * (1 + rho) / (1 - rho))
-	if math.Abs(left/length-0.25) > 4*standardError || standardError > 0.02 {
+	if !(math.Abs(left/length-0.25) <= 4*standardError) || standardError > 0.02 {
 		t.Errorf("the left mode has %.3f ± %.3f, want 0.25", left/length, standardError)
 	}
 }
@@ -116,7 +116,7 @@ func TestASecondModeIsSearchedFor(t *testing.T) {
 		t.Errorf("it proposed %d points, want two thirds of 9", len(got))
 	}
 	for _, theta := range got {
-		if math.Abs(theta[0]-12) > 6 { // four SDs of the longest step
+		if !(math.Abs(theta[0]-12) <= 6) { // four SDs of the longest step
 			t.Errorf("it looked at %v, which is not near 12", theta)
 		}
 	}

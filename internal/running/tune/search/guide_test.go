@@ -32,7 +32,7 @@ func TestTheGuideIsAStudentTOnNormalSummaries(t *testing.T) {
 		want := -math.Log(2*math.Pi*0.8*scale) - 4*math.Log1p(mahalanobis/6)
 		got := Must(guide.Estimate(t.Context(), sims, []float64{scale * z[0], z[1]}))
 		// Means, SDs, shapes and the correlation each have an error of about 1/√n, and enter with slopes up to 1.5.
-		if math.Abs(got-want) > 4*3/math.Sqrt(n) {
+		if !(math.Abs(got-want) <= 4*3/math.Sqrt(n)) {
 			t.Errorf("at %v it is %.3f, want %.3f", z, got, want)
 		}
 	}

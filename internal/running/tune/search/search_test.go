@@ -95,7 +95,7 @@ func TestItFindsTheModeOfANarrowRidge(t *testing.T) {
 			// The unbounded scale is θ itself here. The warm-up can mend an SD that is out by a factor of three.
 			c := found.Covariance
 			along, across := math.Sqrt(c[0][0]+c[1][1]+2*c[0][1]), math.Sqrt(c[0][0]+c[1][1]-2*c[0][1])
-			if math.Abs(math.Log(along/0.2)) > math.Log(3) || along < 5*across {
+			if !(math.Abs(math.Log(along/0.2)) <= math.Log(3)) || along < 5*across {
 				t.Errorf("the SDs are %.3g along the ridge and %.3g across, want 0.2 and 0.01", along, across)
 			}
 		})
@@ -205,7 +205,7 @@ func TestCandidatesHaveTheirJacobian(t *testing.T) {
 	s := space{prior: Must(prior.New([]prior.Parameter{{Name: "a", Prior: "lognormal(0, 1)"}}, nil))}
 	low, high := s.atTheta([]float64{0.25}), s.atTheta([]float64{4})
 	again := s.atUnbounded(high.u)
-	if math.Abs(low.logPrior-high.logPrior) > 1e-12 || math.Abs(again.logPrior-high.logPrior) > 1e-12 {
+	if !(math.Abs(low.logPrior-high.logPrior) <= 1e-12) || !(math.Abs(again.logPrior-high.logPrior) <= 1e-12) {
 		t.Errorf("the log priors are %g, %g and %g, want them equal", low.logPrior, high.logPrior, again.logPrior)
 	}
 }
