@@ -37,6 +37,9 @@ func TestFullShrinkageNeedsFewerSimulationsThanSummaries(t *testing.T) {
 		if !(math.Abs(diagonal-general) < 1e-8) {
 			t.Errorf("%s: %g, and %g in the limit", named("0"), diagonal, general)
 		}
+		if half := Must(estimate(t, named("0.5"), pilot, sims, observed)); half == diagonal {
+			t.Errorf("%s: γ makes no difference", named("0.5"))
+		}
 	}
 }
 
@@ -120,5 +123,20 @@ func TestRobustUpdateKeepsItsPosterior(t *testing.T) {
 		if mean, sd := stat.MeanStdDev(batches, nil); !(math.Abs(mean-want/mass) <= 4*sd/math.Sqrt(float64(len(batches)))) {
 			t.Errorf("%s: the second adjustment averages %g, want %g", adjust, mean, want/mass)
 		}
+	}
+}
+
+// Raising a summary's mean by a SDs is the same as lowering its observed value by as much.
+func TestAPositiveAdjustmentRaisesTheMean(t *testing.T) {
+	sims, observed, adjustments := NormalBatch(200, 2, 1, 0.7), []float64{-1, 3}, []float64{-0.5, 2}
+	lowered := slices.Clone(observed)
+	for j, a := range adjustments {
+		lowered[j] -= a * stat.StdDev(sims.Column(nil, j), nil)
+	}
+	robust := Part(core.Likelihoods, "{name: robust, adjust: mean}").Value.(core.Augmented)
+	fit := Must(robust.Reduce(t.Context(), nil, sims, observed))
+	got := Must(robust.Evaluate(fit, adjustments))
+	if want := Must(estimate(t, "gaussian", nil, sims, lowered)); !(math.Abs(got-want) < 1e-10) {
+		t.Errorf("got %g, want %g", got, want)
 	}
 }
