@@ -190,3 +190,80 @@ func tile(sums *[16]float64, x []float64, a *[4][]float64, b *[4][]float64) {
 		tileGo(sums, x, a, b)
 	}
 }
+
+func panel(c []float64, a []float64, b []float64, depth int, width int, rowStep int, columnStep int) {
+	switch level {
+	case avx512:
+		panelAVX512(c, a, b, depth, width, rowStep, columnStep)
+	case avx2:
+		panelAVX2(c, a, b, depth, width, rowStep, columnStep)
+	default:
+		panelGo(c, a, b, depth, width, rowStep, columnStep)
+	}
+}
+
+func addProduct(dst []float64, x []float64, y []float64, scale float64) {
+	switch level {
+	case avx512:
+		addProductAVX512(dst, x, y, scale)
+	case avx2:
+		addProductAVX2(dst, x, y, scale)
+	default:
+		addProductGo(dst, x, y, scale)
+	}
+}
+
+func clamp(dst []float64, x []float64, lower float64, upper float64) {
+	switch level {
+	case avx512:
+		clampAVX512(dst, x, lower, upper)
+	case avx2:
+		clampAVX2(dst, x, lower, upper)
+	default:
+		clampGo(dst, x, lower, upper)
+	}
+}
+
+func maximum(dst []float64, x []float64, y []float64) {
+	switch level {
+	case avx512:
+		maximumAVX512(dst, x, y)
+	case avx2:
+		maximumAVX2(dst, x, y)
+	default:
+		maximumGo(dst, x, y)
+	}
+}
+
+func swish(x []float64, slope []float64) {
+	switch level {
+	case avx512:
+		swishAVX512(x, slope)
+	case avx2:
+		swishAVX2(x, slope)
+	default:
+		swishGo(x, slope)
+	}
+}
+
+func adam(weights []float64, gradient []float64, first []float64, second []float64, rate float64) {
+	switch level {
+	case avx512:
+		adamAVX512(weights, gradient, first, second, rate)
+	case avx2:
+		adamAVX2(weights, gradient, first, second, rate)
+	default:
+		adamGo(weights, gradient, first, second, rate)
+	}
+}
+
+func normalCell(logP []float64, first []float64, second []float64, lower []float64, upper []float64) {
+	switch level {
+	case avx512:
+		normalCellAVX512(logP, first, second, lower, upper)
+	case avx2:
+		normalCellAVX2(logP, first, second, lower, upper)
+	default:
+		normalCellGo(logP, first, second, lower, upper)
+	}
+}

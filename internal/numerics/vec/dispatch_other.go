@@ -71,3 +71,31 @@ func dot(sums *[1]float64, x []float64, y []float64) {
 func tile(sums *[16]float64, x []float64, a *[4][]float64, b *[4][]float64) {
 	tileGo(sums, x, a, b)
 }
+
+func panel(c []float64, a []float64, b []float64, depth int, width int, rowStep int, columnStep int) {
+	panelGo(c, a, b, depth, width, rowStep, columnStep)
+}
+
+func addProduct(dst []float64, x []float64, y []float64, scale float64) {
+	addProductGo(dst, x, y, scale)
+}
+
+func clamp(dst []float64, x []float64, lower float64, upper float64) {
+	clampGo(dst, x, lower, upper)
+}
+
+func maximum(dst []float64, x []float64, y []float64) {
+	maximumGo(dst, x, y)
+}
+
+func swish(x []float64, slope []float64) {
+	swishGo(x, slope)
+}
+
+func adam(weights []float64, gradient []float64, first []float64, second []float64, rate float64) {
+	adamGo(weights, gradient, first, second, rate)
+}
+
+func normalCell(logP []float64, first []float64, second []float64, lower []float64, upper []float64) {
+	normalCellGo(logP, first, second, lower, upper)
+}

@@ -107,6 +107,48 @@ func tileAVX2(sums *[16]float64, x []float64, a *[4][]float64, b *[4][]float64)
 func tileAVX512(sums *[16]float64, x []float64, a *[4][]float64, b *[4][]float64)
 
 //go:noescape
+func panelAVX2(c []float64, a []float64, b []float64, depth int, width int, rowStep int, columnStep int)
+
+//go:noescape
+func panelAVX512(c []float64, a []float64, b []float64, depth int, width int, rowStep int, columnStep int)
+
+//go:noescape
+func addProductAVX2(dst []float64, x []float64, y []float64, scale float64)
+
+//go:noescape
+func addProductAVX512(dst []float64, x []float64, y []float64, scale float64)
+
+//go:noescape
+func clampAVX2(dst []float64, x []float64, lower float64, upper float64)
+
+//go:noescape
+func clampAVX512(dst []float64, x []float64, lower float64, upper float64)
+
+//go:noescape
+func maximumAVX2(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func maximumAVX512(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func swishAVX2(x []float64, slope []float64)
+
+//go:noescape
+func swishAVX512(x []float64, slope []float64)
+
+//go:noescape
+func adamAVX2(weights []float64, gradient []float64, first []float64, second []float64, rate float64)
+
+//go:noescape
+func adamAVX512(weights []float64, gradient []float64, first []float64, second []float64, rate float64)
+
+//go:noescape
+func normalCellAVX2(logP []float64, first []float64, second []float64, lower []float64, upper []float64)
+
+//go:noescape
+func normalCellAVX512(logP []float64, first []float64, second []float64, lower []float64, upper []float64)
+
+//go:noescape
 func packKeysAVX2(dst []float64, x []float64, keep uint64)
 
 //go:noescape

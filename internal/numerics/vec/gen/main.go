@@ -8,6 +8,7 @@ import (
 	"go/format"
 	"log"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/mmcloughlin/avo/build"
@@ -22,7 +23,7 @@ type kernel struct {
 
 func main() {
 	build.ConstraintExpr("!purego")
-	kernels := append(mathKernels(), productKernels()...)
+	kernels := slices.Concat(mathKernels(), productKernels(), learningKernels())
 	for _, k := range append(kernels, sortKernels()...) {
 		for _, g := range []*lanes{{width: 4}, {width: 8}} {
 			build.TEXT(k.name+g.suffix(), 0, "func("+k.params+")")
