@@ -1,0 +1,137 @@
+package conditional
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/synthlik/synthlik/internal/numerics/network"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+)
+
+// A Model is a fitted q(s | θ). Any number of evaluators may read it at once.
+type Model struct {
+	data    Data
+	trend   trend
+	layout  layout
+	network *network.Network
+	copula  *copula // nil for a joint mixture, and for independent summaries
+}
+
+// Fit estimates a model from the training simulations, in at most the given number of
+// steps. The held-out ones decide when to stop, and which estimate of the copula to keep.
+func Fit(ctx context.Context, s Structure, data Data, training, heldOut []int, steps int, rng *rand.Rand) *Model {
+	m := &Model{data: data}
+	d := len(data.Columns)
+	var residuals [][]float64
+	m.trend, residuals = fitTrend(data, training)
+	if s.Joint {
+		m.layout = jointLayout(s, residuals, rng)
+	} else {
+		m.layout = marginalLayout(s, d)
+	}
+	m.network = network.New(network.Shape{Inputs: len(data.Inputs), Hidden: s.Hidden, HiddenPenalty: s.Penalty * HiddenPenalty, Outputs: m.layout.outputs}, rng)
+	m.network.Fit(ctx, newMixtures(m), network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(d)}, rng)
+	if !s.Joint && d > 1 && ctx.Err() == nil {
+		m.fitCopula(residuals, training, heldOut)
+	}
+	return m
+}
+
+var HiddenPenalty = 1.0
+var Debug func([]float64)
+
+// outlying is how far below the usual a log density of d summaries must be to count as an outlier. A normal's has SD √(d/2).
+func outlying(d int) float64 { return 8 + 4*math.Sqrt(float64(d)) }
+
+// fitCopula keeps the estimate that suits the held-out simulations best. scores is storage for those of the training ones.
+func (m *Model) fitCopula(scores [][]float64, training, heldOut []int) {
+	const mostHeldOut = 20 * network.Batch
+	e := m.NewEvaluator()
+	e.scores = newScores(len(scores))
+	inputs := network.NewRows(len(m.data.Inputs))
+	score := func(batch []int) {
+		m.data.Gather(inputs, batch)
+		e.SetInputs(inputs)
+		e.logDensities(batch)
+	}
+	done := 0
+	EachBatch(training, func(batch []int, used int) {
+		score(batch)
+		for j := range scores {
+			copy(scores[j][done:], e.scores.values.Row(j)[:used])
+		}
+		done += used
+	})
+
+	var passes []*copulaPass
+	for _, candidate := range copulaCandidates(scores, m.data.Inputs, training) {
+		passes = append(passes, candidate.newPass(m.data.Columns))
+	}
+	gains, logDensities := make([]float64, len(passes)), network.NewRows(1)
+	EachBatch(heldOut[:min(len(heldOut), mostHeldOut)], func(batch []int, used int) {
+		score(batch)
+		for k, pass := range passes {
+			clear(logDensities)
+			pass.setInputs(inputs)
+			pass.addLogDensity(logDensities, e.scores)
+			vec.Clamp(logDensities, logDensities, -outlying(len(scores)), math.Inf(1))
+			gain, _ := vec.Moments(logDensities[:used], 0, 1)
+			gains[k] += gain
+		}
+	})
+	if Debug != nil {
+		Debug(gains)
+	}
+	best := 0.0 // that of independence
+	for k, gain := range gains {
+		if gain > best {
+			m.copula, best = passes[k].copula, gain
+		}
+	}
+}
+
+// An Evaluator computes a model's density for a batch of θ. It is for one goroutine at a time.
+type Evaluator struct {
+	pass     *network.Pass
+	mixtures *mixtures
+	scores   *scores
+	copula   *copulaPass
+}
+
+// NewEvaluator returns storage for evaluating the model.
+func (m *Model) NewEvaluator() *Evaluator {
+	e := &Evaluator{pass: m.network.NewPass(), mixtures: newMixtures(m)}
+	if m.copula != nil {
+		e.scores, e.copula = newScores(len(m.data.Columns)), m.copula.newPass(m.data.Columns)
+	}
+	return e
+}
+
+// SetInputs sets the batch of θ, as a row for each parameter.
+func (e *Evaluator) SetInputs(inputs network.Rows) {
+	e.mixtures.setInputs(e.pass, inputs)
+	if e.copula != nil {
+		e.copula.setInputs(inputs)
+	}
+}
+
+// LogDensities returns the log density of the summaries numbered point at each θ of the batch.
+// It leaves out terms that do not depend on θ. The next call reuses the result's storage.
+func (e *Evaluator) LogDensities(point int) []float64 { return e.logDensities([]int{point}) }
+
+// logDensities takes one point for the whole batch, or one for each θ.
+func (e *Evaluator) logDensities(points []int) []float64 {
+	total := e.mixtures.total
+	clear(total)
+	for _, m := range e.mixtures.layout.mixtures {
+		e.mixtures.addLogDensity(e.pass, m, points)
+		if e.scores != nil {
+			e.scores.set(e.mixtures, m)
+		}
+	}
+	if e.copula != nil {
+		e.copula.addLogDensity(total, e.scores)
+	}
+	return total
+}

@@ -1,0 +1,109 @@
+package network
+
+import "github.com/synthlik/synthlik/internal/numerics/vec"
+
+// A Pass evaluates a network on a batch, in storage of its own. It is for one goroutine at a time.
+type Pass struct {
+	network  *Network
+	features []Rows // what each layer multiplies: a row of ones, the inputs, and the layer before
+	slopes   []Rows // of each hidden layer's activation
+	outputs  Rows
+
+	// These exist only while fitting.
+	outputGradient Rows
+	unitGradients  []Rows
+	transposed     []float64
+}
+
+// NewPass returns storage for evaluating the network.
+func (n *Network) NewPass() *Pass {
+	p := &Pass{network: n, outputs: NewRows(n.last().units + len(n.weights) - n.constants)}
+	for _, l := range n.layers {
+		features := NewRows(l.columns)
+		Fill(features.Row(0), 1)
+		p.features = append(p.features, features)
+	}
+	for _, units := range n.shape.Hidden {
+		p.slopes = append(p.slopes, NewRows(units))
+	}
+	return p
+}
+
+// Output returns the row of an output, as the latest Forward left it.
+func (p *Pass) Output(i int) []float64 { return p.outputs.Row(p.network.rowOf[i]) }
+
+// Gradient returns the row to which an [Objective] adds the derivative of the log likelihood in an output.
+func (p *Pass) Gradient(i int) []float64 { return p.outputGradient.Row(p.network.rowOf[i]) }
+
+// Forward computes the outputs from a row for each input.
+func (p *Pass) Forward(inputs Rows) {
+	n := p.network
+	for i, l := range n.layers {
+		copy(p.features[i][Batch:], inputs)
+		weights := vec.Strided{Data: l.of(n.weights), RowStep: l.stride, ColumnStep: 1}
+		if i == len(n.layers)-1 {
+			vec.Product(p.outputs[:l.units*Batch], weights, p.features[i], Batch)
+			break
+		}
+		units := p.features[i+1][Batch+len(inputs):]
+		vec.Product(units, weights, p.features[i], Batch)
+		vec.Swish(units, p.slopes[i])
+	}
+	for k, value := range n.weights[n.constants:] {
+		Fill(p.outputs.Row(n.last().units+k), value)
+	}
+}
+
+func (p *Pass) prepareBackward() {
+	p.outputGradient = NewRows(len(p.outputs) / Batch)
+	widest := 0
+	for _, l := range p.network.layers {
+		widest = max(widest, l.stride)
+	}
+	p.transposed = vec.Aligned(widest * Batch)
+	for _, units := range p.network.shape.Hidden {
+		p.unitGradients = append(p.unitGradients, NewRows(units))
+	}
+}
+
+// backward carries the outputs' gradient to the weights by the chain rule, summed over the batch.
+func (p *Pass) backward(gradient []float64) {
+	n := p.network
+	for k := range gradient[n.constants:] {
+		gradient[n.constants+k], _ = vec.Moments(p.outputGradient.Row(n.last().units+k), 0, 1)
+	}
+	above := p.outputGradient[:n.last().units*Batch]
+	for i := len(n.layers) - 1; len(above) > 0; i-- {
+		l := n.layers[i]
+		vec.Product(l.of(gradient), vec.Strided{Data: above, RowStep: Batch, ColumnStep: 1}, p.transpose(i), l.stride)
+		if i == 0 {
+			break
+		}
+		below := p.unitGradients[i-1]
+		fromUnits := vec.Strided{Data: l.of(n.weights)[1+n.shape.Inputs:], RowStep: 1, ColumnStep: l.stride}
+		vec.Product(below, fromUnits, above, Batch)
+		vec.Multiply(below, below, p.slopes[i-1])
+		above = below
+	}
+}
+
+// transpose returns a layer's features with a row for each point, padded as the layer's weights are.
+func (p *Pass) transpose(i int) []float64 {
+	l := p.network.layers[i]
+	transposed := p.transposed[:l.stride*Batch]
+	clear(transposed)
+	features, k := p.features[i], 0
+	for ; k+4 <= l.columns; k += 4 { // four rows at a time is twice as fast
+		a, b, c, d := features.Row(k)[:Batch], features.Row(k + 1)[:Batch], features.Row(k + 2)[:Batch], features.Row(k + 3)[:Batch]
+		for point := range Batch {
+			to := transposed[point*l.stride+k:][:4]
+			to[0], to[1], to[2], to[3] = a[point], b[point], c[point], d[point]
+		}
+	}
+	for ; k < l.columns; k++ {
+		for point, value := range features.Row(k) {
+			transposed[point*l.stride+k] = value
+		}
+	}
+	return transposed
+}
