@@ -27,6 +27,10 @@ type Plan struct {
 	Estimates      int64         // about how many it will make
 	MaxSimulations int64         // a limit on the whole run, or 0
 	MaxTime        time.Duration // a limit on the whole run, or 0
+
+	// Raw asks for a [RawTarget]. MaxSimulations then counts the rows of Table too, and 0 allows no simulation.
+	Raw   bool
+	Table string // with Raw, a file of earlier simulations to start from, relative to the config; or empty
 }
 
 // Tuning is what was found before sampling. A field that was not asked for may be empty.

@@ -3,6 +3,7 @@ package samplers
 
 import (
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/samplers/internal/emulator"
 	"github.com/synthlik/synthlik/samplers/internal/metropolis"
 	"github.com/synthlik/synthlik/samplers/internal/surrogate"
 )
@@ -10,6 +11,8 @@ import (
 func init() {
 	core.Register(core.Samplers, "metropolis", "pseudo-marginal random-walk Metropolis",
 		metropolis.Defaults, metropolis.New)
+	core.Register(core.Samplers, "emulator", "fits the summaries' distribution as a function of the parameters, from one simulation at each of many points",
+		emulator.Defaults, emulator.New)
 	core.Register(core.Samplers, "surrogate", "samples a Gaussian process that is fitted to a few hundred estimates",
 		surrogate.Defaults, surrogate.New)
 }

@@ -1,0 +1,41 @@
+package emulator
+
+var (
+	// While the region is still narrowing, a round takes this share of the budget.
+	EarlyShare = 0.06
+)
+
+// Without a limit, the early rounds are those of this budget, and no run stops before it has spent half of it.
+const nominalBudget = 8000
+
+// leastRound is the size of an early round.
+func (s *sampling) leastRound() int {
+	budget := s.target.Allowance()
+	if !s.options.MaxSimulations.Given {
+		budget = min(budget, nominalBudget)
+	}
+	const enoughToNarrow = 2000 // a larger round would still narrow the region only a few times
+	return max(min(int(EarlyShare*float64(budget)), enoughToNarrow), 60+6*s.dim())
+}
+
+// nextRound is the size of the next round. Simulations made before the region has settled
+// mostly end up outside it, so the rounds are small until then, and double afterwards.
+func (s *sampling) nextRound() int {
+	p := &s.progress
+	size := max(s.leastRound(), p.Made/5)
+	if p.Settled {
+		size = max(size, p.Made)
+	}
+	if left := s.left(); left < size*3/2 {
+		return left
+	}
+	return size
+}
+
+// mayStop reports whether the fit at hand could be the last one.
+func (s *sampling) mayStop() bool {
+	if s.left() == 0 {
+		return true
+	}
+	return !s.options.MaxSimulations.Given && s.progress.Settled && s.progress.Made >= nominalBudget/2
+}

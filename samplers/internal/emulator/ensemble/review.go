@@ -1,0 +1,91 @@
+package ensemble
+
+import (
+	"context"
+	"slices"
+
+	"github.com/synthlik/synthlik/internal/numerics/network"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+)
+
+// CoverageLevels are the credible regions whose coverage is measured.
+var CoverageLevels = [3]float64{0.5, 0.8, 0.95}
+
+// A Review is the evidence on an ensemble. The emulator saves it, so its field names are part of a run's format.
+type Review struct {
+	Weights map[string]float64 // of the structures, by name
+
+	HeldOut  int        // how many simulations the next two are based on
+	Coverage [3]float64 // how often one's own θ was in its credible region, at each of CoverageLevels
+	// Typicality is the share of them whose summaries fit their own θ worse than the observation fits the posterior.
+	// Strangeness is how much worse it fits than their median, in units of the way from there to their 1% point.
+	Typicality, Strangeness float64
+
+	// Disagreement is the mean total variation between the posterior and that from a single fit.
+	Disagreement float64
+}
+
+// Review checks the ensemble, given the inputs of draws from its posterior.
+func (e *Ensemble) Review(ctx context.Context, posterior [][]float64) Review {
+	r := Review{Weights: map[string]float64{}}
+	var weights []float64
+	for _, s := range e.structures {
+		r.Weights[s.candidate.name], weights = s.weight, append(weights, s.weight)
+	}
+	contrasts := e.contrasts()
+	r.HeldOut, r.Coverage = len(contrasts[0]), coverage(contrasts, weights)
+
+	byFit := e.evaluate(ctx, posterior)
+	total := e.weightedSum(byFit)
+	r.Typicality, r.Strangeness = typicality(contrasts, weights, total)
+
+	totalWeight, _ := vec.Moments(weights, 0, 1)
+	for _, s := range e.structures {
+		for range s.fits {
+			vec.AddScaled(byFit[0], byFit[0], total, -1)
+			r.Disagreement += s.weight / totalWeight / float64(len(s.fits)) * TotalVariation(byFit[0])
+			byFit = byFit[1:]
+		}
+	}
+	return r
+}
+
+// coverage forms each held-out simulation's credible region from the likeliest θ of
+// its group. Where the region ends partway through the own θ's chance, that part counts.
+func coverage(byModel [][]contrast, weights []float64) (covered [3]float64) {
+	storage := vec.Aligned(network.Batch)
+	for i, first := range byModel[0] {
+		chances := combine(storage, byModel, weights, i)
+		own := chances[first.place]
+		var likelier, level float64
+		for _, chance := range chances {
+			if chance > own {
+				likelier += chance
+			} else if chance == own {
+				level += chance
+			}
+		}
+		for k, nominal := range CoverageLevels {
+			covered[k] += min(max((nominal-likelier)/level, 0), 1) / float64(len(byModel[0]))
+		}
+	}
+	return covered
+}
+
+// typicality rests on this: if the model made the observation, its log density
+// at a draw from the posterior is distributed as a simulation's is at its own θ.
+func typicality(byModel [][]contrast, weights, observed []float64) (share, strangeness float64) {
+	own := make([]float64, len(byModel[0]))
+	for m, weight := range weights {
+		for i, c := range byModel[m] {
+			own[i] += weight * c.own
+		}
+	}
+	slices.Sort(own)
+	typical := stats.Median(stats.Sorted(observed))
+	below, _ := slices.BinarySearch(own, typical)
+	const leastSpread = 2 // a likelihood that is nearly flat, as for a rare count, would make any gap look large
+	spread := max(stats.Median(own)-stats.Quantile(own, 0.01), leastSpread)
+	return float64(below) / float64(len(own)), (stats.Median(own) - typical) / spread
+}

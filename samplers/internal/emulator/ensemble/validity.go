@@ -1,0 +1,30 @@
+package ensemble
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/synthlik/synthlik/internal/numerics/conditional"
+	"github.com/synthlik/synthlik/internal/numerics/network"
+)
+
+// FitValidity returns an ensemble whose likelihood is the probability that a simulation is valid.
+// That is a binary summary, whose observed value is true.
+func FitValidity(ctx context.Context, inputs [][]float64, valid []bool, rng *rand.Rand) *Ensemble {
+	values := make([]float64, len(valid)+1)
+	for i := range values {
+		if i == len(valid) || valid[i] {
+			values[i] = 1
+		}
+	}
+	e := &Ensemble{observation: len(valid), structures: []structure{{weight: 1, candidate: candidate{
+		structure: conditional.Structure{Joint: true, Components: 1, Hidden: []int{16, 16}, Penalty: Penalty / 3},
+		data:      conditional.Data{Inputs: inputs, Columns: []conditional.Column{rankColumn(values)}},
+	}}}}
+	folds := splitFolds(inputs, FinalFolds)
+	for k := range folds {
+		folds[k].groups = nil // with one structure there is nothing to weigh
+	}
+	e.fitFolds(ctx, folds, max(FinalSteps, 10*len(valid)/network.Batch), rng.Uint64())
+	return e
+}

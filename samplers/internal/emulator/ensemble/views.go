@@ -1,0 +1,212 @@
+package ensemble
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/conditional"
+	"github.com/synthlik/synthlik/internal/numerics/par"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+	_ "github.com/synthlik/synthlik/transforms" // registers the automatic transform
+)
+
+// A view is a fixed increasing transform of each summary. No view changes the
+// posterior, but each makes some problems easy to fit, so the models try several.
+type view int
+
+const (
+	plain       view = iota // in its own units
+	transformed             // through a transform from the registry, where that clearly helps
+	ranked                  // as the normal scores of its ranks
+	viewCount
+)
+
+// A summary is one that varies, in each view. Its last value is the observed one.
+type summary struct {
+	columns     [viewCount]conditional.Column
+	transformed bool // that view differs from the plain one
+}
+
+// automaticTransform serves where the config names none. It takes in logs, heavy tails and the identity.
+const automaticTransform = "johnson"
+
+// viewSummaries leaves out those that are constant over the simulations, since they are alike at every θ.
+func viewSummaries(ctx context.Context, p Problem) ([]summary, error) {
+	automatic, err := core.Transforms.New(automaticTransform)
+	if err != nil {
+		return nil, err
+	}
+	const mostJudged = 4000
+	judged := evenly(len(p.Rows), mostJudged)
+	judge := judge{points: judged, basis: conditional.NewBasis(p.Inputs, judged)}
+	all, errs := make([]*summary, len(p.Observed)), make([]error, len(p.Observed))
+	par.From(ctx).For(len(all), func(_, j int) {
+		values := make([]float64, len(p.Rows)+1)
+		for i, row := range p.Rows {
+			values[i] = p.Summaries.Row(row)[j]
+		}
+		values[len(p.Rows)] = p.Observed[j]
+		if chain, given := p.Transforms(j); given {
+			all[j], errs[j] = viewSummary(values, chain, nil)
+		} else {
+			all[j], errs[j] = viewSummary(values, []core.Part[core.Transform]{automatic}, &judge)
+		}
+	})
+	var varying []summary
+	for j, s := range all {
+		if errs[j] != nil {
+			return nil, core.Invalid("likelihood", "summary %s: %w; choose another transform for it", p.Names[j], errs[j])
+		}
+		if s != nil {
+			varying = append(varying, *s)
+		}
+	}
+	return varying, nil
+}
+
+// viewSummary returns nil for a constant. With no judge the chain is the user's, and serves in every view.
+func viewSummary(values []float64, chain []core.Part[core.Transform], judge *judge) (*summary, error) {
+	simulated := values[:len(values)-1]
+	if slices.Min(simulated) == slices.Max(simulated) {
+		return nil, nil
+	}
+	s := &summary{}
+	byRank := rankColumn(values)
+	s.columns = [viewCount]conditional.Column{byRank, byRank, byRank}
+	if byRank.Lower != nil { // the probability of a cell is the same under every transform
+		return s, nil
+	}
+	moved, logSlopes, err := applyChain(chain, values)
+	if judge == nil {
+		if err != nil {
+			return nil, err
+		}
+		column := standardColumn(moved)
+		s.columns = [viewCount]conditional.Column{column, column, column}
+		return s, nil
+	}
+	s.transformed = err == nil && judge.prefers(moved, logSlopes, values)
+	s.columns[plain] = standardColumn(values)
+	s.columns[transformed] = s.columns[plain]
+	if s.transformed {
+		s.columns[transformed] = standardColumn(moved)
+	}
+	return s, nil
+}
+
+// applyChain fits each transform to the simulated values as the one before left them.
+func applyChain(chain []core.Part[core.Transform], values []float64) (moved, logSlopes []float64, err error) {
+	last := len(values) - 1
+	logSlopes, step := make([]float64, len(values)), make([]float64, len(values))
+	for _, link := range chain {
+		m, err := link.Value.Fit(stats.Sorted(values[:last]), values[last], nil)
+		if err != nil {
+			return nil, nil, fmt.Errorf("the transform %s cannot be fitted: %w", link.Name, err)
+		}
+		moved = make([]float64, len(values))
+		m.Apply(moved, step, values)
+		if !vec.Finite(moved) {
+			return nil, nil, errors.New("it overflows under the transform " + link.Name)
+		}
+		vec.AddScaled(logSlopes, logSlopes, step, 1)
+		values = moved
+	}
+	return values, logSlopes, nil
+}
+
+// A judge compares transforms as Box and Cox do: by the normal likelihood of the residuals after regression on θ.
+type judge struct {
+	points []int
+	basis  *conditional.Basis
+}
+
+func (j *judge) prefers(moved, logSlopes, values []float64) bool {
+	n := float64(len(j.points))
+	var meanLogSlope float64
+	for _, i := range j.points {
+		meanLogSlope += logSlopes[i] / n
+	}
+	gain := j.logResidualSD(values) - j.logResidualSD(moved) + meanLogSlope
+	const clearGain = 0.02 // in log likelihood per simulation
+	return gain > clearGain+4/n
+}
+
+func (j *judge) logResidualSD(values []float64) float64 {
+	y := make([]float64, len(j.points))
+	for k, i := range j.points {
+		y[k] = values[i]
+	}
+	_, sd := stats.Standardise(y)
+	j.basis.Residuals(y)
+	return math.Log(sd) + math.Log(vec.Dot(y, y))/2
+}
+
+// standardColumn centres and scales values by their quantiles, since one extreme
+// simulation could set an SD. It then draws in the values that are very far out.
+func standardColumn(values []float64) conditional.Column {
+	const far = 6
+	sorted := stats.Sorted(values[:len(values)-1])
+	scale := stats.Quantile(sorted, 0.9)/2.56 - stats.Quantile(sorted, 0.1)/2.56
+	if scale == 0 {
+		scale = stats.SD(sorted)
+	}
+	median := stats.Median(sorted)
+	standard := make([]float64, len(values))
+	for i, x := range values {
+		z := (x - median) / scale
+		if excess := math.Abs(z) - far; excess > 0 {
+			z = math.Copysign(far+math.Log1p(math.Log1p(min(excess, math.MaxFloat64))), z)
+		}
+		standard[i] = z
+	}
+	return conditional.Column{Values: standard}
+}
+
+// Where one value has more than this probability, a summary is treated as discrete or as having an atom.
+var AtomShare = 0.04
+
+// rankColumn gives each value its normal score. If the summary has an atom, each value also gets
+// a cell as wide as its share of the sample, and the two outermost cells have no end.
+func rankColumn(values []float64) conditional.Column {
+	n := len(values)
+	sorted, order := make([]float64, n), make([]int32, n)
+	new(vec.Sorter).Sort(sorted, order, values)
+	commonest := 0
+	stats.Ties(sorted, func(from, to int) { commonest = max(commonest, to-from) })
+
+	c := conditional.Column{Values: make([]float64, n)}
+	if commonest > 2 && float64(commonest) > AtomShare*float64(n) {
+		c.Lower, c.Upper = make([]float64, n), make([]float64, n)
+	}
+	score := func(rank float64) float64 {
+		return min(max(stats.Probit(rank/float64(n)), -conditional.Unbounded), conditional.Unbounded)
+	}
+	stats.Ties(sorted, func(from, to int) {
+		middle := score(float64(from+to) / 2)
+		for _, i := range order[from:to] {
+			c.Values[i] = middle
+		}
+		if c.Lower == nil {
+			return
+		}
+		lower, upper := score(float64(from)), score(float64(to))
+		for _, i := range order[from:to] {
+			c.Lower[i], c.Upper[i] = lower, upper
+		}
+	})
+	return c
+}
+
+// evenly returns at most count of the numbers below n, evenly spaced.
+func evenly(n, count int) []int {
+	chosen := make([]int, min(n, count))
+	for i := range chosen {
+		chosen[i] = i * n / len(chosen)
+	}
+	return chosen
+}

@@ -1,0 +1,90 @@
+package emulator
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
+)
+
+// A finding is the outcome of one check, in words.
+type finding struct {
+	name, result string
+	warning      string // empty if it passed
+}
+
+const moreSimulations = "Raise sampler.max_simulations and continue with --resume."
+
+// The limits were set on problems with known posteriors, so that a posterior
+// which a classifier tells from the truth 70% of the time breaks at least one.
+const (
+	mostMovement     = 0.3
+	mostDisagreement = 0.25
+	mostStrangeness  = 2
+	mostNearEdge     = 0.05
+)
+
+func (c checks) findings(dim int) []finding {
+	list := []finding{c.movementFinding(), c.reachFinding(dim)}
+	if c.Fit.HeldOut > 0 {
+		list = append(list, c.disagreementFinding(), c.coverageFinding(), c.observationFinding())
+	}
+	return list
+}
+
+func (c checks) movementFinding() finding {
+	f := finding{name: "Movement", result: "There was only one round."}
+	if !math.IsNaN(c.Movement) {
+		f.result = fmt.Sprintf("The last round moved the posterior by %.2f in total variation.", c.Movement)
+	}
+	if c.Movement > mostMovement {
+		f.warning = fmt.Sprintf("The emulator's posterior has not settled: the last round moved it by %.2f in total variation. %s", c.Movement, moreSimulations)
+	}
+	return f
+}
+
+func (c checks) reachFinding(dim int) finding {
+	f := finding{name: "Reach", result: "The simulations surround the posterior closely."}
+	switch {
+	case c.NearEdge > mostNearEdge:
+		f.result = fmt.Sprintf("%.0f%% of the posterior is at the edge of the simulations.", 100*c.NearEdge)
+		f.warning = "The emulator's posterior reaches the edge of the region that was simulated, so it may be cut off there. " + moreSimulations
+	case c.Narrowing > 3+float64(dim)/2:
+		f.result = fmt.Sprintf("The simulations are spread over %.3g times the volume that would suit the posterior.", math.Exp(c.Narrowing))
+		f.warning = "Few of the emulator's simulations are near its posterior, which may therefore be too wide or misplaced. " + moreSimulations
+	}
+	return f
+}
+
+func (c checks) disagreementFinding() finding {
+	f := finding{name: "Agreement", result: fmt.Sprintf("A single fit is on average %.2f from the posterior in total variation.", c.Fit.Disagreement)}
+	if c.Fit.Disagreement > mostDisagreement {
+		f.warning = fmt.Sprintf("The emulator's fits disagree, by %.2f in total variation. %s If that does not help, use fewer or simpler summaries.",
+			c.Fit.Disagreement, moreSimulations)
+	}
+	return f
+}
+
+// coverageFinding allows three standard errors, and a shortfall that is too small to matter.
+func (c checks) coverageFinding() finding {
+	const harmless = 0.02
+	covered := c.Fit.Coverage
+	f := finding{name: "Coverage", result: fmt.Sprintf("On %d held-out simulations, the 50%%, 80%% and 95%% credible regions held the true parameters %.0f%%, %.0f%% and %.0f%% of the time.",
+		c.Fit.HeldOut, 100*covered[0], 100*covered[1], 100*covered[2])}
+	for k, level := range ensemble.CoverageLevels {
+		if covered[k] < level-harmless-3*math.Sqrt(level*(1-level)/float64(c.Fit.HeldOut)) {
+			f.warning = fmt.Sprintf("The emulator is overconfident: on held-out simulations its %.0f%% credible regions held the true parameters only %.0f%% of the time. %s",
+				100*level, 100*covered[k], moreSimulations)
+		}
+	}
+	return f
+}
+
+func (c checks) observationFinding() finding {
+	f := finding{name: "Observation", result: fmt.Sprintf("The observed summaries fit the model better than %.1f%% of its own simulations do.", 100*c.Fit.Typicality)}
+	if c.Fit.Strangeness > mostStrangeness && c.Fit.Typicality < 0.002 {
+		f.warning = "The model does not produce summaries like the observed ones, taken together, at any parameters that the priors allow, " +
+			"so this posterior is an extrapolation. Check the data and the priors; then revise the model, or use `exclude`."
+	}
+	return f
+}

@@ -1,0 +1,86 @@
+package emulator
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/synthlik/synthlik/internal/numerics/smc"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
+)
+
+// A likelihood is the emulated one: q(observed | θ, valid) × P(valid | θ), within a region.
+type likelihood struct {
+	region    region
+	frame     frame
+	summaries *ensemble.Ensemble // nil if no summary varies
+	validity  *ensemble.Ensemble // nil if next to no simulation is invalid
+}
+
+// leastToFit is the fewest valid simulations that a fit is tried on.
+func (s *sampling) leastToFit() int { return 20 + 2*s.dim() }
+
+// fit fits the simulations that were selected from the region.
+func (s *sampling) fit(ctx context.Context, chosen selection, thorough bool, rng *rand.Rand) (*likelihood, error) {
+	valid := chosen.onlyValid()
+	l := &likelihood{region: s.progress.Region, frame: newFrame(valid.points)}
+	_, summaries := s.target.Simulations()
+	names, observed := s.target.Observed()
+	problem := ensemble.Problem{
+		Inputs: l.frame.inputs(valid.points), Summaries: summaries, Rows: valid.rows,
+		Names: names, Observed: observed, Transforms: s.target.Transforms,
+	}
+	var err error
+	if l.summaries, err = ensemble.Fit(ctx, problem, thorough, rng); err != nil {
+		return nil, err
+	}
+	const leastInvalid = 3 // fewer say nothing of where they occur
+	if len(chosen.rows)-len(valid.rows) >= leastInvalid {
+		l.validity = ensemble.FitValidity(ctx, l.frame.inputs(chosen.points), chosen.valid, rng)
+	}
+	return l, context.Cause(ctx)
+}
+
+// locate returns the log prior on the unbounded scale at each point, which is −Inf outside
+// the region. It also returns the places of the other points, and their inputs.
+func (s *sampling) locate(l *likelihood, points [][]float64) (logPriors []float64, places []int, inputs [][]float64) {
+	logPriors = make([]float64, len(points[0]))
+	all, theta, u := newPointSet(len(points), len(logPriors)), make([]float64, len(points)), make([]float64, len(points))
+	for i, inside := range l.region.holds(points) {
+		logPriors[i] = math.Inf(-1)
+		if !inside {
+			continue
+		}
+		for k, values := range points {
+			u[k] = values[i]
+		}
+		logJacobian := s.prior.Bound(theta, u)
+		if logPrior := logJacobian + s.prior.LogDensity(theta); logPrior > math.Inf(-1) {
+			logPriors[i], places = logPrior, append(places, i)
+			all.set(i, theta, u)
+		}
+	}
+	if len(places) > 0 && l.frame.means != nil {
+		inputs = l.frame.inputs(all.pick(places))
+	}
+	return logPriors, places, inputs
+}
+
+// posterior returns the prior and an emulated likelihood in the form that SMC takes.
+func (s *sampling) posterior(ctx context.Context, l *likelihood) smc.Target {
+	return func(points [][]float64) (logPriors, logLiks []float64, err error) {
+		logPriors, places, inputs := s.locate(l, points)
+		logLiks = make([]float64, len(logPriors))
+		total := make([]float64, len(places))
+		for _, factor := range []*ensemble.Ensemble{l.summaries, l.validity} {
+			if factor != nil && len(places) > 0 {
+				vec.AddScaled(total, total, factor.LogLikelihoods(ctx, inputs), 1)
+			}
+		}
+		for k, i := range places {
+			logLiks[i] = total[k]
+		}
+		return logPriors, logLiks, context.Cause(ctx)
+	}
+}

@@ -1,0 +1,141 @@
+package emulator
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/par"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/samplers/internal/state"
+)
+
+// progress is all that a checkpoint holds. The fits are not in it: each is made afresh from the simulations.
+type progress struct {
+	Made    int       // the simulations so far, with the table's
+	Pending []float64 // the θ of the next ones, row by row
+	Fits    int       // how many times the simulations have been fitted, which numbers each fit's seed
+
+	Region  region // where the next fit takes its simulations from
+	Settled bool   // the latest fit narrowed the region only a little
+	Rounds  []round
+	Latest  snapshot // the posterior of the latest round
+
+	Written int // how many simulations the draws on disk are based on
+	Checks  checks
+}
+
+type sampling struct {
+	options  Options
+	target   core.RawTarget
+	prior    core.Prior
+	progress progress
+}
+
+func (s sampler) Start(target core.Target, saved []byte) (core.Sampling, error) {
+	raw, ok := target.(core.RawTarget)
+	if !ok {
+		return nil, errors.New("the emulator needs a target that offers raw simulations")
+	}
+	run := &sampling{options: s.options, target: raw, prior: target.Prior()}
+	if saved == nil {
+		return run, nil
+	}
+	return run, state.Restore(saved, &run.progress)
+}
+
+func (s *sampling) Save() ([]byte, error) { return state.Save(&s.progress) }
+
+func (s *sampling) dim() int { return len(s.prior.Names()) }
+
+// left is how many more simulations the budget allows.
+func (s *sampling) left() int { return max(0, s.target.Allowance()-s.progress.Made) }
+
+func (s *sampling) finished() bool {
+	p := &s.progress
+	if p.Written == 0 || p.Written < p.Made || len(p.Pending) > 0 {
+		return false
+	}
+	return s.left() == 0 || !s.options.MaxSimulations.Given && p.Checks.steady()
+}
+
+// Step either simulates a design, or fits the simulations and so arrives at the next design or at the draws.
+// The design is saved between the two, so an interrupted round is completed as it was begun.
+func (s *sampling) Step(ctx context.Context) (done bool, err error) {
+	if s.finished() {
+		return true, nil
+	}
+	before := s.progress
+	before.Rounds = slices.Clone(before.Rounds)
+	if err := s.advance(ctx); err != nil {
+		s.progress = before
+		return false, err
+	}
+	return false, nil
+}
+
+func (s *sampling) advance(ctx context.Context) error {
+	p := &s.progress
+	if len(p.Pending) > 0 {
+		return s.simulate(ctx)
+	}
+	// Fitting uses every core, however few simulations may run at once.
+	pool := par.New(runtime.GOMAXPROCS(0))
+	defer pool.Close()
+	ctx = par.With(ctx, pool)
+	rng := seedtree.Random(s.target.Seed(), uint64(p.Made), uint64(p.Fits))
+	if p.Made == 0 {
+		return s.begin(rng)
+	}
+	return s.fitRound(ctx, rng)
+}
+
+// begin takes in the table, if there is one, and plans a round from the prior unless the table covers it.
+func (s *sampling) begin(rng *rand.Rand) error {
+	p := &s.progress
+	thetas, _ := s.target.Simulations()
+	p.Made = thetas.Rows
+	if p.Made > 0 {
+		outline, covered, err := s.outlineOfTable(rng)
+		if err != nil {
+			return err
+		}
+		if s.left() == 0 {
+			p.Region = outline
+			return nil
+		}
+		if covered && p.Made >= s.leastRound() {
+			return nil
+		}
+	}
+	if s.left() == 0 {
+		return core.Invalid("sampler", "there are no simulations, and max_simulations allows none; raise it, or give a table with some rows")
+	}
+	return s.designFromPrior(s.nextRound(), rng)
+}
+
+func (s *sampling) designFromPrior(size int, rng *rand.Rand) error {
+	design := core.NewBatch(size, s.dim())
+	for i := range size {
+		if err := s.prior.Draw(design.Row(i), rng); err != nil {
+			return err
+		}
+	}
+	s.progress.Pending = design.Data
+	return nil
+}
+
+func (s *sampling) simulate(ctx context.Context) error {
+	p, dim := &s.progress, s.dim()
+	rows := min(len(p.Pending)/dim, s.left()) // the limit may have been lowered since the design was made
+	if rows > 0 {
+		if err := s.target.Simulate(ctx, p.Made, &core.Batch{Rows: rows, Cols: dim, Data: p.Pending[:rows*dim]}); err != nil {
+			return err
+		}
+	}
+	p.Made, p.Pending = p.Made+rows, nil
+	return nil
+}

@@ -1,0 +1,125 @@
+package emulator
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+)
+
+// A pointSet is some values of θ on both of their scales, stored by coordinate.
+type pointSet struct{ natural, unbounded [][]float64 }
+
+func newPointSet(dim, size int) pointSet {
+	return pointSet{natural: linalg.Resize(nil, dim, size), unbounded: linalg.Resize(nil, dim, size)}
+}
+
+func (p pointSet) size() int { return len(p.natural[0]) }
+
+func (p pointSet) set(i int, theta, u []float64) {
+	for k := range theta {
+		p.natural[k][i], p.unbounded[k][i] = theta[k], u[k]
+	}
+}
+
+func (p pointSet) pick(chosen []int) pointSet {
+	return pointSet{natural: pickPoints(p.natural, chosen), unbounded: pickPoints(p.unbounded, chosen)}
+}
+
+func pickPoints(points [][]float64, chosen []int) [][]float64 {
+	picked := linalg.Resize(nil, len(points), len(chosen))
+	for k, values := range points {
+		for i, from := range chosen {
+			picked[k][i] = values[from]
+		}
+	}
+	return picked
+}
+
+// evenly returns at most count of the numbers below n, evenly spaced.
+func evenly(n, count int) []int {
+	chosen := make([]int, min(n, count))
+	for i := range chosen {
+		chosen[i] = i * n / len(chosen)
+	}
+	return chosen
+}
+
+// A selection is some of the run's simulations.
+type selection struct {
+	rows   []int // their numbers
+	points pointSet
+	valid  []bool
+}
+
+// selectIn returns the simulations in a region, in random order. A table's rows that the prior rules out are in no region.
+func (s *sampling) selectIn(r region, rng *rand.Rand) selection {
+	thetas, summaries := s.target.Simulations()
+	all, u := newPointSet(s.dim(), s.progress.Made), make([]float64, s.dim())
+	allowed := make([]bool, s.progress.Made)
+	for i := range allowed {
+		if allowed[i] = !math.IsInf(s.prior.LogDensity(thetas.Row(i)), 0); allowed[i] {
+			s.prior.Unbound(u, thetas.Row(i))
+			all.set(i, thetas.Row(i), u)
+		}
+	}
+	var chosen selection
+	inside := r.holds(all.unbounded)
+	for _, i := range rng.Perm(len(inside)) {
+		if inside[i] && allowed[i] {
+			chosen.rows = append(chosen.rows, i)
+			chosen.valid = append(chosen.valid, vec.Finite(summaries.Row(i)))
+		}
+	}
+	chosen.points = all.pick(chosen.rows)
+	return chosen
+}
+
+// onlyValid leaves out the simulations that have NaN or Inf among their summaries.
+func (c selection) onlyValid() selection {
+	var kept selection
+	var places []int
+	for i, valid := range c.valid {
+		if valid {
+			places, kept.rows, kept.valid = append(places, i), append(kept.rows, c.rows[i]), append(kept.valid, true)
+		}
+	}
+	kept.points = c.points.pick(places)
+	return kept
+}
+
+// outlineOfTable returns the region that the table's rows lie in, and whether that is all of the prior.
+func (s *sampling) outlineOfTable(rng *rand.Rand) (outline region, coversPrior bool, err error) {
+	const fromPrior, mostOutlined = 1000, 5000
+	table := s.selectIn(region{}, rng)
+	if len(table.rows) < s.leastToFit() {
+		return region{}, false, nil
+	}
+	outline, _ = regionAround(pickPoints(table.points.unbounded, evenly(len(table.rows), mostOutlined)), rng)
+	draws, theta, u := newPointSet(s.dim(), fromPrior), make([]float64, s.dim()), make([]float64, s.dim())
+	for i := range fromPrior {
+		if err := s.prior.Draw(theta, rng); err != nil {
+			return region{}, false, err
+		}
+		s.prior.Unbound(u, theta)
+		draws.set(i, theta, u)
+	}
+	if countTrue(outline.holds(draws.unbounded)) >= 0.97*fromPrior {
+		return region{}, true, nil
+	}
+	return outline, false, nil
+}
+
+// thetasOf returns points on the unbounded scale as rows of θ.
+func thetasOf(prior core.Prior, points [][]float64) *core.Batch {
+	thetas, u := core.NewBatch(len(points[0]), len(points)), make([]float64, len(points))
+	for i := range thetas.Rows {
+		for k, values := range points {
+			u[k] = values[i]
+		}
+		prior.Bound(thetas.Row(i), u)
+	}
+	return thetas
+}
