@@ -94,7 +94,7 @@ func (a *app) printSummary(s *rundir.Summary, reportPath string) error {
 	}
 	_, verdict := report.Verdict(s)
 	if s.Approximation != "" {
-		verdict = s.Approximation + "\n" + verdict
+		verdict = s.Approximation + "\n" + report.Findings(s) + verdict
 	}
 	_, err := fmt.Fprintf(a.stdout, "\n%s\n%s\nReport: %s\n", report.Effort(s), verdict, reportPath)
 	return err

@@ -125,9 +125,14 @@ func warnFar(s *rundir.Summary, checks *rundir.Checks) {
 			far = append(far, check.Name)
 		}
 	}
-	if far != nil {
-		warn(s, "The observed value of %s is far outside what the fitted model produces. "+
-			"Check the data and the priors; then revise the model, use `exclude`, or try the robust likelihood.",
-			names.Phrase("summary", "summaries", far))
+	if far == nil {
+		return
 	}
+	robust := "the robust likelihood"
+	if EvidenceOf(s).InRounds { // such a sampler fits a likelihood of its own
+		robust = "metropolis with " + robust
+	}
+	warn(s, "The observed value of %s is far outside what the fitted model produces. "+
+		"Check the data and the priors; then revise the model, use `exclude`, or try %s.",
+		names.Phrase("summary", "summaries", far), robust)
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -24,7 +23,7 @@ func CalibrationTable(c *diagnose.Calibration) [][]string {
 	dataSets := float64(len(c.Ranks))
 	header, expected := []string{"parameter"}, []string{"(expected)"}
 	for _, level := range diagnose.CoverageLevels {
-		margin := 1.96 * math.Sqrt(level*(1-level)/dataSets) // of a binomial share, 95% of the time
+		margin := binomialMargin(level, len(c.Ranks))
 		header = append(header, fmt.Sprintf("in %.0f%%", 100*level))
 		expected = append(expected, fmt.Sprintf("%.0f±%.0f%%", 100*level, 100*margin))
 	}

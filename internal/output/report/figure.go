@@ -119,6 +119,12 @@ func line(points plotter.XYs, c color.Color, width vg.Length) *plotter.Line {
 	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: c, Width: width}}
 }
 
+// band is a pale rectangle, to go behind other marks.
+func band(left, right, low, high float64) *plotter.Polygon {
+	corners := plotter.XYs{{X: left, Y: low}, {X: right, Y: low}, {X: right, Y: high}, {X: left, Y: high}}
+	return &plotter.Polygon{XYs: []plotter.XYs{corners}, Color: pale}
+}
+
 // bars draws heights over even cells from one x to another.
 func bars(from, to float64, heights []float64) *plotter.Line {
 	steps := line(nil, pale, 0)

@@ -4,7 +4,6 @@ package report
 import (
 	"bytes"
 	"embed"
-	"fmt"
 	"html/template"
 	"os"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
@@ -28,7 +28,7 @@ var templateFiles embed.FS
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"thumbnail": thumbnail,
-	"percent":   func(share rundir.Number) string { return fmt.Sprintf("%.1f%%", 100*share) },
+	"percent":   func(share rundir.Number) string { return percent(float64(share)) },
 }).ParseFS(templateFiles, "*.html"))
 
 func writePage(path, name string, data any) error {
@@ -40,9 +40,14 @@ func writePage(path, name string, data any) error {
 }
 
 func (r *Run) figures() (list []figure) {
+	evidence := diagnose.EvidenceOf(r.Summary)
+	list = append(list, r.rounds(evidence.Rounds))
 	enoughDraws := r.Draws.Count >= max(2*r.Summary.Chains, 10) // a trace needs two points, and a density a few
 	if enoughDraws {
-		list = append(list, r.densities(), r.pairs(), r.traces())
+		list = append(list, r.densities(), r.pairs())
+	}
+	if enoughDraws && !evidence.InRounds {
+		list = append(list, r.traces())
 	}
 	if r.Checks != nil {
 		list = append(list, r.predictive())
@@ -57,13 +62,16 @@ func Write(path string, r *Run) error {
 		figures[f.name] = f.inline()
 	}
 	class, verdict := Verdict(r.Summary)
+	evidence := diagnose.EvidenceOf(r.Summary)
 	page := map[string]any{
-		"Summary": r.Summary,
-		"Class":   class,
-		"Verdict": verdict,
-		"Table":   Table(r.Summary),
-		"Effort":  Effort(r.Summary),
-		"Figures": figures,
+		"Trust":    trustOf(evidence),
+		"InRounds": evidence.InRounds,
+		"Summary":  r.Summary,
+		"Class":    class,
+		"Verdict":  verdict,
+		"Table":    Table(r.Summary),
+		"Effort":   Effort(r.Summary),
+		"Figures":  figures,
 	}
 	if r.Checks != nil {
 		page["Checks"] = r.Checks.Summaries

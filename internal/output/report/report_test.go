@@ -33,16 +33,20 @@ func newRun(correlation float64, names ...string) *Run {
 	return r
 }
 
+func pageOf(t *testing.T, r *Run) string {
+	path := filepath.Join(t.TempDir(), "report.html")
+	if err := Write(path, r); err != nil {
+		t.Fatal(err)
+	}
+	return string(Must(os.ReadFile(path)))
+}
+
 func TestPageShowsWarningsAndEscapesNames(t *testing.T) {
 	const markup = "<script>x</script>"
 	r := newRun(0.5, "rate", markup)
 	r.Summary.Warnings = []string{"Mind " + markup}
 	r.Checks = &rundir.Checks{Theta: []float64{0, 0}, Summaries: []rundir.SummaryCheck{{Name: markup, Far: true}}}
-	path := filepath.Join(t.TempDir(), "report.html")
-	if err := Write(path, r); err != nil {
-		t.Fatal(err)
-	}
-	page := string(Must(os.ReadFile(path)))
+	page := pageOf(t, r)
 	Mentions(t, page, `class="verdict bad"`, "<li>Mind &lt;script&gt;", `class="card far"`)
 	for _, id := range []string{"densities", "pairs", "traces", "predictive"} {
 		Mentions(t, page, `<figure id="`+id+`"><svg`)

@@ -22,10 +22,6 @@ func (r *Run) predictive() figure {
 		bandEdge = 1.96 // the band holds 95% of a standard normal
 	)
 	d := float64(len(r.Checks.Summaries))
-	corners := plotter.XYs{{X: 0, Y: -bandEdge}, {X: d + 1, Y: -bandEdge}, {X: d + 1, Y: bandEdge}, {X: 0, Y: bandEdge}}
-	band, _ := plotter.NewPolygon(corners) // it fails only on points that are not finite
-	band.Color, band.Width = pale, 0
-
 	radius := vg.Length(min(2.5, 1+60/d)) // smaller when the summaries are crowded
 	near := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: blue, Radius: radius, Shape: draw.CircleGlyph{}}}
 	far := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: red, Radius: 3.5, Shape: draw.PyramidGlyph{}}}
@@ -43,7 +39,7 @@ func (r *Run) predictive() figure {
 	}
 
 	p := newPlot("summary, by position", "predictive SDs")
-	p.Add(band, near, far)
+	p.Add(band(0, d+1, -bandEdge, bandEdge), near, far)
 	p.X.Min, p.X.Max = 0, d+1
 	p.Y.Min, p.Y.Max = -edge, edge
 	return figure{name: "predictive", plots: []*plot.Plot{p}, columns: 1, width: 690, height: 170}

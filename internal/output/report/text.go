@@ -9,12 +9,15 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
 // Verdict sums a run up in a sentence, with a class of good, caution or bad.
 func Verdict(s *rundir.Summary) (class, text string) {
 	switch {
+	case !s.Finished && s.Draws == 0:
+		return "caution", "This run is unfinished, and has no draws yet. Continue it with --resume."
 	case !s.Finished:
 		return "caution", "This run is unfinished, so its posterior is provisional. Continue it with --resume."
 	case len(s.Warnings) > 0:
@@ -73,7 +76,11 @@ func Effort(s *rundir.Summary) string {
 	took := time.Duration(s.Seconds * float64(time.Second))
 	text += fmt.Sprintf("; %s simulations in %s", humanize.Comma(s.Simulations), Duration(took))
 	if s.InvalidShare > 0 {
-		text += fmt.Sprintf("; %.3g%% of those after tuning were invalid", 100*s.InvalidShare)
+		which := "those after tuning"
+		if diagnose.EvidenceOf(s).InRounds {
+			which = "them"
+		}
+		text += fmt.Sprintf("; %.3g%% of %s were invalid", 100*s.InvalidShare, which)
 	}
 	if s.Degenerate > 0 {
 		text += fmt.Sprintf("; -Inf in %s", english.Plural(int(s.Degenerate), "estimate", ""))
