@@ -187,8 +187,8 @@ func TestNewerFormatsAreRefused(t *testing.T) {
 	p := newMA2(t)
 	for _, file := range []string{"checkpoint.json", "summary.json"} {
 		p.run(file).expect(0)
-		p.write(file+"/"+file, strings.Replace(p.read(file+"/"+file), `"format": 1`, `"format": 2`, 1))
-		p.run(file, "--resume").expect(2, "format 2", "upgrade")
-		p.start("report", file).expect(2, "format 2", "upgrade")
+		p.write(file+"/"+file, strings.Replace(p.read(file+"/"+file), `"format": 1`, `"format": 3`, 1))
+		p.run(file, "--resume").expect(2, "format 3", "upgrade")
+		p.start("report", file).expect(2, "format 3", "upgrade")
 	}
 }

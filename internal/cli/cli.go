@@ -115,8 +115,8 @@ func (a *app) root() *cobra.Command {
 	root.SetErr(a.console.to)
 	root.AddCommand(
 		a.initCommand(), a.checkCommand(), a.runCommand(), a.reportCommand(), a.tuneCommand(), a.calibrateCommand(),
-		a.workerCommand(), a.simulateCommand(), a.loglikCommand(), a.densityCommand(), a.compareCommand(),
-		a.listCommand(), a.schemaCommand(), a.versionCommand(),
+		a.workerCommand(), a.simulateCommand(), a.simulationsCommand(), a.loglikCommand(), a.densityCommand(),
+		a.compareCommand(), a.listCommand(), a.schemaCommand(), a.versionCommand(),
 	)
 	addCobraCommands(root)
 	return root

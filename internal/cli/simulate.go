@@ -35,6 +35,7 @@ type simulateCommand struct {
 	app       *app
 	config    *configFlags
 	theta     string
+	prior     bool
 	n         int
 	blockSeed uint64
 }
@@ -42,19 +43,29 @@ type simulateCommand struct {
 func (a *app) simulateCommand() *cobra.Command {
 	cmd := &simulateCommand{app: a}
 	c := a.command(usage{
-		use:      "simulate CONFIG",
-		short:    "Print simulated summaries as CSV",
-		examples: []string{"synthlik simulate config.yaml --theta 0.6,0.2 -n 100 > simulated.csv"},
+		use:   "simulate CONFIG",
+		short: "Print simulated summaries as CSV",
+		examples: []string{
+			"synthlik simulate config.yaml --theta 0.6,0.2 -n 100 > simulated.csv",
+			"synthlik simulate config.yaml --prior -n 10000 > table.csv",
+		},
 	}, cmd.run)
 	cmd.config = a.configFlags(c)
 	c.Flags().StringVar(&cmd.theta, "theta", "", thetaUsage)
+	c.Flags().BoolVar(&cmd.prior, "prior", false, "draw the parameters from their priors, and print them too, as sampler.table takes")
 	c.Flags().IntVarP(&cmd.n, "simulations", "n", 1, "how many to print")
 	c.Flags().Uint64Var(&cmd.blockSeed, "block-seed", 0, "simulate one block from exactly this seed, to reproduce a failure")
-	_ = c.MarkFlagRequired("theta")
 	return c
 }
 
 func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
+	given := cmd.config.command.Flags().Changed
+	if cmd.prior && (given("theta") || given("block-seed")) {
+		return core.Invalid("--prior", "draws its own parameters and seeds, so it takes no --theta or --block-seed")
+	}
+	if !cmd.prior && !given("theta") {
+		return core.Invalid("--theta", "is required, unless --prior draws the parameters")
+	}
 	c, o, err := cmd.config.load(args[0])
 	if err := errors.Join(err, atLeast("-n", cmd.n, 1)); err != nil {
 		return err
@@ -62,20 +73,25 @@ func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
 	if _, err := os.Stat(c.Observed.Summaries); err != nil {
 		c.Observed.Summaries = "" // it may be about to be simulated
 	}
+	if cmd.prior {
+		return cmd.printFromPrior(ctx, c, o.Problem)
+	}
 	p, theta, err := openAt(ctx, c, o.Problem, cmd.theta)
 	if err != nil {
 		return err
 	}
 	defer p.Close()
-	if cmd.config.command.Flags().Changed("block-seed") {
+	if given("block-seed") {
 		return cmd.printBlock(ctx, p, theta)
 	}
 	return cmd.printInPieces(ctx, p, theta)
 }
 
-// printInPieces holds about a million values at a time, so that any n fits in memory.
+// pieceSize is how many simulations to hold at a time: about a million values, so that any n fits in memory.
+func pieceSize(p *problem.Problem) int { return max(64, 1_000_000/p.Runner.Width) }
+
 func (cmd *simulateCommand) printInPieces(ctx context.Context, p *problem.Problem, theta []float64) error {
-	piece := max(64, 1_000_000/p.Runner.Width)
+	piece := pieceSize(p)
 	w := csv.NewWriter(cmd.app.stdout)
 	for done := 0; done < cmd.n; done += piece {
 		seed := p.Seed(seedtree.Command, uint64(done))

@@ -28,6 +28,7 @@ func (c Config) Settled() map[string]string {
 	c.Observed, c.Directory = Observed{}, ""
 	values := map[string]string{}
 	flatten(values, "", c.Tree("."))
+	delete(values, c.Table.Key())
 	for part, options := range map[string]any{"simulator": c.Simulator.Options, "sampler": c.Sampler.Options} {
 		for _, key := range freeKeys(options) {
 			delete(values, part+"."+key)

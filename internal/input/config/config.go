@@ -2,6 +2,7 @@
 package config
 
 import (
+	"cmp"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -29,6 +30,7 @@ type Config struct {
 	Directory   string                     `key:"directory" resume:"free" doc:"where external simulators run; by default the config's folder"`
 
 	Size     Size
+	Table    Table
 	Path     string   // of the file, as the user gave it
 	Settings []string // that were applied to it
 }
@@ -101,11 +103,20 @@ func FromTree(tree map[string]any, dir string) (*Config, error) {
 		return nil, core.Under("likelihood", err)
 	}
 	directory, _ := tree["directory"].(string)
-	if tree["simulator"], err = discover.Simulator(tree["simulator"], absolute(directory)); err != nil {
-		return nil, core.Under("simulator", err)
-	}
+	tree["simulator"], err = discover.Simulator(tree["simulator"], absolute(directory))
+	notFound := core.Under("simulator", err)
 	if err := core.Decode(tree, &c); err != nil {
-		return nil, err
+		return nil, cmp.Or(notFound, err)
+	}
+	c.Table = c.findTable()
+	if c.Table.Path != "" {
+		c.Table.Path = absolute(c.Table.Path)
+	}
+	if notFound != nil {
+		if c.Table.Path == "" {
+			return nil, notFound
+		}
+		c.Simulator.Value = absentSimulator{why: notFound} // the table may be all that is needed
 	}
 	if c.Observed.Data != "" && c.Observed.Summaries != "" {
 		return nil, core.Invalid("observed", "has both data and summaries; keep one")
@@ -155,12 +166,15 @@ func (c Config) Tree(dir string) map[string]any {
 		dir = real
 	}
 	file, _ := c.Observed.File()
-	for _, path := range []*string{file, &c.Directory} {
+	for _, path := range []*string{file, &c.Directory, &c.Table.Path} {
 		if relative, err := filepath.Rel(dir, *path); err == nil && *path != "" {
 			*path = filepath.ToSlash(relative)
 		}
 	}
 	tree := core.Encode(c).(map[string]any)
+	if c.Table.option != "" {
+		tree["sampler"].(map[string]any)[c.Table.option] = c.Table.Path
+	}
 	likelihood := core.Encode(c.Size).(map[string]any)
 	own, _ := tree["likelihood"].(map[string]any)
 	maps.Copy(likelihood, own)

@@ -17,6 +17,9 @@ import (
 // MaxSummaries is the most summaries that a simulator may give.
 const MaxSummaries = 5000
 
+// ErrRequired is the error for a config that has no observed data, where a posterior is wanted.
+var ErrRequired = core.Invalid("observed", "is required; give {data: FILE} or {summaries: FILE}")
+
 // An Observation is the summaries that are in use: the simulator's, less those that the config excludes.
 type Observation struct {
 	Names      []string
@@ -24,7 +27,8 @@ type Observation struct {
 	Digest     string    // of the data's numbers, however they were written
 	ByPosition bool      // the file of summaries has no names of its own
 
-	columns []int // where each is among the simulator's summaries
+	All     []string // the names of all the simulator's summaries, with the excluded ones
+	Columns []int    // where each summary in use is among them
 }
 
 // Match settles the names and observed values of a simulator's summaries, of which there are width.
@@ -74,12 +78,12 @@ func (o *Observation) without(exclude []any) (*Observation, error) {
 	if err != nil {
 		return nil, err
 	}
-	rest := &Observation{Digest: o.Digest, ByPosition: o.ByPosition}
+	rest := &Observation{Digest: o.Digest, ByPosition: o.ByPosition, All: o.Names}
 	for j, name := range o.Names {
 		if slices.Contains(excluded, j) {
 			continue
 		}
-		rest.columns = append(rest.columns, j)
+		rest.Columns = append(rest.Columns, j)
 		rest.Names = append(rest.Names, name)
 		if o.Values != nil {
 			rest.Values = append(rest.Values, o.Values[j])
@@ -103,16 +107,16 @@ func (o *Observation) missing() (missing []string) {
 
 // Select narrows a batch of all the simulator's summaries, in place, to those in use.
 func (o *Observation) Select(b *core.Batch) {
-	if len(o.columns) == b.Cols {
+	if len(o.Columns) == b.Cols {
 		return
 	}
 	data := b.Data[:0]
 	for i := range b.Rows {
-		for _, j := range o.columns {
+		for _, j := range o.Columns {
 			data = append(data, b.Data[i*b.Cols+j])
 		}
 	}
-	b.Cols, b.Data = len(o.columns), data
+	b.Cols, b.Data = len(o.Columns), data
 }
 
 // Explain names the summaries in a degeneracy, and gives the remedy: excluding them, or else other.

@@ -20,6 +20,20 @@ func Width(c *config.Config) int {
 	return len(t.Data)
 }
 
+// Labels returns the names in observed.summaries, or nil if it has none that mean anything.
+// A single value's label is as likely a column's heading as a name.
+func Labels(c *config.Config) []string {
+	t, err := readTable(c.Observed.Summaries, c, 0)
+	if err != nil {
+		return nil
+	}
+	_, labels, err := t.Vector()
+	if err != nil || len(labels) < 2 || names.Automatic(labels) || names.Check(labels) != nil {
+		return nil
+	}
+	return labels
+}
+
 // readSummaries reads observed.summaries in the simulator's order. declared is the simulator's
 // names, which may be none. The file is matched by name only if both sides have names.
 func readSummaries(c *config.Config, declared []string, width int, log *slog.Logger) (*Observation, error) {

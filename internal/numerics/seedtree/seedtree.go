@@ -21,6 +21,9 @@ const (
 	Review                        // the checks after sampling
 	Command                       // the commands that simulate without a run
 	Calibration                   // the data sets of `calibrate`
+	Raw                           // the simulations that a raw sampler asks for
+	PriorTable                    // the table of `simulate --prior`
+	AfterTable                    // with a table's digest, the root of Sampler and Raw in a run that starts from it
 )
 
 // Derive returns the seed that lies under seed at the given path.

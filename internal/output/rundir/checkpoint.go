@@ -1,6 +1,12 @@
 package rundir
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"path/filepath"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+)
 
 // A Checkpoint is all that a run needs to continue, beside its draws and its store.
 type Checkpoint struct {
@@ -27,4 +33,55 @@ type Checkpoint struct {
 	Latent        Mark    `json:"latent,omitzero"`
 	Acceptance    float64 `json:"acceptance"`
 	Approximation string  `json:"approximation,omitempty"`
+
+	Raw *Raw `json:"raw,omitempty"` // nil unless the sampler takes raw simulations
+}
+
+// Raw is what a raw sampler's run adds to its checkpoint. With the store, it is all that a report needs.
+type Raw struct {
+	Parameters []string  `json:"parameters"` // the free ones
+	Summaries  []string  `json:"summaries"`  // with the excluded ones
+	InUse      []int     `json:"in_use"`     // where the others are among them, from 0
+	Observed   []float64 `json:"observed"`   // of those in use
+
+	TableRows   int    `json:"table_rows"` // the table's simulations have the lowest numbers
+	TableDigest string `json:"table_sha256,omitempty"`
+
+	// The simulations that checked the simulator, which are not stored, and the warnings that they led to.
+	Probes    int      `json:"probes"` // 0 until the simulator is first used
+	Witnesses int      `json:"witnesses"`
+	Doubts    []string `json:"doubts,omitempty"`
+
+	Stored  int            `json:"stored"`            // how many simulations the saved sampler may rely on
+	Details map[string]any `json:"details,omitempty"` // from its status
+}
+
+// FormatNumber is the format of the run that the checkpoint is of.
+func (k *Checkpoint) FormatNumber() int {
+	if k.Raw != nil {
+		return RawFormat
+	}
+	return Format
+}
+
+// ReadCheckpoint reads the checkpoint of a run directory.
+func ReadCheckpoint(dir string) (*Checkpoint, error) {
+	path := filepath.Join(dir, CheckpointFile)
+	k := &Checkpoint{}
+	found, err := ReadJSON(path, k)
+	if err != nil {
+		return nil, err
+	}
+	if !found {
+		return nil, core.Invalid("", "%s is not a run directory: it has no %s", dir, CheckpointFile)
+	}
+	if k.Format != k.FormatNumber() || k.Raw != nil && !k.Raw.consistent() {
+		return nil, core.Invalid("", "%s is damaged; restore it, or start again in another folder", path)
+	}
+	return k, nil
+}
+
+func (r *Raw) consistent() bool {
+	outOfRange := func(j int) bool { return j < 0 || j >= len(r.Summaries) }
+	return len(r.InUse) == len(r.Observed) && !slices.ContainsFunc(r.InUse, outOfRange) && r.TableRows >= 0
 }

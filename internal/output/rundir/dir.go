@@ -13,8 +13,13 @@ import (
 	"github.com/synthlik/synthlik/core"
 )
 
-// Format is the version of the checkpoint, the summary and the files that they describe.
-const Format = 1
+// The versions of the checkpoint, the summary and the files that they describe. A run has the lowest that can hold it.
+const (
+	Format    = 1
+	RawFormat = 2 // of a raw sampler's run: its checkpoint has [Raw], and its store holds numbered simulations
+
+	newestFormat = RawFormat
+)
 
 // The files of a run.
 const (

@@ -38,7 +38,7 @@ func TestAbandonLeavesOtherFiles(t *testing.T) {
 
 func TestOtherFormatsAreRefused(t *testing.T) {
 	for content, message := range map[string]string{
-		`{"format": 2}`: "upgrade synthlik",
+		`{"format": 3}`: "upgrade synthlik",
 		`{}`:            "no format number",
 		`{"format": 1`:  "cannot read",
 	} {

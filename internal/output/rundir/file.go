@@ -1,9 +1,11 @@
 package rundir
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"syscall"
@@ -12,14 +14,26 @@ import (
 )
 
 // WriteFile replaces a file in one step, so that a kill leaves the old one or the new.
-func WriteFile(path string, content []byte) error {
+func WriteFile(path string, content []byte) error { return replace(path, bytes.NewReader(content)) }
+
+// CopyFile is WriteFile for the content of another file, which may be large.
+func CopyFile(path, from string) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	return replace(path, source)
+}
+
+func replace(path string, content io.Reader) error {
 	temporary := path + ".tmp"
 	file, err := os.Create(temporary)
 	if err != nil {
 		return explain(err)
 	}
 	defer os.Remove(temporary) // it is gone already if all went well
-	_, err = file.Write(content)
+	_, err = io.Copy(file, content)
 	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
 		return explain(err)
 	}
@@ -52,9 +66,9 @@ func ReadJSON(path string, value any) (found bool, err error) {
 	if header.Format < 1 {
 		return true, unreadable(errors.New("it has no format number"))
 	}
-	if header.Format > Format {
+	if header.Format > newestFormat {
 		return true, core.Invalid("", "%s has format %d, which is newer than this synthlik's format %d; upgrade synthlik",
-			path, header.Format, Format)
+			path, header.Format, newestFormat)
 	}
 	if err := json.Unmarshal(content, value); err != nil {
 		return true, unreadable(err)

@@ -33,20 +33,34 @@ func OpenStore(path string) (*Store, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	s := &Store{file: file, index: map[[keySize]byte]extent{}}
-	reader := bufio.NewReader(file)
-	for {
-		key, count, whole := checkRecord(reader)
-		if !whole {
-			break
-		}
-		s.add(key, count)
-	}
+	s := indexStore(file)
 	if err := file.Truncate(s.size); err != nil {
 		file.Close()
 		return nil, err
 	}
 	return s, nil
+}
+
+// readStore opens a store that is only to be read, and leaves the file as it is.
+func readStore(path string) (*Store, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return indexStore(file), nil
+}
+
+// indexStore finds the records before the first that is not whole.
+func indexStore(file *os.File) *Store {
+	s := &Store{file: file, index: map[[keySize]byte]extent{}}
+	reader := bufio.NewReader(file)
+	for {
+		key, count, whole := checkRecord(reader)
+		if !whole {
+			return s
+		}
+		s.add(key, count)
+	}
 }
 
 // checkRecord reads past one record, and reports whether it is all there with the right checksum.

@@ -43,12 +43,35 @@ type Summary struct {
 	Thin          int         `json:"diagnostics_thinned_by"`
 	Acceptance    float64     `json:"acceptance"`
 	Counts
-	InvalidShare float64        `json:"invalid_share"` // of the simulations after tuning
+	InvalidShare float64        `json:"invalid_share"` // of those after tuning; for a raw sampler, near the posterior
 	Noise        Number         `json:"loglik_sd"`
 	Seconds      float64        `json:"seconds"`
 	Sampler      map[string]any `json:"sampler,omitempty"`
 	Warnings     []string       `json:"warnings"`
 	Notes        []string       `json:"notes"`
+}
+
+// MarshalJSON implements json.Marshaler. A raw sampler's run has null for what it has no notion of.
+func (s Summary) MarshalJSON() ([]byte, error) {
+	type fields Summary // without this method
+	if s.Format != RawFormat {
+		return json.Marshal(fields(s))
+	}
+	var acceptance, invalidShare *float64
+	if s.Acceptance > 0 {
+		acceptance = &s.Acceptance
+	}
+	if s.Draws > 0 {
+		invalidShare = &s.InvalidShare
+	}
+	// The outer fields hide the embedded ones that have the same names.
+	return json.Marshal(struct {
+		fields
+		InvalidShare *float64 `json:"invalid_share"`
+		Acceptance   *float64 `json:"acceptance"`
+		Estimates    *int64   `json:"estimates"`
+		Degenerate   *int64   `json:"degenerate_estimates"`
+	}{fields: fields(s), InvalidShare: invalidShare, Acceptance: acceptance})
 }
 
 // A Parameter is one row of the posterior table.

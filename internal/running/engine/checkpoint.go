@@ -20,7 +20,7 @@ func (r *run) save() error {
 		}
 	}
 	k := &r.checkpoint
-	k.Format, k.Version = rundir.Format, version.Number
+	k.Format, k.Version = k.FormatNumber(), version.Number
 	k.Seconds = r.problem.Ledger.Elapsed().Seconds()
 	if err := rundir.WriteJSON(r.dir.File(rundir.CheckpointFile), k); err != nil {
 		return err

@@ -17,7 +17,26 @@ const maxCopy = 16 << 20
 // copyOf returns the name, within the run directory, of its copy of a data file.
 func copyOf(path string) string { return filepath.Join(rundir.InputFolder, filepath.Base(path)) }
 
+// A table of simulations is copied whatever its size. It has its own folder, since it may have the data file's name.
+func copyOfTable(path string) string {
+	return filepath.Join(rundir.InputFolder, "simulations", filepath.Base(path))
+}
+
 func (r *run) copyInput(c *config.Config) error {
+	if err := r.copyData(c); err != nil {
+		return err
+	}
+	name := copyOfTable(c.Table.Path)
+	if c.Table.Path == "" || r.dir.Has(name) {
+		return nil
+	}
+	if err := os.MkdirAll(r.dir.File(filepath.Dir(name)), 0o777); err != nil {
+		return err
+	}
+	return rundir.CopyFile(r.dir.File(name), c.Table.Path)
+}
+
+func (r *run) copyData(c *config.Config) error {
 	path, _ := c.Observed.File()
 	if r.dir.Has(copyOf(*path)) {
 		return nil
@@ -32,15 +51,25 @@ func (r *run) copyInput(c *config.Config) error {
 	return rundir.WriteFile(r.dir.File(copyOf(*path)), content)
 }
 
-// withOwnInput returns the config with its data taken from the run's own copy, if there is one.
+// withOwnInput returns the config with its data and its table taken from the run's own copies, where there are any.
 func (r *run) withOwnInput(c *config.Config) config.Config {
 	own := *c
 	path, _ := own.Observed.File()
-	absolute, _ := filepath.Abs(r.dir.File(copyOf(*path)))
-	if copied, err := filepath.EvalSymlinks(absolute); err == nil {
-		*path = copied
+	*path = r.preferCopy(*path, copyOf(*path))
+	if table := own.Table.Path; table != "" {
+		own.Table.Path = r.preferCopy(table, copyOfTable(table))
 	}
 	return own
+}
+
+// preferCopy returns the absolute path of the run's file of that name, or else the original.
+func (r *run) preferCopy(original, name string) string {
+	absolute, _ := filepath.Abs(r.dir.File(name))
+	copied, err := filepath.EvalSymlinks(absolute)
+	if err != nil {
+		return original
+	}
+	return copied
 }
 
 // encodeConfig returns a config as the checkpoint holds it.

@@ -19,7 +19,7 @@ func summaryOf(k *rundir.Checkpoint) *rundir.Summary {
 	invalid := k.Counts.Invalid - k.Tuning.Invalid
 	simulations := k.Counts.Simulations - k.Tuning.Simulations
 	return &rundir.Summary{
-		Format:        rundir.Format,
+		Format:        k.FormatNumber(),
 		Version:       version.Number,
 		Approximation: k.Approximation,
 		Acceptance:    k.Acceptance,
@@ -37,8 +37,11 @@ func joinLists(lists ...[]string) []string {
 	return append([]string{}, slices.Concat(lists...)...)
 }
 
-// finish writes the summary, and for a run that has ended also the checks and the report. The draws must be on disk.
-func (r *run) finish(ctx context.Context, t *target, status core.Status, ended bool) (*rundir.Summary, error) {
+// A reviewFunc adds to a summary what depends on the kind of run. It returns the checks of the fit, which may be nil.
+type reviewFunc func(*rundir.Draws, *rundir.Summary) (*rundir.Checks, error)
+
+// finish writes the summary, and for a run that has ended also the report. The draws must be on disk.
+func (r *run) finish(status core.Status, ended bool, seedGroups int, review reviewFunc) (*rundir.Summary, error) {
 	r.options.showPhase("summarising")
 	draws, err := rundir.ReadDraws(r.dir.File(rundir.DrawsFile), rundir.MaxDraws)
 	if err != nil {
@@ -52,16 +55,11 @@ func (r *run) finish(ctx context.Context, t *target, status core.Status, ended b
 	s.Sampler = status.Details
 	s.Warnings = joinLists(status.Warnings, s.Warnings)
 	diagnose.Summarise(s, draws, r.problem.Prior)
-	if err := r.summariseLatent(s, t.estimator.Likelihood.Value); err != nil {
+	checks, err := review(draws, s)
+	if err != nil {
 		return nil, err
 	}
-	var checks *rundir.Checks
-	if ended {
-		if checks, err = r.checkFit(ctx, t, draws, s); err != nil {
-			return nil, err
-		}
-	}
-	diagnose.Review(s, checks, t.plan.Blocks)
+	diagnose.Review(s, checks, seedGroups)
 
 	// The warnings that were logged on the way have been shown already, and the summary's own have not.
 	logged := r.logFile.warned()

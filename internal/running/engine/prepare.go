@@ -8,6 +8,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/raw"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
@@ -22,11 +23,23 @@ func planOf(c *config.Config) (core.Plan, error) {
 	if err != nil {
 		return core.Plan{}, core.Under("sampler", err)
 	}
+	if plan.Raw {
+		return plan, checkRawPlan(c, plan)
+	}
 	if _, augmented := c.Likelihood.Value.(core.Augmented); augmented && plan.ThetaOnly {
 		return core.Plan{}, core.Invalid("sampler.name", "%s needs a likelihood that depends on the parameters alone, "+
 			"which %s does not; change one of them", c.Sampler.Name, c.Likelihood.Name)
 	}
 	return plan, nil
+}
+
+func checkRawPlan(c *config.Config, plan core.Plan) error {
+	if plan.Table == "" && plan.MaxSimulations < raw.LeastSpare {
+		return core.Invalid("sampler", "its limit of %d simulations does not cover the checks of the simulator; "+
+			"allow at least %d", plan.MaxSimulations, raw.LeastSpare)
+	}
+	_, err := raw.LikelihoodOf(c)
+	return err
 }
 
 // verify makes the quick checks that come before any long work.
@@ -65,6 +78,14 @@ func tuneProblem(ctx context.Context, p *problem.Problem, o tune.Options) (*tune
 
 // Tune makes a config's automatic choices without sampling.
 func Tune(ctx context.Context, c *config.Config, o Options) (*tune.Result, error) {
+	plan, err := planOf(c)
+	if err != nil {
+		return nil, err
+	}
+	if plan.Raw {
+		return nil, core.Invalid("sampler.name", "there is nothing to tune for %s, which makes its own choices as it runs; "+
+			"use `synthlik run`, or tune for another sampler with --set sampler=metropolis", c.Sampler.Name)
+	}
 	p, err := problem.Open(ctx, c, o.Problem)
 	if err != nil {
 		return nil, err

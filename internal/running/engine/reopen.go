@@ -17,16 +17,12 @@ import (
 // Reopen reads a run directory for a report, without locking or changing it. A
 // finished run needs nothing else; an unfinished one is checked with its simulator, if that starts.
 func Reopen(ctx context.Context, dir string, o problem.Options) (*report.Run, error) {
-	var k rundir.Checkpoint
-	found, err := rundir.ReadJSON(filepath.Join(dir, rundir.CheckpointFile), &k)
+	k, err := rundir.ReadCheckpoint(dir)
 	if err != nil {
 		return nil, err
 	}
-	if !found {
-		return nil, core.Invalid("", "%s is not a run directory: it has no %s", dir, rundir.CheckpointFile)
-	}
 	page := &report.Run{Summary: &rundir.Summary{}, Draws: &rundir.Draws{}}
-	if page.Prior, err = storedPrior(&k); err != nil {
+	if page.Prior, err = storedPrior(k); err != nil {
 		return nil, err
 	}
 	if k.Sampler != nil {
@@ -39,10 +35,13 @@ func Reopen(ctx context.Context, dir string, o problem.Options) (*report.Run, er
 	}
 
 	// A finished run that is being extended has more draws than its summary.
-	if page.Summary.Finished && page.Summary.Draws == page.Draws.Count {
+	switch {
+	case page.Summary.Finished && page.Summary.Draws == page.Draws.Count:
 		page.Checks, err = storedChecks(dir)
-	} else {
-		err = summariseUnfinished(ctx, dir, &k, page, o)
+	case k.Raw != nil:
+		err = summariseUnfinishedRaw(dir, k, page)
+	default:
+		err = summariseUnfinished(ctx, dir, k, page, o)
 	}
 	if err != nil {
 		return nil, err

@@ -32,9 +32,11 @@ func (r *run) create(c *config.Config, verdict simulate.Verdict) (err error) {
 
 // load reads the checkpoint, and refuses a config that is neither the one that the run began with nor its config.yaml.
 func (r *run) load(c *config.Config) error {
-	if _, err := rundir.ReadJSON(r.dir.File(rundir.CheckpointFile), &r.checkpoint); err != nil {
+	k, err := rundir.ReadCheckpoint(r.dir.Path)
+	if err != nil {
 		return err
 	}
+	r.checkpoint = *k
 	// A summary in a newer format must not be overwritten.
 	if _, err := rundir.ReadJSON(r.dir.File(rundir.SummaryFile), new(rundir.Summary)); err != nil {
 		return err
@@ -59,9 +61,8 @@ func (r *run) load(c *config.Config) error {
 // checkSameProblem compares what the config only points to: the data and the simulator.
 func (r *run) checkSameProblem(ctx context.Context, verdict simulate.Verdict) error {
 	k := &r.checkpoint
-	if k.Data != r.problem.Observation.Digest {
-		path, _ := r.problem.Config.Observed.File()
-		return refuse("the observed data in " + *path + " has changed")
+	if err := r.checkSameData(); err != nil {
+		return err
 	}
 	if k.Witness == nil || !verdict.Reproducible {
 		return nil
@@ -71,9 +72,19 @@ func (r *run) checkSameProblem(ctx context.Context, verdict simulate.Verdict) er
 		return err
 	}
 	if !slices.EqualFunc(witness, k.Witness, nearlyEqual) {
-		return refuse("the simulator has changed: the same parameters and seed give other summaries")
+		return errSimulatorChanged
 	}
 	return nil
+}
+
+var errSimulatorChanged = refuse("the simulator has changed: the same parameters and seed give other summaries")
+
+func (r *run) checkSameData() error {
+	if r.checkpoint.Data == r.problem.Observation.Digest {
+		return nil
+	}
+	path, _ := r.problem.Config.Observed.File()
+	return refuse("the observed data in " + *path + " has changed")
 }
 
 // nearlyEqual allows for another CPU's rounding.

@@ -124,7 +124,9 @@ func describe(marginal core.Part[core.Marginal]) string {
 		if options, ok := link.(map[string]any); ok {
 			link = options["name"]
 		}
-		words = append(words, link.(string))
+		if name, ok := link.(string); ok { // a third party's marginal may mean something else by the key
+			words = append(words, name)
+		}
 	}
 	return strings.Join(words, " ")
 }

@@ -56,7 +56,8 @@ type run struct {
 
 // Run makes or continues a run. If it is interrupted, what was done is kept and the error is the context's cause.
 func Run(ctx context.Context, c *config.Config, o Options) (summary *rundir.Summary, err error) {
-	if _, err := planOf(c); err != nil {
+	plan, err := planOf(c)
+	if err != nil {
 		return nil, err
 	}
 	dir, err := rundir.Claim(o.Out, o.Resume)
@@ -76,6 +77,14 @@ func Run(ctx context.Context, c *config.Config, o Options) (summary *rundir.Summ
 	if dir.Unlocked {
 		logging.Note(r.log, "This file system has no locks, so make sure that no other process uses "+o.Out+".")
 	}
+	if !r.fresh {
+		if err := r.load(c); err != nil {
+			return nil, err
+		}
+	}
+	if plan.Raw {
+		return r.executeRaw(ctx, c, plan)
+	}
 	return r.execute(ctx, c)
 }
 
@@ -92,11 +101,6 @@ func (r *run) release(outcome error) {
 }
 
 func (r *run) execute(ctx context.Context, c *config.Config) (_ *rundir.Summary, err error) {
-	if !r.fresh {
-		if err := r.load(c); err != nil {
-			return nil, err
-		}
-	}
 	r.options.showPhase("starting the simulator")
 	if r.problem, err = problem.Open(ctx, c, r.options.Problem); err != nil {
 		return nil, err

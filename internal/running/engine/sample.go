@@ -55,7 +55,13 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 	if err := r.writeConfig(c, status.Options); err != nil {
 		return nil, err
 	}
-	summary, err := r.finish(ctx, t, status, stopped == nil)
+	review := func(draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
+		if err := r.summariseLatent(s, t.estimator.Likelihood.Value); err != nil || !s.Finished {
+			return nil, err
+		}
+		return r.checkFit(ctx, t, draws, s)
+	}
+	summary, err := r.finish(status, stopped == nil, t.plan.Blocks, review)
 	if stopped != nil {
 		return nil, stopped
 	}

@@ -68,8 +68,10 @@ func (t *target) Keep(chain, iteration int, point *core.Point) error {
 
 func (t *target) Discard() error { return t.recorder.discard() }
 
-func (t *target) Convergence() (ess, rhat float64, err error) {
-	history, err := t.recorder.history()
+func (t *target) Convergence() (ess, rhat float64, err error) { return convergenceIn(t.recorder) }
+
+func convergenceIn(r recorder) (ess, rhat float64, err error) {
+	history, err := r.history()
 	if err != nil {
 		return 0, 0, err
 	}

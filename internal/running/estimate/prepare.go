@@ -33,7 +33,7 @@ type Preparation struct {
 // Prepare readies a likelihood for a problem, with pilot simulations if it needs them.
 func Prepare(ctx context.Context, p *problem.Problem, likelihood core.Part[core.Likelihood], with Preparation) (*Estimator, error) {
 	if p.Observation.Values == nil {
-		return nil, core.Invalid("observed", "is required; give {data: FILE} or {summaries: FILE}")
+		return nil, observed.ErrRequired
 	}
 	e := &Estimator{N: with.N, problem: p}
 	e.rng = rand.New(&e.stream)

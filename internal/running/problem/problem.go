@@ -24,6 +24,12 @@ type Options struct {
 	Log     *slog.Logger // may be nil
 	// Probe, if not nil, is the θ at which to learn the number of summaries.
 	Probe []float64
+	// Width, if not 0, is the number of summaries, which then takes no simulation to learn.
+	Width int
+	// Summaries names the summaries if the simulator does not, provided that it gives that many.
+	Summaries []string
+	// NoSimulations leaves the simulator unstarted, unless it must summarise raw data. Summaries then describes it.
+	NoSimulations bool
 	// Relay, if not nil, returns the simulator to use in place of the config's, once that has started.
 	Relay func(context.Context, *Problem) (core.Dispatcher, error)
 }
@@ -44,8 +50,12 @@ type Problem struct {
 
 // Open starts the simulator and reads the observed data, if the config has any. Close the result.
 func Open(ctx context.Context, c *config.Config, o Options) (*Problem, error) {
-	if c.Simulator.Value == nil {
+	if c.Simulator.Value == nil && !o.NoSimulations {
 		return nil, core.Invalid("simulator", "is required; %s", core.Suggest("", core.Simulators.Names()))
+	}
+	if c.Simulator.Value == nil && c.Observed.Data != "" {
+		return nil, core.Invalid("observed.data", "raw data needs a simulator to summarise it, and the config has none; "+
+			"add `simulator`, or give the summaries in observed.summaries")
 	}
 	if o.Workers == 0 {
 		o.Workers = runtime.GOMAXPROCS(0)
@@ -76,28 +86,51 @@ func (p *Problem) start(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	description, err := p.Runner.Start(ctx, raw.Data)
+	description, err := p.describe(ctx, raw.Data, o)
 	if err != nil {
 		return err
-	}
-	if p.Runner.Width == 0 {
-		guess := len(description.Observed)
-		if guess == 0 {
-			guess = observed.Width(p.Config)
-		}
-		if err := p.Runner.LearnWidth(ctx, o.Probe, guess); err != nil {
-			return err
-		}
-		p.Ledger.Counts.Simulations++
 	}
 	if p.Observation, err = observed.Match(p.Config, raw, description, p.Runner.Width, p.Log); err != nil {
 		return err
 	}
 	p.Scheduler = simulate.NewScheduler(p.Config, p.Runner, p.Observation, p.Ledger)
-	if o.Relay != nil {
+	if o.Relay != nil && !o.NoSimulations {
 		p.Runner.Relay, err = o.Relay(ctx, p)
 	}
 	return err
+}
+
+// describe starts the simulator if it is needed, and sets the runner's width.
+func (p *Problem) describe(ctx context.Context, data *core.Data, o Options) (core.Description, error) {
+	runner := p.Runner
+	if o.NoSimulations && data == nil {
+		runner.Simulator = nil // so that it is not closed
+		runner.Width = len(o.Summaries)
+		return core.Description{Summaries: o.Summaries}, nil
+	}
+	description, err := runner.Start(ctx, data)
+	if err != nil || runner.Width > 0 {
+		return description, err
+	}
+	guess := len(description.Observed)
+	switch {
+	case o.Width > 0:
+		runner.Width = o.Width
+	case o.NoSimulations:
+		runner.Width = guess
+	default:
+		if guess == 0 {
+			guess = observed.Width(p.Config)
+		}
+		if err := runner.LearnWidth(ctx, o.Probe, guess); err != nil {
+			return core.Description{}, err
+		}
+		p.Ledger.Counts.Simulations++
+	}
+	if len(o.Summaries) == runner.Width {
+		description.Summaries = o.Summaries
+	}
+	return description, nil
 }
 
 // Another returns a problem with another config, no observed values and nothing spent.

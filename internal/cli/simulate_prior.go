@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"context"
+	"encoding/csv"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/simtable"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/problem"
+)
+
+// The branches of seedtree.PriorTable.
+const (
+	thetaBranch = iota
+	simulationBranch
+)
+
+// printFromPrior prints a table for sampler.table. It has the excluded summaries too, which a later run may want.
+func (cmd *simulateCommand) printFromPrior(ctx context.Context, c *config.Config, o problem.Options) error {
+	p, err := problem.Open(ctx, c, o)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+	parameters := p.Prior.Names()
+	if name, shared := simtable.SharedName(parameters, p.Observation.All); shared {
+		return core.Invalid("parameters", "%q is also a summary's name, and a table could not tell them apart; rename one", name)
+	}
+	w := csv.NewWriter(cmd.app.stdout)
+	_ = w.Write(slices.Concat(parameters, p.Observation.All)) // printInOrder reports a failed write
+
+	rng := p.Random(seedtree.PriorTable, thetaBranch)
+	piece := pieceSize(p)
+	for first := 0; first < cmd.n; first += piece {
+		thetas := core.NewBatch(min(piece, cmd.n-first), len(parameters))
+		for i := range thetas.Rows {
+			if err := p.Prior.Draw(thetas.Row(i), rng); err != nil {
+				return err
+			}
+		}
+		if err := printInOrder(ctx, w, p, thetas, first); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// printInOrder simulates once at each θ, and prints each row as soon as those before it are made.
+func printInOrder(ctx context.Context, w *csv.Writer, p *problem.Problem, thetas *core.Batch, first int) error {
+	waiting := make([][]float64, thetas.Rows)
+	next := 0
+	seed := p.Seed(seedtree.PriorTable, simulationBranch)
+	return p.Scheduler.Each(ctx, thetas, first, seed, nil, func(i int, summaries []float64) error {
+		waiting[i] = slices.Concat(thetas.Row(i), summaries)
+		for ; next < len(waiting) && waiting[next] != nil; next++ {
+			_ = w.Write(formatNumbers(waiting[next])) // Error reports a failed write
+		}
+		w.Flush()
+		return w.Error()
+	})
+}

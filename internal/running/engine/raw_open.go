@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/input/observed"
+	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/input/simtable"
+	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/raw"
+)
+
+// rawInputs is what a raw sampler starts from.
+type rawInputs struct {
+	config      *config.Config
+	limit       int             // max_simulations
+	table       *simtable.Table // nil if there is none
+	tableRows   int
+	tableDigest []byte      // set by open
+	chains      []raw.Chain // set by open
+}
+
+// readRawInputs reads the config's table, if it has one, before any simulator is started.
+func readRawInputs(c *config.Config, plan core.Plan) (*rawInputs, error) {
+	in := &rawInputs{config: c, limit: int(plan.MaxSimulations)}
+	if c.Table.Path == "" {
+		return in, nil
+	}
+	joint, err := prior.New(c.Parameters, c.Constraints)
+	if err != nil {
+		return nil, err
+	}
+	if in.table, err = simtable.Read(c, joint); err != nil {
+		return nil, err
+	}
+	in.tableRows = in.table.Rows
+	return in, nil
+}
+
+// spare is how many simulations the limit allows beyond the table's rows.
+func (in *rawInputs) spare() int { return in.limit - in.tableRows }
+
+// tableOnly reports whether a new run would make no simulations of its own.
+func (in *rawInputs) tableOnly() bool {
+	return in.table != nil && (in.config.Simulator.Value == nil || in.spare() < raw.LeastSpare)
+}
+
+// tableOnlyNote says why a run makes no simulations of its own.
+func (in *rawInputs) tableOnlyNote() string {
+	c := in.config
+	text := fmt.Sprintf("The run uses the table's %s rows, and makes no simulations", humanize.Comma(int64(in.tableRows)))
+	if c.Simulator.Value == nil {
+		return text + ", since the config has no simulator."
+	}
+	text += fmt.Sprintf(": max_simulations counts those rows, and must be at least %s to add to them.",
+		humanize.Comma(int64(in.tableRows+raw.LeastSpare)))
+	if c.Observed.Data != "" {
+		return text + " The simulator is started only to summarise observed.data."
+	}
+	return text + " The simulator is not started."
+}
+
+// open opens the problem, and matches the table and the likelihood's transforms to its summaries. Close the result.
+func (in *rawInputs) open(ctx context.Context, o problem.Options) (*problem.Problem, error) {
+	c := in.config
+	if in.table != nil && o.Summaries == nil {
+		o.Summaries = in.table.SummaryNames(observed.Labels(c))
+	}
+	p, err := problem.Open(ctx, c, o)
+	if err != nil {
+		return nil, in.blameTable(err, o)
+	}
+	if err := in.match(p); err != nil {
+		p.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+// blameTable adds to a mismatch with the observed summaries that it was the table which stood for the simulator.
+func (in *rawInputs) blameTable(err error, o problem.Options) error {
+	fault, ok := errors.AsType[*core.InputError](err)
+	if !ok || fault.Key != "observed.summaries" || !o.NoSimulations || in.table == nil {
+		return err
+	}
+	return core.Invalid(fault.Key, "%w. Here the simulations are those of %s, which has the %s",
+		fault.Err, in.config.Table.Key(), names.Phrase("summary", "summaries", in.table.Summaries))
+}
+
+func (in *rawInputs) match(p *problem.Problem) error {
+	likelihood, err := raw.LikelihoodOf(in.config)
+	if err != nil {
+		return err
+	}
+	if in.chains, err = likelihood.Chains(p.Observation.Names); err != nil {
+		return err
+	}
+	if in.table == nil {
+		return nil
+	}
+	if err := in.table.Match(p.Observation, p.Prior.Names()); err != nil {
+		return err
+	}
+	in.tableDigest = in.table.Digest()
+	return nil
+}
+
+// newTarget returns a target with the given simulations. The caller sets its allowance and its recorder.
+func (in *rawInputs) newTarget(p *problem.Problem, set *raw.Set) *rawTarget {
+	return &rawTarget{problem: p, set: set, chains: in.chains, tableDigest: in.tableDigest}
+}
+
+// addTable gives a target the rows of the table that it lacks.
+func (in *rawInputs) addTable(t *rawTarget) error {
+	t.set.Reserve(in.tableRows)
+	for i := range in.tableRows {
+		if t.set.Has(i) {
+			continue
+		}
+		theta, summaries := in.table.Row(i)
+		if err := t.add(i, theta, summaries); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,75 @@
+package engine
+
+import (
+	"path/filepath"
+
+	"github.com/synthlik/synthlik/internal/output/diagnose"
+	"github.com/synthlik/synthlik/internal/output/report"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/raw"
+)
+
+// readSet reads a raw run's simulations into memory.
+func readSet(dir string, k *rundir.Raw) (*raw.Set, error) {
+	stored, err := rundir.ReadSimulations(filepath.Join(dir, rundir.StoreFile), k)
+	if err != nil {
+		return nil, err
+	}
+	defer stored.Close()
+	set := raw.NewSet(len(k.Parameters), k.InUse)
+	set.Reserve(stored.End())
+	err = stored.Each(func(number int, theta, summaries []float64) error {
+		set.Add(number, theta, summaries)
+		return nil
+	})
+	return set, err
+}
+
+// rawCounts returns the work of the run itself, which leaves out its table.
+func rawCounts(k *rundir.Raw, set *raw.Set) rundir.Counts {
+	own := max(0, set.Count()-k.TableRows)
+	return rundir.Counts{
+		Simulations: int64(k.Probes + k.Witnesses + own),
+		Invalid:     int64(set.InvalidFrom(k.TableRows)),
+	}
+}
+
+// reviewRaw checks the model's fit on the stored simulations nearest to the posterior, and so makes none.
+// It sets the summary's share of invalid simulations from them too. With no draws there are no checks.
+func reviewRaw(k *rundir.Raw, set *raw.Set, draws *rundir.Draws, s *rundir.Summary) *rundir.Checks {
+	s.InvalidShare = 0
+	if draws.Count <= s.Chains {
+		return nil
+	}
+	thetas := spreadDraws(draws, len(k.Parameters), min(mostPredictive, draws.Count))
+	neighbours := set.Around(thetas)
+	s.InvalidShare = neighbours.InvalidShare()
+
+	predictive := neighbours.Predictive()
+	checks := &rundir.Checks{Format: rundir.RawFormat, Theta: central(thetas, draws)}
+	for j, column := range k.InUse {
+		sample := predictive.Column(nil, j)
+		check := diagnose.CheckSummary(k.Summaries[column], k.Observed[j], sample)
+		if len(sample) > 2 {
+			check.Before, _ = diagnose.Curves(nil, sample, check.Observed)
+		}
+		checks.Summaries = append(checks.Summaries, check)
+	}
+	return checks
+}
+
+// summariseUnfinishedRaw is summariseUnfinished for a raw run, and needs no simulator.
+func summariseUnfinishedRaw(dir string, k *rundir.Checkpoint, page *report.Run) error {
+	set, err := readSet(dir, k.Raw)
+	if err != nil {
+		return err
+	}
+	k.Counts = rawCounts(k.Raw, set)
+	s := summaryOf(k)
+	s.Sampler = k.Raw.Details
+	s.Warnings = joinLists(s.Warnings, k.Raw.Doubts)
+	diagnose.Summarise(s, page.Draws, page.Prior)
+	page.Summary, page.Checks = s, reviewRaw(k.Raw, set, page.Draws, s)
+	diagnose.Review(s, page.Checks, 1)
+	return nil
+}

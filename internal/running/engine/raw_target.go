@@ -1,0 +1,105 @@
+package engine
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/raw"
+)
+
+var errNoLikelihood = errors.New("a sampler whose plan has Raw set has no likelihood to estimate")
+
+// A rawTarget is all that a raw sampler sees of a run. It implements [core.RawTarget].
+type rawTarget struct {
+	problem   *problem.Problem
+	set       *raw.Set
+	chains    []raw.Chain
+	allowance int
+	recorder  recorder
+	// tableDigest is nil with no table. It is part of every seed's path, since the
+	// table may have come from this same seed, and its simulations must not be made again.
+	tableDigest []byte
+	// onSimulation, if not nil, is given each new simulation, with all its summaries.
+	onSimulation func(number int, theta, summaries []float64) error
+}
+
+func (t *rawTarget) seedAt(branch uint64) uint64 {
+	if t.tableDigest == nil {
+		return t.problem.Seed(branch)
+	}
+	return t.problem.Seed(seedtree.AfterTable, binary.LittleEndian.Uint64(t.tableDigest), branch)
+}
+
+func (t *rawTarget) Prior() core.Prior { return t.problem.Prior }
+func (t *rawTarget) Seed() uint64      { return t.seedAt(seedtree.Sampler) }
+func (t *rawTarget) Start() []float64  { return nil }
+func (t *rawTarget) Allowance() int    { return t.allowance }
+func (t *rawTarget) Affords() int64    { return 0 }
+
+func (t *rawTarget) Estimate(context.Context, []*core.Point) error { return errNoLikelihood }
+func (t *rawTarget) Record(context.Context, []*core.Point) error   { return errNoLikelihood }
+func (t *rawTarget) Refresh(*core.Point, uint64) error             { return nil }
+
+func (t *rawTarget) Keep(chain, iteration int, point *core.Point) error {
+	return t.recorder.keep(chain, iteration, point)
+}
+
+func (t *rawTarget) Discard() error { return t.recorder.discard() }
+
+func (t *rawTarget) Convergence() (ess, rhat float64, err error) { return convergenceIn(t.recorder) }
+
+func (t *rawTarget) Observed() (names []string, values []float64) {
+	return t.problem.Observation.Names, t.problem.Observation.Values
+}
+
+func (t *rawTarget) Transforms(summary int) (chain []core.Part[core.Transform], given bool) {
+	return t.chains[summary].Transforms, t.chains[summary].Given
+}
+
+func (t *rawTarget) Simulations() (thetas, summaries *core.Batch) { return t.set.Unbroken() }
+
+func (t *rawTarget) Simulate(ctx context.Context, first int, thetas *core.Batch) error {
+	if err := t.checkDesign(first, thetas); err != nil {
+		return fmt.Errorf("the sampler asked for %w", err)
+	}
+	end := first + thetas.Rows
+	if made, _ := t.set.Unbroken(); made.Rows >= end {
+		return nil // there may be no simulator
+	}
+	t.set.Reserve(end)
+	made := func(i int) bool { return t.set.Has(first + i) }
+	done := func(i int, summaries []float64) error { return t.add(first+i, thetas.Row(i), summaries) }
+	return t.problem.Scheduler.Each(ctx, thetas, first, t.seedAt(seedtree.Raw), made, done)
+}
+
+func (t *rawTarget) add(number int, theta, summaries []float64) error {
+	if t.onSimulation != nil {
+		if err := t.onSimulation(number, theta, summaries); err != nil {
+			return err
+		}
+	}
+	t.set.Add(number, theta, summaries)
+	return nil
+}
+
+// checkDesign is what makes the limit hard, whoever wrote the sampler.
+func (t *rawTarget) checkDesign(first int, thetas *core.Batch) error {
+	made, _ := t.set.Unbroken()
+	switch {
+	case thetas.Cols != made.Cols:
+		return fmt.Errorf("simulations with %d parameters, but %d are free", thetas.Cols, made.Cols)
+	case !vec.Finite(thetas.Data):
+		return errors.New("a simulation at parameters that are NaN or Inf")
+	case first < 0 || first > made.Rows:
+		return fmt.Errorf("simulations from number %d, but the next is number %d", first, made.Rows)
+	case first+thetas.Rows > t.allowance:
+		return fmt.Errorf("%d simulations in all, but its allowance is %d", first+thetas.Rows, t.allowance)
+	}
+	return nil
+}
