@@ -68,6 +68,9 @@ func (cmd *calibrateCommand) run(ctx context.Context, args []string) error {
 		}
 		fmt.Fprintln(cmd.app.stdout, "Rank plots:", filepath.Join(cmd.out, calibrationPage))
 	}
+	if !passed && engine.IsRaw(c) {
+		return errors.New("the calibration failed; try a larger sampler.max_simulations, or fewer or simpler summaries")
+	}
 	if !passed {
 		return errors.New("the calibration failed; try more simulations, less shrinkage or the semiparametric likelihood")
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/internal/running/cluster"
+	"github.com/synthlik/synthlik/internal/running/engine"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -41,6 +42,7 @@ func (cmd *workerCommand) run(ctx context.Context, args []string) error {
 	if err := cmd.network.Check(); err != nil {
 		return err
 	}
+	o.Problem.TrustObserved = engine.IsRaw(c) // such a run's limit has no room for a simulation by each worker
 	p, err := problem.Open(ctx, c, o.Problem)
 	if err != nil {
 		return err

@@ -17,7 +17,11 @@ func Width(c *config.Config) int {
 	if err != nil {
 		return 0
 	}
-	return len(t.Data)
+	values, _, err := t.Vector()
+	if err != nil {
+		return 0
+	}
+	return len(values)
 }
 
 // Labels returns the names in observed.summaries, or nil if it has none that mean anything.

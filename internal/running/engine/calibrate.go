@@ -32,8 +32,12 @@ const (
 // Calibrate is simulation-based calibration (Talts et al. 2018): it draws θ from the prior
 // and data from the simulator, infers θ as a run would, and records where the truth ranks.
 func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options) (*diagnose.Calibration, error) {
-	if _, err := planOf(c); err != nil {
+	plan, err := planOf(c)
+	if err != nil {
 		return nil, err
+	}
+	if plan.Raw {
+		return calibrateRaw(ctx, c, plan, replicates, o)
 	}
 	p, err := problem.Open(ctx, c, o.Problem)
 	if err != nil {
@@ -45,11 +49,20 @@ func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options)
 	if err != nil {
 		return nil, err
 	}
+	return rankTruths(ctx, p, replicates, o, func(ctx context.Context, p *problem.Problem) (*rundir.History, error) {
+		return tuneAndSample(ctx, p, verdict)
+	})
+}
 
+// An inference returns draws from a problem's posterior, enough for a rank.
+type inference func(context.Context, *problem.Problem) (*rundir.History, error)
+
+// rankTruths makes the replicates, each as a problem of its own that shares p's simulator.
+func rankTruths(ctx context.Context, p *problem.Problem, replicates int, o Options, infer inference) (*diagnose.Calibration, error) {
 	result := &diagnose.Calibration{Names: p.Prior.Names()}
 	for i := range replicates {
 		o.show(Progress{Phase: fmt.Sprintf("data set %d of %d", i+1, replicates), Done: float64(i) / float64(replicates)})
-		ranks, err := replicate(ctx, p.Another(replicateConfig(c, i)), verdict)
+		ranks, err := replicate(ctx, p.Another(replicateConfig(p.Config, i)), infer)
 		if err == nil {
 			result.Ranks = append(result.Ranks, ranks)
 			continue
@@ -77,17 +90,13 @@ func replicateConfig(c *config.Config, i int) *config.Config {
 }
 
 // replicate simulates a data set, and returns the rank of each true parameter in its posterior.
-func replicate(ctx context.Context, p *problem.Problem, verdict simulate.Verdict) (ranks []float64, err error) {
+func replicate(ctx context.Context, p *problem.Problem, infer inference) (ranks []float64, err error) {
 	truth, data, err := drawDataSet(ctx, p)
 	if err != nil {
 		return nil, err
 	}
 	p.Observation.Values = data
-	tuned, err := tuneProblem(ctx, p, tune.Options{Reproducible: verdict.Reproducible, Phase: func(string) {}})
-	if err != nil {
-		return nil, err
-	}
-	history, err := sampleBriefly(ctx, p, tuned.Config)
+	history, err := infer(ctx, p)
 	if err != nil {
 		return nil, err
 	}
@@ -129,23 +138,31 @@ func rankAmong(x float64, draws []float64) float64 {
 	return (float64(below) + 0.5) / float64(len(draws)+1)
 }
 
-// sampleBriefly runs the sampler until it is done, or until the draws are enough for a rank.
-func sampleBriefly(ctx context.Context, p *problem.Problem, c *config.Config) (*rundir.History, error) {
-	t, err := newTarget(ctx, p, c)
+// tuneAndSample is the inference of a sampler that estimates the likelihood.
+func tuneAndSample(ctx context.Context, p *problem.Problem, verdict simulate.Verdict) (*rundir.History, error) {
+	tuned, err := tuneProblem(ctx, p, tune.Options{Reproducible: verdict.Reproducible, Phase: func(string) {}})
+	if err != nil {
+		return nil, err
+	}
+	t, err := newTarget(ctx, p, tuned.Config)
 	if err != nil {
 		return nil, err
 	}
 	kept := rundir.NewHistory(p.Prior.Names(), 0)
 	t.recorder = memoryRecorder{kept: kept}
-	sampling, err := c.Sampler.Value.Start(t, nil)
+	return kept, sampleBriefly(p.Context(ctx), tuned.Config.Sampler.Value, t, kept)
+}
+
+// sampleBriefly runs a sampler until it is done, or until the draws that the target has kept are enough for a rank.
+func sampleBriefly(ctx context.Context, sampler core.Sampler, t core.Target, kept *rundir.History) error {
+	sampling, err := sampler.Start(t, nil)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	ctx = p.Context(ctx)
 	nextCheck := 10 * calibrationESS // a random walk seldom gives more than one effective draw in ten
 	for done := false; !done; {
 		if done, err = sampling.Step(ctx); err != nil {
-			return nil, err
+			return err
 		}
 		if !done && kept.Len() >= nextCheck {
 			done = enoughForRank(kept)
@@ -153,9 +170,9 @@ func sampleBriefly(ctx context.Context, p *problem.Problem, c *config.Config) (*
 		}
 	}
 	if kept.Len() == 0 {
-		return nil, core.Invalid("sampler", "its limits allow no draws")
+		return core.Invalid("sampler", "its limits allow no draws")
 	}
-	return kept, nil
+	return nil
 }
 
 func enoughForRank(kept *rundir.History) bool {

@@ -33,6 +33,12 @@ func planOf(c *config.Config) (core.Plan, error) {
 	return plan, nil
 }
 
+// IsRaw reports whether a config is sound, and its sampler takes raw simulations.
+func IsRaw(c *config.Config) bool {
+	plan, err := planOf(c)
+	return err == nil && plan.Raw
+}
+
 func checkRawPlan(c *config.Config, plan core.Plan) error {
 	if plan.Table == "" && plan.MaxSimulations < raw.LeastSpare {
 		return core.Invalid("sampler", "its limit of %d simulations does not cover the checks of the simulator; "+

@@ -25,7 +25,7 @@ func Reopen(ctx context.Context, dir string, o problem.Options) (*report.Run, er
 	if page.Prior, err = storedPrior(k); err != nil {
 		return nil, err
 	}
-	if k.Sampler != nil {
+	if k.Sampler != nil || k.Draws.Size > 0 { // a sampler's state may be empty
 		if page.Draws, err = rundir.ReadDraws(filepath.Join(dir, rundir.DrawsFile), rundir.MaxDraws); err != nil {
 			return nil, err
 		}

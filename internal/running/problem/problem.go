@@ -26,6 +26,8 @@ type Options struct {
 	Probe []float64
 	// Width, if not 0, is the number of summaries, which then takes no simulation to learn.
 	Width int
+	// TrustObserved takes that number from the observed data, if it can be told from them.
+	TrustObserved bool
 	// Summaries names the summaries if the simulator does not, provided that it gives that many.
 	Summaries []string
 	// NoSimulations leaves the simulator unstarted, unless it must summarise raw data. Summaries then describes it.
@@ -113,15 +115,15 @@ func (p *Problem) describe(ctx context.Context, data *core.Data, o Options) (cor
 		return description, err
 	}
 	guess := len(description.Observed)
+	if guess == 0 {
+		guess = observed.Width(p.Config)
+	}
 	switch {
 	case o.Width > 0:
 		runner.Width = o.Width
-	case o.NoSimulations:
+	case o.NoSimulations, o.TrustObserved && guess > 0:
 		runner.Width = guess
 	default:
-		if guess == 0 {
-			guess = observed.Width(p.Config)
-		}
 		if err := runner.LearnWidth(ctx, o.Probe, guess); err != nil {
 			return core.Description{}, err
 		}

@@ -3,8 +3,6 @@
 package raw
 
 import (
-	"math"
-
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
@@ -87,5 +85,5 @@ func (s *Set) Allowance(limit int) int {
 		}
 		left--
 	}
-	return len(s.made) + min(left, math.MaxInt32)
+	return len(s.made) + left
 }
