@@ -12,7 +12,8 @@ type Simulator interface {
 	// Simulate fills each row of dst with an independent simulation, using no
 	// randomness but seed. A row with NaN or Inf is an invalid simulation. If the
 	// rows are not dst.Cols wide it returns a [*WidthError], as [Batch.SetRow] does.
-	// It is called from several goroutines at once.
+	// It is called from several goroutines at once. Only if [Description.Batched]
+	// is set may theta hold a θ for each row of dst, one after another.
 	Simulate(ctx context.Context, theta []float64, seed uint64, dst *Batch) error
 }
 
@@ -22,6 +23,17 @@ type Dispatcher interface {
 	Simulator
 	// Dispatch returns when every block is filled or one has failed. Calls do not overlap.
 	Dispatch(ctx context.Context, blocks []Block) error
+}
+
+// A Streamer is a dispatcher that tells of each block as soon as it is filled. A run that makes one
+// simulation at each of many θ uses it to store them as they are made, with every worker kept busy.
+// A plain [Dispatcher] is given those blocks about a second's work at a time instead.
+type Streamer interface {
+	Dispatcher
+	// Stream is Dispatch, but it also calls filled once with the index of each block, in any order. Those calls
+	// may come from any goroutine, but must not overlap or outlast Stream. If one fails, Stream makes no more
+	// and returns that error. There may be very many blocks, and their costs may differ greatly.
+	Stream(ctx context.Context, blocks []Block, filled func(i int) error) error
 }
 
 // A Block is the arguments of one call of [Simulator.Simulate].
@@ -55,6 +67,7 @@ type Description struct {
 	Summaries  []string  // a name for each summary
 	Observed   []float64 // the summaries of Setup.Data
 	Singly     bool      // it wants a seed for each simulation, unless the config sets block_size
+	Batched    bool      // Simulate takes either one θ or a θ for each row, and gains from many rows in a call
 }
 
 // A BlockError is a simulator's lasting failure, with what is needed to repeat it.

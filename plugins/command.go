@@ -65,8 +65,12 @@ func (d commandDriver) open(context.Context) (session, core.Description, error) 
 	return &commandSession{launcher: d.launcher, group: group}, core.Description{}, nil
 }
 
-func (s *commandSession) simulate(ctx context.Context, blocks []core.Block, _ time.Duration) (int, error) {
-	for done, b := range blocks {
+func (s *commandSession) simulate(ctx context.Context, r request) (int, error) {
+	began := time.Now()
+	for done, b := range r.blocks {
+		if done > 0 && r.overdue(began) {
+			return done, nil
+		}
 		for i := range b.Dst.Rows {
 			row, err := s.once(ctx, b.Theta, smallSeed(seedtree.Derive(b.Seed, uint64(i))))
 			if err == nil {
@@ -78,7 +82,7 @@ func (s *commandSession) simulate(ctx context.Context, blocks []core.Block, _ ti
 			}
 		}
 	}
-	return len(blocks), nil
+	return len(r.blocks), nil
 }
 
 func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64) (summaries []float64, err error) {

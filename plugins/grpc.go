@@ -19,6 +19,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/running/trips"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
@@ -141,6 +142,7 @@ func (s *pluginSession) connect(ctx context.Context, d pluginDriver) (descriptio
 		names, err = s.service.Describe(ctx, &wire.DescribeRequest{})
 	}
 	description.Parameters, description.Summaries = names.GetParameters(), names.GetSummaries()
+	description.Batched = names.GetBatched()
 	return description, s.explain(ctx, err)
 }
 
@@ -167,17 +169,19 @@ func (s *pluginSession) explain(ctx context.Context, err error) error {
 	return faultf("the simulator crashed (%s)%s", ending(process.Err), process.Stderr)
 }
 
-func (s *pluginSession) simulate(ctx context.Context, blocks []core.Block, _ time.Duration) (done int, err error) {
-	width, rows := blocks[0].Dst.Cols, 0
-	request, messages := &wire.SimulateRequest{Width: uint32(width)}, make([]wire.Block, len(blocks))
+func (s *pluginSession) simulate(ctx context.Context, r request) (done int, err error) {
+	blocks := r.blocks
+	width := blocks[0].Dst.Cols
+	call := &wire.SimulateRequest{Width: uint32(width), EnoughSeconds: r.limit.Seconds()}
+	messages := make([]wire.Block, len(blocks))
 	for i, b := range blocks {
 		messages[i].Seed, messages[i].Rows = b.Seed, uint32(b.Dst.Rows)
 		if i == 0 || &b.Theta[0] != &blocks[i-1].Theta[0] {
 			messages[i].Theta = wire.Pack(nil, b.Theta)
 		}
-		request.Blocks, rows = append(request.Blocks, &messages[i]), rows+b.Dst.Rows
+		call.Blocks = append(call.Blocks, &messages[i])
 	}
-	response, err := s.service.Simulate(ctx, request, grpc.ForceCodecV2(&s.codec))
+	response, err := s.service.Simulate(ctx, call, grpc.ForceCodecV2(&s.codec))
 	if err != nil {
 		return 0, s.explain(ctx, err)
 	}
@@ -188,11 +192,14 @@ func (s *pluginSession) simulate(ctx context.Context, blocks []core.Block, _ tim
 	for ; done < len(blocks) && len(values) >= 8*len(blocks[done].Dst.Data); done++ {
 		values = wire.Fill(blocks[done].Dst.Data, values)
 	}
-	switch got := len(response.Values) / (8 * width); {
+	got, rows := len(response.Values)/(8*width), trips.Rows(blocks)
+	switch {
 	case response.OtherWidth != nil:
 		return done, &core.WidthError{Got: int(*response.OtherWidth), Want: width}
 	case response.Failure != "" && done < len(blocks):
 		return done, faultf("the simulator failed:\n%s%s", strings.TrimSpace(response.Failure), s.runner.process.Stderr)
+	case response.StoppedEarly && r.limit > 0 && done > 0 && len(values) == 0:
+		return done, nil
 	case done < len(blocks):
 		return done, fmt.Errorf("the plugin returned too few rows: %d of the %d asked for", got, rows)
 	case len(values) > 0:

@@ -14,6 +14,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/child"
+	"github.com/synthlik/synthlik/internal/running/trips"
 )
 
 func init() {
@@ -30,7 +31,8 @@ type scriptDriver struct {
 	env       []string
 	warned    sync.Once
 	slowest   atomic.Int64 // the longest that an answer has taken, in nanoseconds
-	unflushed atomic.Int64 // answers in a row that came only when the script's input closed
+	unflushed atomic.Bool  // the last answer came only when the script's input closed
+	flushes   atomic.Bool  // it has answered a request to simulate with its input open
 }
 
 func newScriptDriver(l *launcher) (_ driver, err error) {
@@ -117,27 +119,44 @@ func (s *scriptSession) read() {
 	})
 }
 
-func (s *scriptSession) simulate(ctx context.Context, blocks []core.Block, expected time.Duration) (done int, err error) {
-	var request []byte
-	rows, filled := 0, 0
-	for _, b := range blocks {
-		request = fmt.Appendf(request, "simulate %d %d", smallSeed(b.Seed), b.Dst.Rows)
+// A script's rows are known to match their blocks only once the right number has come. So they are held
+// until then, unless that takes this long, which is many times what a trip should take.
+const holdRows = 500 * time.Millisecond
+
+// simulate cannot stop early, since a script reads all that it has been sent.
+func (s *scriptSession) simulate(ctx context.Context, r request) (done int, err error) {
+	var lines []byte
+	for _, b := range r.blocks {
+		lines = fmt.Appendf(lines, "simulate %d %d", smallSeed(b.Seed), b.Dst.Rows)
 		for _, x := range b.Theta {
-			request = append(append(request, ' '), formatNumber(x)...)
+			lines = append(append(lines, ' '), formatNumber(x)...)
 		}
-		request, rows = append(request, '\n'), rows+b.Dst.Rows
+		lines = append(lines, '\n')
 	}
-	err = s.exchange(ctx, string(request), rows, expected, func(row []float64) error {
-		if err := blocks[done].Dst.SetRow(filled, row); err != nil {
+	filled, told := 0, time.Now()
+	err = s.exchange(ctx, string(lines), trips.Rows(r.blocks), r.expected, func(row []float64) error {
+		dst := &r.blocks[done].Dst
+		if err := dst.SetRow(filled, row); err != nil {
 			return err
 		}
-		if filled++; filled == blocks[done].Dst.Rows {
-			done, filled = done+1, 0
+		filled++
+		if filled < dst.Rows {
+			return nil
+		}
+		done, filled = done+1, 0
+		if done < len(r.blocks) && r.limit > 0 && time.Since(told) > holdRows {
+			r.progress(done)
+			told = time.Now()
 		}
 		return nil
 	})
+	if err == nil && !s.spent {
+		s.flushes.Store(true)
+	}
 	return done, err
 }
+
+var errTooFew = errors.New("the script printed too few rows")
 
 var errTooMany = errors.New("the script printed too many rows; answer `simulate SEED N ...` with exactly N lines of numbers, and print other numbers to stderr")
 
@@ -149,6 +168,7 @@ func (s *scriptSession) exchange(ctx context.Context, request string, rows int, 
 		return errTooMany
 	}
 	defer func() { s.spent = s.spent || err != nil }()
+	suspect := s.unflushed.Load() // read first, since sessions that wait alike may all finish alike
 	sent := make(chan struct{})
 	go func() {
 		_, _ = s.process.Stdin.WriteString(request) // if the script has died, its output ends too
@@ -183,12 +203,13 @@ func (s *scriptSession) exchange(ctx context.Context, request string, rows int, 
 	}
 	switch took := time.Since(start); {
 	case closed.IsZero():
-		s.unflushed.Store(0)
-	case time.Since(closed) > 250*time.Millisecond:
+		s.unflushed.Store(false)
+	case time.Since(closed) > 250*time.Millisecond || s.flushes.Load():
 		s.slowest.Store(max(s.slowest.Load(), int64(took)))
-	case s.unflushed.Add(1) > 1:
+	case suspect:
 		return errors.New("the script stays silent until its input is closed; flush its standard output after each answer")
 	default: // chance, or an unflushed buffer: a slightly different wait will tell
+		s.unflushed.Store(true)
 		s.slowest.Store(max(s.slowest.Load(), int64(took/4)))
 	}
 	if len(s.rows) > 0 {
@@ -204,7 +225,7 @@ func (s *scriptSession) explainEnd(got, rows int, closed bool) error {
 	s.process.Stop(time.Second)
 	switch how, output := ending(s.process.Err), s.process.Stderr; {
 	case closed && s.process.Err == nil:
-		return fmt.Errorf("the script printed too few rows: %d of the %d asked for; print one line of numbers, and nothing else on it, for each simulation%s", got, rows, output)
+		return fmt.Errorf("%w: %d of the %d asked for; print one line of numbers, and nothing else on it, for each simulation%s", errTooFew, got, rows, output)
 	case s.process.Err == nil && s.spoke:
 		return faultf("the script exited after too few rows: %d of the %d asked for; it must answer in full, and keep reading its input%s", got, rows, output)
 	case !s.spoke:

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
@@ -94,7 +95,11 @@ func (s *service) Describe(ctx context.Context, _ *wire.DescribeRequest) (*wire.
 	if err := s.start(ctx); err != nil {
 		return nil, err
 	}
-	return &wire.DescribeResponse{Parameters: s.description.Parameters, Summaries: s.description.Summaries}, nil
+	return &wire.DescribeResponse{
+		Parameters: s.description.Parameters,
+		Summaries:  s.description.Summaries,
+		Batched:    s.description.Batched,
+	}, nil
 }
 
 func (s *service) Simulate(ctx context.Context, request *wire.SimulateRequest) (*wire.SimulateResponse, error) {
@@ -108,7 +113,12 @@ func (s *service) Simulate(ctx context.Context, request *wire.SimulateRequest) (
 	if size <= len(s.shared) {
 		response.Values = s.shared[:0]
 	}
-	for _, block := range request.Blocks {
+	began := time.Now()
+	for i, block := range request.Blocks {
+		if i > 0 && request.EnoughSeconds > 0 && time.Since(began).Seconds() > request.EnoughSeconds {
+			response.StoppedEarly = true
+			break
+		}
 		if len(block.Theta) > 0 {
 			theta = block.Theta
 		}

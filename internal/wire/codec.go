@@ -24,7 +24,12 @@ func (*Codec) Marshal(message any) (mem.BufferSlice, error) {
 	var parts mem.BufferSlice
 	if reply, ok := message.(*SimulateResponse); ok {
 		parts = append(parts, mem.SliceBuffer(protowire.AppendVarint([]byte{valuesTag}, uint64(len(reply.Values)))), mem.SliceBuffer(reply.Values))
-		message = &SimulateResponse{Failure: reply.Failure, OtherWidth: reply.OtherWidth, SharedBytes: reply.SharedBytes}
+		message = &SimulateResponse{
+			Failure:      reply.Failure,
+			OtherWidth:   reply.OtherWidth,
+			SharedBytes:  reply.SharedBytes,
+			StoppedEarly: reply.StoppedEarly,
+		}
 	}
 	rest, err := proto.Marshal(message.(proto.Message))
 	return append(parts, mem.SliceBuffer(rest)), err

@@ -295,6 +295,7 @@ type DescribeResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Parameters    []string               `protobuf:"bytes,1,rep,name=parameters,proto3" json:"parameters,omitempty"` // the order of theta; if empty, the config's
 	Summaries     []string               `protobuf:"bytes,2,rep,name=summaries,proto3" json:"summaries,omitempty"`   // may be empty
+	Batched       bool                   `protobuf:"varint,3,opt,name=batched,proto3" json:"batched,omitempty"`      // the plugin also takes blocks with a theta for each row
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -343,11 +344,20 @@ func (x *DescribeResponse) GetSummaries() []string {
 	return nil
 }
 
+func (x *DescribeResponse) GetBatched() bool {
+	if x != nil {
+		return x.Batched
+	}
+	return false
+}
+
 type Block struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Theta         []byte                 `protobuf:"bytes,1,opt,name=theta,proto3" json:"theta,omitempty"` // if empty, that of the block before
-	Seed          uint64                 `protobuf:"fixed64,2,opt,name=seed,proto3" json:"seed,omitempty"` // the block's only source of randomness
-	Rows          uint32                 `protobuf:"varint,3,opt,name=rows,proto3" json:"rows,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One theta for all the rows or, only for a batched plugin, one for each row.
+	// If empty, that of the block before.
+	Theta         []byte `protobuf:"bytes,1,opt,name=theta,proto3" json:"theta,omitempty"`
+	Seed          uint64 `protobuf:"fixed64,2,opt,name=seed,proto3" json:"seed,omitempty"` // the block's only source of randomness
+	Rows          uint32 `protobuf:"varint,3,opt,name=rows,proto3" json:"rows,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -404,9 +414,12 @@ func (x *Block) GetRows() uint32 {
 }
 
 type SimulateRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Blocks        []*Block               `protobuf:"bytes,1,rep,name=blocks,proto3" json:"blocks,omitempty"`
-	Width         uint32                 `protobuf:"varint,2,opt,name=width,proto3" json:"width,omitempty"` // the number of summaries that the host expects
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Blocks []*Block               `protobuf:"bytes,1,rep,name=blocks,proto3" json:"blocks,omitempty"`
+	Width  uint32                 `protobuf:"varint,2,opt,name=width,proto3" json:"width,omitempty"` // the number of summaries that the host expects
+	// If not 0, the plugin should begin no more blocks after this long, so that the host can store
+	// the results and share out the rest. It always makes the first block. It may ignore this field.
+	EnoughSeconds float64 `protobuf:"fixed64,3,opt,name=enough_seconds,json=enoughSeconds,proto3" json:"enough_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -455,12 +468,20 @@ func (x *SimulateRequest) GetWidth() uint32 {
 	return 0
 }
 
+func (x *SimulateRequest) GetEnoughSeconds() float64 {
+	if x != nil {
+		return x.EnoughSeconds
+	}
+	return 0
+}
+
 type SimulateResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Values        []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`                                  // the rows of every block, or of those before a failure
+	Values        []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`                                  // the rows of every block, or of those before a failure or an early stop
 	Failure       string                 `protobuf:"bytes,2,opt,name=failure,proto3" json:"failure,omitempty"`                                // why the next block failed, such as a traceback
 	OtherWidth    *uint32                `protobuf:"varint,3,opt,name=other_width,json=otherWidth,proto3,oneof" json:"other_width,omitempty"` // set if a row did not have the expected width
 	SharedBytes   uint64                 `protobuf:"varint,4,opt,name=shared_bytes,json=sharedBytes,proto3" json:"shared_bytes,omitempty"`    // if not 0, the values are this many bytes at the start of shared_path
+	StoppedEarly  bool                   `protobuf:"varint,5,opt,name=stopped_early,json=stoppedEarly,proto3" json:"stopped_early,omitempty"` // the other blocks were left because enough_seconds had passed
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -523,6 +544,13 @@ func (x *SimulateResponse) GetSharedBytes() uint64 {
 	return 0
 }
 
+func (x *SimulateResponse) GetStoppedEarly() bool {
+	if x != nil {
+		return x.StoppedEarly
+	}
+	return false
+}
+
 var File_simulator_proto protoreflect.FileDescriptor
 
 const file_simulator_proto_rawDesc = "" +
@@ -547,25 +575,28 @@ const file_simulator_proto_rawDesc = "" +
 	"unreadable\"+\n" +
 	"\x11SummariseResponse\x12\x16\n" +
 	"\x06values\x18\x01 \x01(\fR\x06values\"\x11\n" +
-	"\x0fDescribeRequest\"P\n" +
+	"\x0fDescribeRequest\"j\n" +
 	"\x10DescribeResponse\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +
 	"parameters\x12\x1c\n" +
-	"\tsummaries\x18\x02 \x03(\tR\tsummaries\"E\n" +
+	"\tsummaries\x18\x02 \x03(\tR\tsummaries\x12\x18\n" +
+	"\abatched\x18\x03 \x01(\bR\abatched\"E\n" +
 	"\x05Block\x12\x14\n" +
 	"\x05theta\x18\x01 \x01(\fR\x05theta\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x06R\x04seed\x12\x12\n" +
-	"\x04rows\x18\x03 \x01(\rR\x04rows\"]\n" +
+	"\x04rows\x18\x03 \x01(\rR\x04rows\"\x84\x01\n" +
 	"\x0fSimulateRequest\x124\n" +
 	"\x06blocks\x18\x01 \x03(\v2\x1c.synthlik.simulator.v1.BlockR\x06blocks\x12\x14\n" +
-	"\x05width\x18\x02 \x01(\rR\x05width\"\x9d\x01\n" +
+	"\x05width\x18\x02 \x01(\rR\x05width\x12%\n" +
+	"\x0eenough_seconds\x18\x03 \x01(\x01R\renoughSeconds\"\xc2\x01\n" +
 	"\x10SimulateResponse\x12\x16\n" +
 	"\x06values\x18\x01 \x01(\fR\x06values\x12\x18\n" +
 	"\afailure\x18\x02 \x01(\tR\afailure\x12$\n" +
 	"\vother_width\x18\x03 \x01(\rH\x00R\n" +
 	"otherWidth\x88\x01\x01\x12!\n" +
-	"\fshared_bytes\x18\x04 \x01(\x04R\vsharedBytesB\x0e\n" +
+	"\fshared_bytes\x18\x04 \x01(\x04R\vsharedBytes\x12#\n" +
+	"\rstopped_early\x18\x05 \x01(\bR\fstoppedEarlyB\x0e\n" +
 	"\f_other_width2\x85\x03\n" +
 	"\tSimulator\x12^\n" +
 	"\tConfigure\x12'.synthlik.simulator.v1.ConfigureRequest\x1a(.synthlik.simulator.v1.ConfigureResponse\x12^\n" +

@@ -8,12 +8,17 @@
 # numeric vector; without it a data set is its own summaries. `parameters` names the
 # elements of theta, in the config's order. Return NA for an invalid simulation.
 synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
-  # Making a string of each number is slower than most models, so one sprintf writes up to
-  # 99 columns at once, which is its limit. Hexadecimal is exact, and faster than decimal.
+  # Hexadecimal is exact, and faster than decimal.
+  as_line <- function(row) {
+    if (length(row) == 0) stop("simulate or summarise returned nothing", call. = FALSE)
+    paste(sprintf("%a", as.double(row)), collapse = " ")
+  }
+
+  # For many rows, making a string of each number is slower than most models,
+  # so one sprintf writes up to 99 columns at once, which is its limit.
   as_lines <- function(rows) {
     width <- length(rows[[1]])
-    if (any(lengths(rows) != width)) return(vapply(rows, function(row) as_lines(list(row)), ""))
-    if (width == 0) stop("simulate or summarise returned nothing", call. = FALSE)
+    if (width == 0 || any(lengths(rows) != width)) return(vapply(rows, as_line, ""))
     values <- matrix(as.double(unlist(rows, use.names = FALSE)), nrow = width)
     pieces <- lapply(seq.int(1, width, 99), function(first) {
       columns <- lapply(first:min(first + 98, width), function(j) values[j, ])
@@ -26,6 +31,8 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     set.seed(as.integer(fields[2]))
     theta <- as.double(fields[-(1:3)])
     names(theta) <- parameters
+    # The emulator asks for one row at each theta, and as_lines would then take longer than a quick model.
+    if (fields[3] == "1") return(as_line(unlist(summarise(simulate(theta)))))
     as_lines(lapply(seq_len(as.integer(fields[3])), function(i) unlist(summarise(simulate(theta)))))
   }
 
@@ -38,7 +45,7 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     summaries <- unlist(summarise(drop(data)))
     labels <- names(summaries)
     named <- !is.null(labels) && all(nzchar(labels)) && !anyDuplicated(labels)
-    c(if (named) paste(c("#summaries", labels), collapse = "\t"), as_lines(list(summaries)))
+    c(if (named) paste(c("#summaries", labels), collapse = "\t"), as_line(summaries))
   }
 
   input <- file("stdin", open = "r")

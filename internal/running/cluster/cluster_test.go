@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/running/trips"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
@@ -95,6 +96,38 @@ func TestResultIsAssembledFromOneDelivery(t *testing.T) {
 	accept(broken[2:]...)
 	if len(a.awaited) != 0 || !slices.Equal(sims.Data, want) || a.rowCost != time.Millisecond {
 		t.Errorf("got %v at %s a row, with %d tasks awaited", sims.Data, a.rowCost, len(a.awaited))
+	}
+}
+
+func TestStreamedTaskIsReportedInPartsAndHandedBack(t *testing.T) {
+	sims := core.NewBatch(100, 1)
+	var blocks []core.Block
+	for i := range sims.Rows {
+		blocks = append(blocks, core.Block{Seed: uint64(i), Dst: sims.Slice(i, i+1)})
+	}
+	var reported []int
+	a := &assembly{queue: trips.NewQueue(blocks, 4, func(i int) error {
+		reported = append(reported, i)
+		return nil
+	})}
+	answer := func(header result, values ...float64) {
+		t.Helper()
+		if err := a.accept(encodeResult(header, wire.Pack(nil, values))); err != nil {
+			t.Fatal(err)
+		}
+	}
+	a.awaitTrip("first", a.queue.Take(1))
+	answer(result{ID: "first"}, 10)
+
+	// Blocks 1 to 4 go to a worker that dies after two of them, and then to one that stops after one.
+	a.awaitTrip("second", a.queue.Take(1))
+	answer(result{ID: "second", Attempt: 1, Left: 2, Interim: true}, 11, 12)
+	answer(result{ID: "second", Attempt: 2, Left: 3}, 11)
+	if !slices.Equal(reported, []int{0, 1, 2}) || !slices.Equal(sims.Data[:4], []float64{10, 11, 12, 0}) {
+		t.Errorf("blocks %v were reported, with the values %v", reported, sims.Data[:4])
+	}
+	if next := a.queue.Take(1); len(a.awaited) != 0 || next.Blocks[0].Seed != 3 {
+		t.Errorf("%d tasks are awaited, and the next begins at block %d", len(a.awaited), next.Blocks[0].Seed)
 	}
 }
 

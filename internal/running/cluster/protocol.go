@@ -49,6 +49,9 @@ func identityOf(p *problem.Problem) identity {
 		"the parameters' names":   hash(p.Prior.All),
 		"the number of summaries": hash(p.Runner.Width),
 	}
+	if p.Runner.Batched {
+		id["whether the simulator is batched"] = hash(true)
+	}
 	for path, value := range p.Config.Settled() {
 		if strings.HasPrefix(path, "simulator") {
 			id[path] = hash(value)
@@ -76,10 +79,12 @@ type welcome struct {
 type task struct {
 	ID     string      `json:"id"`
 	Blocks []taskBlock `json:"blocks"`
+	// Limit, if it is not 0, lets the worker answer with only the first blocks once it has taken this long.
+	Limit time.Duration `json:"limit,omitempty"`
 }
 
 type taskBlock struct {
-	Theta []float64 `json:"theta"`
+	Theta []float64 `json:"theta"` // one θ, or for a batched simulator perhaps one for each row
 	Seed  uint64    `json:"seed"`
 	Rows  int       `json:"rows"`
 }
@@ -93,6 +98,12 @@ type result struct {
 	Took    time.Duration `json:"took"`
 	Failure string        `json:"failure,omitempty"`
 	Block   int           `json:"block,omitempty"` // which one failed
+	// Row is what failed, if that was one row of the block made alone.
+	Row *taskBlock `json:"row,omitempty"`
+
+	// These are only for a task with a limit.
+	Left    int  `json:"left,omitempty"`    // how many of its last blocks have no values here
+	Interim bool `json:"interim,omitempty"` // the worker keeps those blocks, and will answer again
 }
 
 // encodeResult returns the message for one part of a result.
@@ -120,7 +131,7 @@ func splitResult(header result, values []byte, maxPayload int) (messages [][]byt
 	return messages
 }
 
-// blocksThatFit returns how many blocks a task may hold within the server's payload limit.
+// blocksThatFit returns how many blocks, each with so many values of θ, a task may hold within the payload limit.
 func blocksThatFit(maxPayload, parameters int) int {
 	const perTask, perBlock, perParameter = 100, 80, 26 // the most bytes of JSON
 	return (maxPayload - perTask) / (perBlock + perParameter*parameters)

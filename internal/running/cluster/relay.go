@@ -19,9 +19,10 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/trips"
 )
 
-// A Relay is a [core.Dispatcher] whose blocks are simulated by workers.
+// A Relay is a [core.Streamer] whose blocks are simulated by workers.
 type Relay struct {
 	name, run string
 	log       *slog.Logger
@@ -143,16 +144,14 @@ func (r *Relay) Dispatch(ctx context.Context, blocks []core.Block) error {
 	defer r.dispatching.Unlock()
 	defer func() { clear(r.assembly.awaited) }() // after a failure, late results are strays
 
-	maxPayload := int(r.conn.MaxPayload())
-	fit := blocksThatFit(maxPayload, len(blocks[0].Theta))
-	if fit < 1 {
-		return fmt.Errorf("the server's max_payload of %d bytes is too small for one task; raise it", maxPayload)
+	fit, err := r.blocksInTask(blocks[0])
+	if err != nil {
+		return err
 	}
 	_, slots := r.Workers()
 	size := min(fit, taskSize(len(blocks), blocks[0].Dst.Rows, slots, r.assembly.rowCost))
 	for some := range slices.Chunk(blocks, size) {
-		r.sent++
-		r.publish(r.assembly.await(fmt.Sprint(r.sitting, r.sent), some))
+		r.publish(r.assembly.await(r.nextID(), some))
 	}
 	for len(r.assembly.awaited) > 0 {
 		if err := r.receive(ctx); err != nil {
@@ -160,6 +159,55 @@ func (r *Relay) Dispatch(ctx context.Context, blocks []core.Block) error {
 		}
 	}
 	return nil
+}
+
+// Besides a task for each slot, and one to follow it, this many wait for workers that have yet to be heard from.
+const spareTasks = 16
+
+// Stream implements [core.Streamer]. It sends tasks only a little ahead of the workers, so that each
+// can be sized by what the last ones cost.
+func (r *Relay) Stream(ctx context.Context, blocks []core.Block, filled func(i int) error) error {
+	if len(blocks) == 0 {
+		return nil
+	}
+	r.dispatching.Lock()
+	defer r.dispatching.Unlock()
+	fit, err := r.blocksInTask(blocks[0])
+	if err != nil {
+		return err
+	}
+	queue := trips.NewQueue(blocks, fit, filled)
+	r.assembly.queue = queue
+	defer func() {
+		clear(r.assembly.awaited)
+		r.assembly.queue = nil
+	}()
+	for queue.Waiting() || queue.Away() > 0 {
+		_, slots := r.Workers()
+		for queue.Waiting() && queue.Away() < 2*slots+spareTasks {
+			r.publish(r.assembly.awaitTrip(r.nextID(), queue.Take(slots)))
+		}
+		if err := r.receive(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Relay) nextID() string {
+	r.sent++
+	return fmt.Sprint(r.sitting, r.sent)
+}
+
+// blocksInTask returns how many blocks fit in a task, given the first, which has as many values of θ as any.
+func (r *Relay) blocksInTask(first core.Block) (int, error) {
+	maxPayload := int(r.conn.MaxPayload())
+	fit := blocksThatFit(maxPayload, len(first.Theta))
+	if fit < 1 {
+		return 0, fmt.Errorf("the server's max_payload of %d bytes is too small for one task; "+
+			"raise it, or for a batched simulator lower likelihood.block_size", maxPayload)
+	}
+	return fit, nil
 }
 
 // taskSize returns how many blocks to put in a task: up to taskTime of work, so long as every slot gets a task.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/running/simulate"
+	"github.com/synthlik/synthlik/internal/running/trips"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
@@ -64,44 +66,110 @@ func (w *worker) perform(ctx context.Context, run string, m jetstream.Msg) {
 		}
 	}()
 
-	maxPayload := int(w.conn.MaxPayload())
-	header := result{ID: t.ID, Worker: w.hello.Worker, Attempt: rand.Uint64()}
 	began := time.Now()
-	values, failed, err := w.simulate(ctx, t.Blocks)
+	// answer sends the values of the first blocks. Each answer is a delivery of its own.
+	answer := func(header result, made []core.Block) error {
+		header.ID, header.Worker = t.ID, w.hello.Worker
+		header.Attempt = rand.Uint64()
+		header.Took = time.Since(began)
+		return w.send(run, header, made)
+	}
+	blocks, err := w.blocksOf(t)
+	interim := func(done int) { _ = answer(result{Left: len(blocks) - done, Interim: true}, blocks[:done]) }
+	done := 0
+	if err == nil {
+		done, err = w.simulate(ctx, blocks, t.Limit, interim)
+	}
 	if ctx.Err() != nil {
 		_ = m.Nak()
 		return
 	}
-	header.Took = time.Since(began)
 	if err != nil {
-		header.Block = failed
-		// The space keeps an error with no text from reading as success.
-		header.Failure = fmt.Sprintf("%.*s", min(maxFailure, maxPayload/8), err.Error()+" ")
+		if t.Limit > 0 && done > 0 {
+			interim(done)
+		}
+		err = answer(w.failureOf(blocks, done, err), nil)
+	} else {
+		err = answer(result{Left: len(blocks) - done}, blocks[:done])
 	}
-	for i, message := range splitResult(header, values, maxPayload) {
+	if err == nil {
+		_ = m.Ack()
+	}
+}
+
+// blocksOf returns a task's blocks, with room for their simulations.
+func (w *worker) blocksOf(t task) ([]core.Block, error) {
+	errMisfit := errors.New("the task does not fit this worker's simulator")
+	if len(t.Blocks) == 0 {
+		return nil, errMisfit
+	}
+	blocks := make([]core.Block, len(t.Blocks))
+	rows := 0
+	for i, b := range t.Blocks {
+		oneTheta := len(b.Theta) == w.parameters
+		thetaForEach := w.runner.Batched && len(b.Theta) == b.Rows*w.parameters
+		rows += b.Rows
+		if !oneTheta && !thetaForEach || b.Rows < 1 || rows < b.Rows || w.runner.CheckSize(rows) != nil {
+			return nil, errMisfit
+		}
+		blocks[i] = core.Block{Theta: b.Theta, Seed: b.Seed, Dst: *core.NewBatch(b.Rows, w.runner.Width)}
+	}
+	return blocks, nil
+}
+
+// simulate fills blocks as a [trips.Traveller] does, whether or not the simulator is one.
+func (w *worker) simulate(ctx context.Context, blocks []core.Block, limit time.Duration,
+	progress func(done int),
+) (done int, err error) {
+	if traveller, ok := w.runner.Simulator.(trips.Traveller); ok {
+		return traveller.Trip(ctx, blocks, limit, progress)
+	}
+	began := time.Now()
+	for done < len(blocks) {
+		if failure := simulate.Safely(ctx, w.runner.Simulator, &blocks[done]); failure != nil {
+			return done, failure
+		}
+		done++
+		if limit > 0 && time.Since(began) > limit {
+			break
+		}
+	}
+	return done, nil
+}
+
+// failureOf returns the header of a result that reports an error, which came after so many blocks were filled.
+func (w *worker) failureOf(blocks []core.Block, done int, err error) result {
+	// The space keeps an error with no text from reading as success.
+	text := fmt.Sprintf("%.*s", min(maxFailure, int(w.conn.MaxPayload())/8), err.Error()+" ")
+	header := result{Failure: text, Block: done}
+	failure, ok := errors.AsType[*core.BlockError](err)
+	if !ok {
+		return header
+	}
+	whole := slices.IndexFunc(blocks, func(b core.Block) bool {
+		return b.Seed == failure.Seed && slices.Equal(b.Theta, failure.Theta)
+	})
+	if whole >= 0 {
+		header.Block = whole
+	} else {
+		header.Row = &taskBlock{Theta: failure.Theta, Seed: failure.Seed, Rows: failure.Rows}
+	}
+	return header
+}
+
+// send publishes a result, with the values of the blocks that were made.
+func (w *worker) send(run string, header result, made []core.Block) error {
+	var values []byte
+	for _, b := range made {
+		values = wire.Pack(values, b.Dst.Data)
+	}
+	for i, message := range splitResult(header, values, int(w.conn.MaxPayload())) {
 		if i > 0 {
 			_ = w.conn.Flush() // so that a large result does not pile up in the client
 		}
-		if w.conn.Publish(subject(w.name, run, "result"), message) != nil {
-			return
+		if err := w.conn.Publish(subject(w.name, run, "result"), message); err != nil {
+			return err
 		}
 	}
-	_ = m.Ack()
-}
-
-// simulate returns the blocks' values, packed, or else which block failed and why.
-func (w *worker) simulate(ctx context.Context, blocks []taskBlock) (values []byte, failed int, err error) {
-	rows := 0
-	for i, b := range blocks {
-		if len(b.Theta) != w.parameters || b.Rows < 1 || w.runner.CheckSize(rows+b.Rows) != nil {
-			return nil, i, errors.New("the task does not fit this worker's simulator")
-		}
-		rows += b.Rows
-		block := core.Block{Theta: b.Theta, Seed: b.Seed, Dst: *core.NewBatch(b.Rows, w.runner.Width)}
-		if failure := simulate.Safely(ctx, w.runner.Simulator, &block); failure != nil {
-			return nil, i, failure
-		}
-		values = wire.Pack(values, block.Dst.Data)
-	}
-	return values, 0, nil
+	return nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"slices"
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
@@ -33,6 +35,9 @@ func (r *Runner) explain(err error) error {
 	if !ok {
 		return err
 	}
+	if len(failure.Theta) > len(r.order) {
+		return r.explainBatch(failure, err)
+	}
 	var pairs []string
 	for k, i := range r.order {
 		if parameter := r.config.Parameters[i]; parameter.Value == nil {
@@ -52,4 +57,29 @@ func (r *Runner) explain(err error) error {
 		words = append(words, "--set", setting)
 	}
 	return fmt.Errorf("%w\nTo reproduce it: %s", err, shell.CommandLine(words...))
+}
+
+// explainBatch is for a block with a θ for each row. Those are too many for a command, so they go in a file.
+func (r *Runner) explainBatch(failure *core.BlockError, err error) error {
+	err = fmt.Errorf("in a call with %d rows of θ and seed %d, %w", failure.Rows, failure.Seed, err)
+	path, saveErr := saveRows(failure.Theta, len(r.order))
+	if saveErr != nil {
+		return fmt.Errorf("%w\nTo reproduce it, repeat the run. The rows could not be saved: %w", err, saveErr)
+	}
+	return fmt.Errorf("%w\nTo reproduce it, give the simulator that seed and the rows saved in %s. "+
+		"In Python: simulate(np.loadtxt(%[2]q, ndmin=2), np.random.default_rng(%d))", err, path, failure.Seed)
+}
+
+// saveRows writes a matrix to a new temporary file, exactly, and returns its path.
+func saveRows(values []float64, cols int) (path string, err error) {
+	var text strings.Builder
+	for row := range slices.Chunk(values, cols) {
+		fmt.Fprintln(&text, strings.Trim(fmt.Sprint(row), "[]"))
+	}
+	file, err := os.CreateTemp("", "synthlik-thetas-*.txt")
+	if err != nil {
+		return "", err
+	}
+	_, err = file.WriteString(text.String())
+	return file.Name(), errors.Join(err, file.Close())
 }

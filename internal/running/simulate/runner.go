@@ -29,6 +29,7 @@ type Runner struct {
 	Simulator core.Simulator // takes every parameter, fixed ones too, in its own order
 	Workers   int            // how many simulations may run at once
 	Width     int            // how many summaries a simulation has, with the excluded ones
+	Batched   bool           // a block may have a θ for each of its rows
 	// Relay, if it is set, is given the blocks in place of the simulator, and is closed with it.
 	Relay core.Dispatcher
 
@@ -80,6 +81,7 @@ func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, 
 	}
 	r.Width = len(description.Summaries)
 	r.singly = description.Singly
+	r.Batched = description.Batched
 	return description, nil
 }
 

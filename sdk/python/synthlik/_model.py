@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -55,10 +56,13 @@ class Model:
     draw: Callable[..., Any]
     reduce: Callable[..., Any]
     vectorised: bool
+    batched: bool
     parameters: Sequence[str]
     summaries: Sequence[str]
+    parameter_count: int = 0  # known once it is configured
 
     def configure(self, request: wire.ConfigureRequest) -> wire.ConfigureResponse:
+        self.parameter_count = len(request.parameters)
         options = json.loads(request.options_json)
         for_draw, for_reduce = _accepted(self.draw, options), _accepted(self.reduce, options)
         for key in options.keys() - for_draw.keys() - for_reduce.keys():
@@ -72,17 +76,20 @@ class Model:
         data = np.frombuffer(request.values, PACKED).copy()
         if min(request.rows, request.cols) > 1:
             data = data.reshape(request.rows, request.cols)
-        summaries = self._stack(data[None], 1) if self.vectorised else self._row(data)
+        summaries = self._stack(data[None], 1) if self.vectorised or self.batched else self._row(data)
         return wire.SummariseResponse(values=summaries.tobytes())
 
     def describe(self, request: wire.DescribeRequest) -> wire.DescribeResponse:
-        return wire.DescribeResponse(parameters=self.parameters, summaries=self.summaries)
+        return wire.DescribeResponse(parameters=self.parameters, summaries=self.summaries, batched=self.batched)
 
     def simulate(self, request: wire.SimulateRequest) -> wire.SimulateResponse:
         done: list[bytes] = []
         theta = np.empty(0)
+        deadline = time.monotonic() + (request.enough_seconds or np.inf)
         try:
             for block in request.blocks:
+                if done and time.monotonic() > deadline:
+                    return wire.SimulateResponse(values=b"".join(done), stopped_early=True)
                 if block.theta:
                     theta = np.frombuffer(block.theta, PACKED)
                 done.append(self._block(theta, np.random.default_rng(block.seed), block.rows, request.width))
@@ -95,7 +102,11 @@ class Model:
         return wire.SimulateResponse(values=b"".join(done))
 
     def _block(self, theta: Array, rng: np.random.Generator, n: int, width: int) -> bytes:
-        if self.vectorised:
+        if self.batched:
+            # The host sends either a theta for each row, or one for them all.
+            thetas = np.broadcast_to(theta.reshape(-1, self.parameter_count), (n, self.parameter_count))
+            parts = [self._stack(self.draw(thetas.copy(), rng), n)]
+        elif self.vectorised:
             parts = [self._stack(self.draw(theta.copy(), rng, n), n)]
         else:
             parts = [self._row(self.draw(theta.copy(), rng)) for _ in range(n)]
@@ -120,8 +131,9 @@ class Model:
         summaries = self._summaries(data)
         if len(summaries) != n:
             amount = "few" if len(summaries) < n else "many"
+            form = "batched" if self.batched else "vectorised"
             raise ShapeError(
-                f"the vectorised simulator returned too {amount} rows: shape {summaries.shape} for n = {n}; "
+                f"the {form} simulator returned too {amount} rows: shape {summaries.shape} for n = {n}; "
                 "the first axis must run over the simulations"
             )
         return summaries.reshape(n, -1)

@@ -21,6 +21,7 @@ def serve(
     summarise: Callable[..., Any] | None = None,
     *,
     vectorised: bool = False,
+    batched: bool = False,
     parameters: Sequence[str] = (),
     summaries: Sequence[str] = (),
 ) -> None:
@@ -33,13 +34,20 @@ def serve(
     If vectorised, simulate(theta, rng, n) returns n data sets, stacked on the first axis,
     and summarise takes and returns such a stack.
 
+    If batched, simulate(thetas, rng) takes an array of shape (n, parameters) and returns a
+    data set for each row, stacked likewise. summarise takes and returns such a stack.
+
     parameters is the order of theta, matched to the config by name, and summaries names the
     summaries. The config's simulator.options arrive as keyword arguments.
     """
+    if vectorised and batched:
+        raise ValueError(
+            "choose vectorised=True for simulate(theta, rng, n), or batched=True for simulate(thetas, rng)"
+        )
     if os.environ.get("SYNTHLIK_PLUGIN") != "simulator":
         sys.exit("This is a simulator plugin. Name it in a config and run: synthlik check CONFIG")
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the host decides when to stop
-    model = Model(simulate, summarise or (lambda data: data), vectorised, parameters, summaries)
+    model = Model(simulate, summarise or (lambda data: data), vectorised, batched, parameters, summaries)
     finished = threading.Event()
 
     def shut_down(request: bytes, context: grpc.ServicerContext) -> bytes:

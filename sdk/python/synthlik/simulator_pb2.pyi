@@ -46,12 +46,14 @@ class DescribeRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class DescribeResponse(_message.Message):
-    __slots__ = ("parameters", "summaries")
+    __slots__ = ("parameters", "summaries", "batched")
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     SUMMARIES_FIELD_NUMBER: _ClassVar[int]
+    BATCHED_FIELD_NUMBER: _ClassVar[int]
     parameters: _containers.RepeatedScalarFieldContainer[str]
     summaries: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, parameters: _Optional[_Iterable[str]] = ..., summaries: _Optional[_Iterable[str]] = ...) -> None: ...
+    batched: bool
+    def __init__(self, parameters: _Optional[_Iterable[str]] = ..., summaries: _Optional[_Iterable[str]] = ..., batched: bool = ...) -> None: ...
 
 class Block(_message.Message):
     __slots__ = ("theta", "seed", "rows")
@@ -64,21 +66,25 @@ class Block(_message.Message):
     def __init__(self, theta: _Optional[bytes] = ..., seed: _Optional[int] = ..., rows: _Optional[int] = ...) -> None: ...
 
 class SimulateRequest(_message.Message):
-    __slots__ = ("blocks", "width")
+    __slots__ = ("blocks", "width", "enough_seconds")
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
+    ENOUGH_SECONDS_FIELD_NUMBER: _ClassVar[int]
     blocks: _containers.RepeatedCompositeFieldContainer[Block]
     width: int
-    def __init__(self, blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., width: _Optional[int] = ...) -> None: ...
+    enough_seconds: float
+    def __init__(self, blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., width: _Optional[int] = ..., enough_seconds: _Optional[float] = ...) -> None: ...
 
 class SimulateResponse(_message.Message):
-    __slots__ = ("values", "failure", "other_width", "shared_bytes")
+    __slots__ = ("values", "failure", "other_width", "shared_bytes", "stopped_early")
     VALUES_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
     OTHER_WIDTH_FIELD_NUMBER: _ClassVar[int]
     SHARED_BYTES_FIELD_NUMBER: _ClassVar[int]
+    STOPPED_EARLY_FIELD_NUMBER: _ClassVar[int]
     values: bytes
     failure: str
     other_width: int
     shared_bytes: int
-    def __init__(self, values: _Optional[bytes] = ..., failure: _Optional[str] = ..., other_width: _Optional[int] = ..., shared_bytes: _Optional[int] = ...) -> None: ...
+    stopped_early: bool
+    def __init__(self, values: _Optional[bytes] = ..., failure: _Optional[str] = ..., other_width: _Optional[int] = ..., shared_bytes: _Optional[int] = ..., stopped_early: bool = ...) -> None: ...
