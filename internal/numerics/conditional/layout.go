@@ -13,15 +13,14 @@ type Structure struct {
 	// Joint is one mixture over all the summaries. Otherwise each has its own, and a Gaussian copula joins them.
 	Joint      bool
 	Components int
+	HeavyTails bool  // within a joint model, each summary given those before it is Student's t rather than normal
 	Hidden     []int // the network's hidden layers
 
 	// The means always depend on θ. These say what else does.
 	VaryingSD         bool
-	VaryingShape      bool // a mixture's components move separately, rather than all together
-	VaryingDependence bool // within a joint mixture; a copula decides that for itself
+	VaryingShape      bool // each mixture's components move in ways of their own
+	VaryingDependence bool // within a joint model; a copula decides that for itself
 
-	Innovations bool
-	HeavyTails  bool
 	// Penalty is the prior precision of the network's weights. The higher it is, the smoother the fit.
 	Penalty float64
 }
@@ -29,96 +28,90 @@ type Structure struct {
 // A layout says which of a network's outputs make up each quantity of the mixtures.
 type layout struct {
 	outputs  []network.Output
-	mixtures []mixture
-	// The counts of components and of terms over all the mixtures.
-	components, terms int
+	mixtures []mixture // all of one size
 }
 
-// A mixture is the distribution of the summaries from first on, as many as its components have terms.
+// A mixture is the distribution of some consecutive summaries.
 type mixture struct {
 	first      int
 	components []component
 }
 
+// width is the number of its summaries.
+func (m mixture) width() int { return len(m.components[0].terms) }
+
 // A component is a normal, written as a regression of each summary on those before it.
 type component struct {
-	index int
 	logit sum
 	terms []term
 }
 
-// A term is one summary's part in a component. With rⱼ the summary less its mean,
+// A term is one summary's part in a component. With rⱼ = valueⱼ − meanUnit·meanⱼ,
 // rⱼ + Σ earlierᵢ·rᵢ is normal with mean zero and the given log SD.
 type term struct {
-	index       int
 	mean, logSD sum
 	earlier     []int
-	unit        float64
-	tail        sum
+	tail        sum // if not nil, it is Student's t instead
+
+	// Constant coefficients can as well multiply the earlier values as their rᵢ. The mean is then that of a
+	// whitened summary, so a fit's noise is in proportion even where summaries are very strongly correlated.
+	regressOnValues bool
+	meanUnit        float64
 }
 
 // A sum is a list of outputs that add up. Quantities that share an output tend to move together, and
-// share what the simulations say about it. The outputs that they have to themselves are penalised more.
+// share what the simulations say about it.
 type sum []int
 
-var OwnPenalty = 10.0
-var DependencePenalty = 3.0
+var (
+	// An output that one component or summary has to itself is penalised this many times more than a shared one.
+	OwnPenalty = 10.0
+	// Regression coefficients are many, and each says little about θ.
+	DependencePenalty = 3.0
+)
 
 func (l *layout) add(start float64, varies bool, penalty float64) int {
 	l.outputs = append(l.outputs, network.Output{Start: start, Constant: !varies, Penalty: penalty})
 	return len(l.outputs) - 1
 }
 
-func (l *layout) newComponent(logit sum) component {
-	l.components++
-	return component{index: l.components - 1, logit: logit}
-}
-
-func (l *layout) newTerm(mean, logSD sum) term {
-	l.terms++
-	return term{index: l.terms - 1, mean: mean, logSD: logSD}
-}
-
 // jointLayout starts at the normal that fits the residuals. A mixture's components start around some of them.
 func jointLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
 	var l layout
-	d := len(residuals)
 	coefficients, sds := regressions(shrunkenCorrelation(residuals))
-	means, logSDs := make([]int, d), make([]int, d)
-	for j := range d {
-		means[j] = l.add(0, true, s.Penalty)
-		logSDs[j] = l.add(math.Log(sds[j]), s.VaryingSD, s.Penalty)
-	}
-	var all mixture
-	own := s.Penalty * OwnPenalty
-	for k := range s.Components {
-		var c component
-		if s.Components == 1 {
-			c = l.newComponent(nil)
-		} else {
-			c = l.newComponent(sum{l.add(0, s.VaryingShape, own)})
+	newCoefficients := func(j int) (earlier []int) {
+		for _, coefficient := range coefficients[j] {
+			earlier = append(earlier, l.add(coefficient, s.VaryingDependence, s.Penalty*DependencePenalty))
 		}
-		centre := rng.IntN(len(residuals[0]))
-		for j := range d {
-			t := l.newTerm(sum{means[j]}, sum{logSDs[j]})
-			if s.HeavyTails {
-				t.tail = sum{l.add(0, false, 0)}
-			}
-			if s.Innovations {
-				t.unit = sds[j]
-			}
-			if s.Components > 1 {
-				// The first component is broad and central, and each later one is narrower.
-				narrowness := float64(k) / float64(s.Components-1)
-				t.mean = append(t.mean, l.add(min(4*narrowness, 0.8)*min(max(residuals[j][centre], -2), 2), s.VaryingShape, own))
-				t.logSD = append(t.logSD, l.add(-narrowness, s.VaryingShape, own))
-			}
-			if k > 0 && s.VaryingDependence { // they are too many for each component to have its own
-				t.earlier = all.components[0].terms[j].earlier
-			} else {
-				for _, coefficient := range coefficients[j] {
-					t.earlier = append(t.earlier, l.add(coefficient, s.VaryingDependence, s.Penalty*DependencePenalty))
-				}
+		return earlier
+	}
+	var shared []term
+	for j, sd := range sds {
+		t := term{mean: sum{l.add(0, true, s.Penalty)}, logSD: sum{l.add(math.Log(sd), s.VaryingSD, s.Penalty)}, earlier: newCoefficients(j), meanUnit: 1}
+		if s.HeavyTails {
+			t.tail = sum{l.add(0, false, 0)}
+		}
+		if s.Components == 1 && !s.VaryingDependence {
+			t.regressOnValues, t.meanUnit = true, sd
+		}
+		shared = append(shared, t)
+	}
+	if s.Components == 1 {
+		l.mixtures = []mixture{{components: []component{{terms: shared}}}}
+		return l
+	}
+
+	var all mixture
+	addOwn := func(start float64) int { return l.add(start, s.VaryingShape, s.Penalty*OwnPenalty) }
+	for k := range s.Components {
+		// The first component is broad and central, and each later one is narrower.
+		narrowness, centre := float64(k)/float64(s.Components-1), rng.IntN(len(residuals[0]))
+		c := component{logit: sum{addOwn(0)}}
+		for j, t := range shared {
+			offset := min(4*narrowness, 0.8) * min(max(residuals[j][centre], -2), 2)
+			t.mean, t.logSD = sum{t.mean[0], addOwn(offset)}, sum{t.logSD[0], addOwn(-narrowness)}
+			if k > 0 && !s.VaryingDependence { // varying coefficients are too many for each component to have its own
+				t.earlier = newCoefficients(j)
 			}
 			c.terms = append(c.terms, t)
 		}
@@ -156,11 +149,11 @@ func regressions(r [][]float64) (coefficients [][]float64, sds []float64) {
 func marginalLayout(s Structure, d int) layout {
 	var l layout
 	own := s.Penalty * OwnPenalty
-	type shared struct{ logit, mean, logSD int }
-	common := make([]shared, s.Components)
-	for k := range common {
+	type outputs struct{ logit, mean, logSD int }
+	shared := make([]outputs, s.Components)
+	for k := range shared {
 		place := float64(2*k+1)/float64(s.Components) - 1 // evenly spread between −1 and 1
-		common[k] = shared{
+		shared[k] = outputs{
 			logit: l.add(0, s.Components > 1, s.Penalty),
 			mean:  l.add(1.5*place, true, s.Penalty),
 			logSD: l.add(-math.Log(float64(s.Components))/2, s.VaryingSD, s.Penalty),
@@ -169,16 +162,14 @@ func marginalLayout(s Structure, d int) layout {
 	for j := range d {
 		m := mixture{first: j}
 		mean, logSD := l.add(0, true, own), l.add(0, s.VaryingSD, own)
-		for _, from := range common {
-			c := l.newComponent(sum{from.logit})
-			t := l.newTerm(sum{from.mean, mean}, sum{from.logSD, logSD})
+		for _, from := range shared {
+			logit, t := sum{from.logit}, term{mean: sum{from.mean, mean}, logSD: sum{from.logSD, logSD}, meanUnit: 1}
 			if s.Components > 1 {
-				c.logit = append(c.logit, l.add(0, s.VaryingShape, own))
+				logit = append(logit, l.add(0, s.VaryingShape, own))
 				t.mean = append(t.mean, l.add(0, s.VaryingShape, own))
 				t.logSD = append(t.logSD, l.add(0, s.VaryingShape, own))
 			}
-			c.terms = []term{t}
-			m.components = append(m.components, c)
+			m.components = append(m.components, component{logit: logit, terms: []term{t}})
 		}
 		l.mixtures = append(l.mixtures, m)
 	}

@@ -31,7 +31,7 @@ func Fit(ctx context.Context, s Structure, data Data, training, heldOut []int, s
 		m.layout = marginalLayout(s, d)
 	}
 	m.network = network.New(network.Shape{Inputs: len(data.Inputs), Hidden: s.Hidden, HiddenPenalty: s.Penalty * HiddenPenalty, Outputs: m.layout.outputs}, rng)
-	m.network.Fit(ctx, newMixtures(m), network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(d)}, rng)
+	m.network.Fit(ctx, newObjective(m), network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(d)}, rng)
 	if !s.Joint && d > 1 && ctx.Err() == nil {
 		m.fitCopula(residuals, training, heldOut)
 	}
@@ -83,55 +83,11 @@ func (m *Model) fitCopula(scores [][]float64, training, heldOut []int) {
 	if Debug != nil {
 		Debug(gains)
 	}
-	best := 0.0 // that of independence
+	const leastGain = 3 // over independence, which is quicker to evaluate
+	best := float64(leastGain)
 	for k, gain := range gains {
 		if gain > best {
 			m.copula, best = passes[k].copula, gain
 		}
 	}
-}
-
-// An Evaluator computes a model's density for a batch of θ. It is for one goroutine at a time.
-type Evaluator struct {
-	pass     *network.Pass
-	mixtures *mixtures
-	scores   *scores
-	copula   *copulaPass
-}
-
-// NewEvaluator returns storage for evaluating the model.
-func (m *Model) NewEvaluator() *Evaluator {
-	e := &Evaluator{pass: m.network.NewPass(), mixtures: newMixtures(m)}
-	if m.copula != nil {
-		e.scores, e.copula = newScores(len(m.data.Columns)), m.copula.newPass(m.data.Columns)
-	}
-	return e
-}
-
-// SetInputs sets the batch of θ, as a row for each parameter.
-func (e *Evaluator) SetInputs(inputs network.Rows) {
-	e.mixtures.setInputs(e.pass, inputs)
-	if e.copula != nil {
-		e.copula.setInputs(inputs)
-	}
-}
-
-// LogDensities returns the log density of the summaries numbered point at each θ of the batch.
-// It leaves out terms that do not depend on θ. The next call reuses the result's storage.
-func (e *Evaluator) LogDensities(point int) []float64 { return e.logDensities([]int{point}) }
-
-// logDensities takes one point for the whole batch, or one for each θ.
-func (e *Evaluator) logDensities(points []int) []float64 {
-	total := e.mixtures.total
-	clear(total)
-	for _, m := range e.mixtures.layout.mixtures {
-		e.mixtures.addLogDensity(e.pass, m, points)
-		if e.scores != nil {
-			e.scores.set(e.mixtures, m)
-		}
-	}
-	if e.copula != nil {
-		e.copula.addLogDensity(total, e.scores)
-	}
-	return total
 }

@@ -21,41 +21,36 @@ const (
 )
 
 func newScores(d int) *scores {
-	return &scores{values: network.NewRows(d), lowers: network.NewRows(d), uppers: network.NewRows(d), scratch: network.NewRows(5)}
+	return &scores{values: network.NewRows(d), lowers: network.NewRows(d), uppers: network.NewRows(d), scratch: network.NewRows(2)}
 }
 
-// set takes the scores of the one summary of m, which e has just evaluated.
-func (s *scores) set(e *mixtures, m mixture) {
+// set takes the scores of the one summary of m, which w has just evaluated.
+func (s *scores) set(m mixture, at *state, w *workspace) {
 	j := m.first
-	if !e.data.Columns[j].hasCells() {
-		s.scoreOf(s.values.Row(j), e.values, e, m)
+	if !w.model.data.Columns[j].hasCells() {
+		s.scoreOf(s.values.Row(j), w.values, m, at)
 		return
 	}
 	lower, upper := s.lowers.Row(j), s.uppers.Row(j)
-	s.scoreOf(lower, e.lowers, e, m)
-	s.scoreOf(upper, e.uppers, e, m)
+	s.scoreOf(lower, w.lowers, m, at)
+	s.scoreOf(upper, w.uppers, m, at)
 	vec.Affine(upper, upper, -narrowestCell, 1)
 	vec.NormalCell(s.scratch.Row(0), s.values.Row(j), s.scratch.Row(1), lower, upper)
 }
 
-func (s *scores) scoreOf(dst, x []float64, e *mixtures, m mixture) {
-	z, bottom, logMass, unused := s.scratch.Row(0), s.scratch.Row(1), s.scratch.Row(2), s.scratch.Row(3)
-	network.Fill(bottom, -Unbounded)
+func (s *scores) scoreOf(dst, x []float64, m mixture, at *state) {
+	z := s.scratch.Row(0)
 	clear(dst)
-	for _, c := range m.components {
-		t := c.terms[0]
-		vec.AddScaled(z, x, e.means.Row(t.index), -1)
-		vec.Multiply(z, z, e.inverseSDs.Row(t.index))
+	for k := range m.components {
+		vec.AddScaled(z, x, at.means.Row(k), -1)
+		vec.Multiply(z, z, at.inverseSDs.Row(k))
 		if len(m.components) == 1 {
 			vec.Clamp(dst, z, -scoreLimit, scoreLimit)
 			return
 		}
-		vec.Clamp(z, z, -10, 10)
-		vec.NormalCell(logMass, unused, unused, bottom, z)
-		vec.AddScaled(logMass, logMass, e.logWeights.Row(c.index), 1)
-		vec.Clamp(logMass, logMass, negligible, 0)
-		vec.Exp(logMass, logMass)
-		vec.AddScaled(dst, dst, logMass, 1)
+		vec.Clamp(z, z, -2*scoreLimit, 2*scoreLimit)
+		vec.NormalCDF(z, z)
+		vec.AddProduct(dst, z, at.weights.Row(k), 1)
 	}
 	for i, probability := range dst {
 		dst[i] = stats.Probit(min(probability, 1))

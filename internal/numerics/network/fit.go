@@ -13,7 +13,7 @@ import (
 // An Objective is a log likelihood that depends on a network's outputs.
 type Objective interface {
 	// LogLikelihoods runs the pass forward on Batch points, given by their numbers, and returns the log
-	// likelihood of each. If gradient is set, it also adds their derivatives to the pass's Gradient rows.
+	// likelihood of each. If gradient is set, it also adds their derivatives to the pass.
 	LogLikelihoods(pass *Pass, points []int, gradient bool) []float64
 }
 
@@ -91,16 +91,16 @@ type fitter struct {
 	points []int // of one batch
 	steps  int
 
-	gradient, first, second []float64
-	usualLength             float64 // a running mean of the gradient's length
-	scores                  []float64
+	first, second []float64
+	usualLength   float64 // a running mean of the gradient's length
+	scores        []float64
 }
 
 func newFitter(n *Network, objective Objective, s Schedule, rng *rand.Rand) *fitter {
 	f := &fitter{
 		network: n, objective: objective, schedule: s, rng: rng, pass: n.NewPass(),
-		points:   make([]int, Batch),
-		gradient: vec.Aligned(len(n.weights)), first: vec.Aligned(len(n.weights)), second: vec.Aligned(len(n.weights)),
+		points: make([]int, Batch),
+		first:  vec.Aligned(len(n.weights)), second: vec.Aligned(len(n.weights)),
 	}
 	f.pass.prepareBackward()
 	return f
@@ -129,11 +129,12 @@ func (f *fitter) step(rate float64) {
 	n := f.network
 	f.steps++
 	f.nextBatch()
-	clear(f.pass.outputGradient)
+	f.pass.clearGradient()
 	f.objective.LogLikelihoods(f.pass, f.points, true)
-	f.pass.backward(f.gradient)
+	f.pass.backward()
+	gradient := f.pass.gradient
 
-	length := math.Sqrt(vec.Dot(f.gradient, f.gradient))
+	length := math.Sqrt(vec.Dot(gradient, gradient))
 	if !(length > 0 && length < math.Inf(1)) {
 		return
 	}
@@ -144,11 +145,11 @@ func (f *fitter) step(rate float64) {
 	f.usualLength += (allowed - f.usualLength) / 20
 
 	// The loss is minus the mean log likelihood, plus each training point's share of the penalty.
-	vec.Affine(f.gradient, f.gradient, 0, -allowed/length/Batch)
-	vec.AddProduct(f.gradient, n.penalties, n.weights, 1/float64(len(f.schedule.Training)))
+	vec.Affine(gradient, gradient, 0, -allowed/length/Batch)
+	vec.AddProduct(gradient, n.penalties, n.weights, 1/float64(len(f.schedule.Training)))
 	// The running means start at zero. The rate allows for that, and also rises over the first steps.
 	warmth := math.Sqrt(1 - math.Pow(0.99, float64(f.steps)))
-	vec.Adam(n.weights, f.gradient, f.first, f.second, rate*warmth)
+	vec.Adam(n.weights, gradient, f.first, f.second, rate*warmth)
 }
 
 // heldOutScore is the mean log likelihood of the held-out points, with the outlying ones drawn in.

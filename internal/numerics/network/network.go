@@ -61,8 +61,8 @@ func (l layer) of(weights []float64) []float64 { return weights[l.offset : l.off
 type Network struct {
 	shape  Shape
 	layers []layer
-	// rowOf places each output among the rows that a pass computes: first those of the last layer, then the constants.
-	rowOf     []int
+	// places holds each output's unit in the last layer or, for a constant, its place among the weights.
+	places    []int
 	constants int // where the constant outputs begin among the weights
 	weights   []float64
 	penalties []float64 // the prior precision of each weight
@@ -72,7 +72,7 @@ func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 // New returns a network with random hidden layers, whose outputs are at their starting values.
 func New(shape Shape, rng *rand.Rand) *Network {
-	n := &Network{shape: shape, rowOf: make([]int, len(shape.Outputs))}
+	n := &Network{shape: shape, places: make([]int, len(shape.Outputs))}
 	varying := 0
 	for _, output := range shape.Outputs {
 		if !output.Constant {
@@ -114,12 +114,12 @@ func (n *Network) startOutputs() {
 	last, varying, constant := n.last(), 0, 0
 	for i, output := range n.shape.Outputs {
 		if output.Constant {
-			n.rowOf[i] = last.units + constant
+			n.places[i] = n.constants + constant
 			n.weights[n.constants+constant] = output.Start
 			constant++
 			continue
 		}
-		n.rowOf[i] = varying
+		n.places[i] = varying
 		at := last.offset + varying*last.stride
 		n.weights[at] = output.Start
 		for k := 1; k < last.columns; k++ {

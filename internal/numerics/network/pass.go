@@ -10,6 +10,7 @@ type Pass struct {
 	outputs  Rows
 
 	// These exist only while fitting.
+	gradient       []float64 // in the weights
 	outputGradient Rows
 	unitGradients  []Rows
 	transposed     []float64
@@ -17,7 +18,7 @@ type Pass struct {
 
 // NewPass returns storage for evaluating the network.
 func (n *Network) NewPass() *Pass {
-	p := &Pass{network: n, outputs: NewRows(n.last().units + len(n.weights) - n.constants)}
+	p := &Pass{network: n, outputs: NewRows(n.last().units)}
 	for _, l := range n.layers {
 		features := NewRows(l.columns)
 		Fill(features.Row(0), 1)
@@ -29,12 +30,6 @@ func (n *Network) NewPass() *Pass {
 	return p
 }
 
-// Output returns the row of an output, as the latest Forward left it.
-func (p *Pass) Output(i int) []float64 { return p.outputs.Row(p.network.rowOf[i]) }
-
-// Gradient returns the row to which an [Objective] adds the derivative of the log likelihood in an output.
-func (p *Pass) Gradient(i int) []float64 { return p.outputGradient.Row(p.network.rowOf[i]) }
-
 // Forward computes the outputs from a row for each input.
 func (p *Pass) Forward(inputs Rows) {
 	n := p.network
@@ -42,19 +37,17 @@ func (p *Pass) Forward(inputs Rows) {
 		copy(p.features[i][Batch:], inputs)
 		weights := vec.Strided{Data: l.of(n.weights), RowStep: l.stride, ColumnStep: 1}
 		if i == len(n.layers)-1 {
-			vec.Product(p.outputs[:l.units*Batch], weights, p.features[i], Batch)
+			vec.Product(p.outputs, weights, p.features[i], Batch)
 			break
 		}
 		units := p.features[i+1][Batch+len(inputs):]
 		vec.Product(units, weights, p.features[i], Batch)
 		vec.Swish(units, p.slopes[i])
 	}
-	for k, value := range n.weights[n.constants:] {
-		Fill(p.outputs.Row(n.last().units+k), value)
-	}
 }
 
 func (p *Pass) prepareBackward() {
+	p.gradient = vec.Aligned(len(p.network.weights))
 	p.outputGradient = NewRows(len(p.outputs) / Batch)
 	widest := 0
 	for _, l := range p.network.layers {
@@ -66,16 +59,18 @@ func (p *Pass) prepareBackward() {
 	}
 }
 
+func (p *Pass) clearGradient() {
+	clear(p.outputGradient)
+	clear(p.gradient[p.network.constants:])
+}
+
 // backward carries the outputs' gradient to the weights by the chain rule, summed over the batch.
-func (p *Pass) backward(gradient []float64) {
+func (p *Pass) backward() {
 	n := p.network
-	for k := range gradient[n.constants:] {
-		gradient[n.constants+k], _ = vec.Moments(p.outputGradient.Row(n.last().units+k), 0, 1)
-	}
-	above := p.outputGradient[:n.last().units*Batch]
+	above := p.outputGradient
 	for i := len(n.layers) - 1; len(above) > 0; i-- {
 		l := n.layers[i]
-		vec.Product(l.of(gradient), vec.Strided{Data: above, RowStep: Batch, ColumnStep: 1}, p.transpose(i), l.stride)
+		vec.Product(l.of(p.gradient), vec.Strided{Data: above, RowStep: Batch, ColumnStep: 1}, p.transpose(i), l.stride)
 		if i == 0 {
 			break
 		}

@@ -257,6 +257,17 @@ func adam(weights []float64, gradient []float64, first []float64, second []float
 	}
 }
 
+func normalCDF(dst []float64, x []float64) {
+	switch level {
+	case avx512:
+		normalCDFAVX512(dst, x)
+	case avx2:
+		normalCDFAVX2(dst, x)
+	default:
+		normalCDFGo(dst, x)
+	}
+}
+
 func normalCell(logP []float64, first []float64, second []float64, lower []float64, upper []float64) {
 	switch level {
 	case avx512:

@@ -96,6 +96,10 @@ func adam(weights []float64, gradient []float64, first []float64, second []float
 	adamGo(weights, gradient, first, second, rate)
 }
 
+func normalCDF(dst []float64, x []float64) {
+	normalCDFGo(dst, x)
+}
+
 func normalCell(logP []float64, first []float64, second []float64, lower []float64, upper []float64) {
 	normalCellGo(logP, first, second, lower, upper)
 }

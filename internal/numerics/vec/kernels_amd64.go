@@ -143,6 +143,12 @@ func adamAVX2(weights []float64, gradient []float64, first []float64, second []f
 func adamAVX512(weights []float64, gradient []float64, first []float64, second []float64, rate float64)
 
 //go:noescape
+func normalCDFAVX2(dst []float64, x []float64)
+
+//go:noescape
+func normalCDFAVX512(dst []float64, x []float64)
+
+//go:noescape
 func normalCellAVX2(logP []float64, first []float64, second []float64, lower []float64, upper []float64)
 
 //go:noescape

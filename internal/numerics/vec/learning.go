@@ -97,6 +97,15 @@ func adamGo(weights, gradient, first, second []float64, rate float64) {
 	}
 }
 
+// NormalCDF sets dst to Φ(x), for finite x.
+func NormalCDF(dst, x []float64) { normalCDF(dst[:len(x)], x) }
+
+func normalCDFGo(dst, x []float64) {
+	for i, v := range x {
+		dst[i] = math.Erfc(-v/math.Sqrt2) / 2
+	}
+}
+
 // NormalCell describes a standard normal z that lies between finite bounds. It sets logP to the log of
 // Φ(upper) − Φ(lower), first to the mean of z there, and second to the mean of z² − 1.
 // The last two are the derivatives of logP in the normal's mean and log SD.

@@ -46,6 +46,7 @@ func TestLearningKernelsMatchTwins(t *testing.T) {
 		"Maximum":    {func(s slicesOf) { Maximum(s[0], s[1], s[2]) }, func(s slicesOf) { maximumGo(s[0], s[1], s[2]) }},
 		"Swish":      {func(s slicesOf) { Swish(s[0], s[1]) }, func(s slicesOf) { swishGo(s[0], s[1]) }},
 		"Adam":       {func(s slicesOf) { Adam(s[0], s[1], s[2], s[3], 0.1) }, func(s slicesOf) { adamGo(s[0], s[1], s[2], s[3], 0.1) }},
+		"NormalCDF":  {func(s slicesOf) { NormalCDF(s[0], s[1]) }, func(s slicesOf) { normalCDFGo(s[0], s[1]) }},
 		"NormalCell": {func(s slicesOf) { NormalCell(s[0], s[1], s[2], s[3], s[4]) }, func(s slicesOf) { normalCellGo(s[0], s[1], s[2], s[3], s[4]) }},
 	}
 	eachLevel(t, func(t *testing.T) {

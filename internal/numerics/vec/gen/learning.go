@@ -30,6 +30,12 @@ func learningKernels() []kernel {
 		}},
 		{"swish", "x []float64, slope []float64", swish},
 		{"adam", "weights []float64, gradient []float64, first []float64, second []float64, rate float64", adam},
+		{"normalCDF", "dst []float64, x []float64", func(g *lanes) {
+			g.mapped(3, func(x value) value {
+				tail := g.mul(g.mills(g.abs(x)), g.exp(g.mul(g.mul(x, x), g.number(-0.5))))
+				return g.where(x, less, g.number(0), tail, g.sub(g.number(1), tail))
+			})
+		}},
 		{"normalCell", "logP []float64, first []float64, second []float64, lower []float64, upper []float64", normalCell},
 	}
 }

@@ -50,14 +50,16 @@ func candidatesFor(all []summary, inputs [][]float64) []candidate {
 	deep := []int{Width, Width}
 	// Among many summaries, chance alone gives the weights a size that only a penalty of this order removes.
 	strong := float64(d) * math.Sqrt(float64(len(inputs[0]))) / 4
-	add("mixture marginals", ranked, conditional.Structure{Components: 4, Hidden: []int{12}, VaryingSD: true, VaryingShape: true, Penalty: max(1, strong/20) * Penalty})
+	if components := marginalComponents(summaries, len(inputs[0])); components > 1 {
+		add("mixture marginals", ranked, conditional.Structure{Components: components, Hidden: []int{12}, VaryingSD: true, VaryingShape: d <= 4, Penalty: min(float64(d)/2, 10) * Penalty})
+	}
 	switch {
 	case d > mostJoint:
 		add("normal marginals", ranked, normals)
 		add("linear marginals", transformed, conditional.Structure{Components: 1, Penalty: Penalty})
 	case d > fewSummaries:
-		add("smooth t", ranked, conditional.Structure{Joint: true, Components: 1, Hidden: []int{8}, VaryingSD: true, HeavyTails: true, Innovations: true, Penalty: strong})
-		add("linear", transformed, conditional.Structure{Joint: true, Components: 1, HeavyTails: true, Innovations: true, Penalty: Penalty})
+		add("smooth t", ranked, conditional.Structure{Joint: true, Components: 1, Hidden: []int{8}, VaryingSD: true, HeavyTails: true, Penalty: strong})
+		add("linear", transformed, conditional.Structure{Joint: true, Components: 1, HeavyTails: true, Penalty: Penalty})
 		add("normal marginals", ranked, normals)
 	default:
 		mixture := conditional.Structure{Joint: true, Components: 3, Hidden: deep, VaryingSD: true, VaryingDependence: true, Penalty: 20 * Penalty}
@@ -67,7 +69,26 @@ func candidatesFor(all []summary, inputs [][]float64) []candidate {
 		add("joint mixture", transformed, mixture)
 		add("flexible normal", plain, conditional.Structure{Joint: true, Components: 1, Hidden: deep, VaryingSD: true, VaryingDependence: true, Penalty: Penalty})
 		add("smooth normal", ranked, conditional.Structure{Joint: true, Components: 1, Hidden: deep, VaryingSD: true, VaryingDependence: true, Penalty: 20 * Penalty})
-		add("linear", transformed, conditional.Structure{Joint: true, Components: 1, Innovations: true, Penalty: Penalty})
+		add("linear", transformed, conditional.Structure{Joint: true, Components: 1, Penalty: Penalty})
 	}
 	return list
+}
+
+// marginalComponents is as many as the simulations can support and the time allows. Summaries with only two or three values need no mixture.
+func marginalComponents(summaries []summary, n int) int {
+	simple := 0
+	for _, s := range summaries {
+		if s.distinct <= 3 {
+			simple++
+		}
+	}
+	switch {
+	case 10*simple >= 9*len(summaries) && len(summaries) > fewSummaries:
+		return 1
+	case n < 1500 || len(summaries) > mostJoint:
+		return 3
+	case n < 12_000:
+		return 5
+	}
+	return 8
 }

@@ -17,9 +17,10 @@ func FitValidity(ctx context.Context, inputs [][]float64, valid []bool, rng *ran
 			values[i] = 1
 		}
 	}
+	column, _ := rankColumn(values)
 	e := &Ensemble{observation: len(valid), structures: []structure{{weight: 1, candidate: candidate{
 		structure: conditional.Structure{Joint: true, Components: 1, Hidden: []int{16, 16}, Penalty: Penalty / 3},
-		data:      conditional.Data{Inputs: inputs, Columns: []conditional.Column{rankColumn(values)}},
+		data:      conditional.Data{Inputs: inputs, Columns: []conditional.Column{column}},
 	}}}}
 	folds := splitFolds(inputs, FinalFolds)
 	for k := range folds {

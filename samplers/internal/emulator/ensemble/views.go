@@ -29,6 +29,7 @@ const (
 // A summary is one that varies, in each view. Its last value is the observed one.
 type summary struct {
 	columns     [viewCount]conditional.Column
+	distinct    int  // how many values it takes
 	transformed bool // that view differs from the plain one
 }
 
@@ -75,8 +76,8 @@ func viewSummary(values []float64, chain []core.Part[core.Transform], judge *jud
 	if slices.Min(simulated) == slices.Max(simulated) {
 		return nil, nil
 	}
-	s := &summary{}
-	byRank := rankColumn(values)
+	byRank, distinct := rankColumn(values)
+	s := &summary{distinct: distinct}
 	s.columns = [viewCount]conditional.Column{byRank, byRank, byRank}
 	if byRank.Lower != nil { // the probability of a cell is the same under every transform
 		return s, nil
@@ -172,14 +173,14 @@ var AtomShare = 0.04
 
 // rankColumn gives each value its normal score. If the summary has an atom, each value also gets
 // a cell as wide as its share of the sample, and the two outermost cells have no end.
-func rankColumn(values []float64) conditional.Column {
+func rankColumn(values []float64) (c conditional.Column, distinct int) {
 	n := len(values)
 	sorted, order := make([]float64, n), make([]int32, n)
 	new(vec.Sorter).Sort(sorted, order, values)
 	commonest := 0
-	stats.Ties(sorted, func(from, to int) { commonest = max(commonest, to-from) })
+	stats.Ties(sorted, func(from, to int) { commonest, distinct = max(commonest, to-from), distinct+1 })
 
-	c := conditional.Column{Values: make([]float64, n)}
+	c = conditional.Column{Values: make([]float64, n)}
 	if commonest > 2 && float64(commonest) > AtomShare*float64(n) {
 		c.Lower, c.Upper = make([]float64, n), make([]float64, n)
 	}
@@ -199,7 +200,7 @@ func rankColumn(values []float64) conditional.Column {
 			c.Lower[i], c.Upper[i] = lower, upper
 		}
 	})
-	return c
+	return c, distinct
 }
 
 // evenly returns at most count of the numbers below n, evenly spaced.

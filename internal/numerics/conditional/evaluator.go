@@ -1,0 +1,56 @@
+package conditional
+
+import "github.com/synthlik/synthlik/internal/numerics/network"
+
+// An Evaluator computes a model's density for a batch of θ. It is for one goroutine at a time.
+type Evaluator struct {
+	pass   *network.Pass
+	work   *workspace
+	states []*state // by mixture
+	scores *scores  // nil if there is no copula
+	copula *copulaPass
+}
+
+// NewEvaluator returns storage for evaluating the model.
+func (m *Model) NewEvaluator() *Evaluator {
+	e := &Evaluator{pass: m.network.NewPass(), work: newWorkspace(m)}
+	for _, mixture := range m.layout.mixtures {
+		e.states = append(e.states, newState(mixture))
+	}
+	if m.copula != nil {
+		e.scores, e.copula = newScores(len(m.data.Columns)), m.copula.newPass(m.data.Columns)
+	}
+	return e
+}
+
+// SetInputs sets the batch of θ, as a row for each parameter.
+func (e *Evaluator) SetInputs(inputs network.Rows) {
+	model := e.work.model
+	e.pass.Forward(inputs)
+	model.trend.evaluate(e.work.trends, inputs)
+	for i, m := range model.layout.mixtures {
+		e.states[i].set(m, e.pass, e.work.scratch)
+	}
+	if e.copula != nil {
+		e.copula.setInputs(inputs)
+	}
+}
+
+// LogDensities returns the log density of the summaries numbered point at each θ of the batch.
+// It leaves out terms that do not depend on θ. The next call reuses the result's storage.
+func (e *Evaluator) LogDensities(point int) []float64 { return e.logDensities([]int{point}) }
+
+// logDensities takes one point for the whole batch, or one for each θ.
+func (e *Evaluator) logDensities(points []int) []float64 {
+	clear(e.work.total)
+	for i, m := range e.work.model.layout.mixtures {
+		e.work.addLogDensity(m, e.states[i], e.pass, points)
+		if e.scores != nil {
+			e.scores.set(m, e.states[i], e.work)
+		}
+	}
+	if e.copula != nil {
+		e.copula.addLogDensity(e.work.total, e.scores)
+	}
+	return e.work.total
+}
