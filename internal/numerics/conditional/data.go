@@ -18,6 +18,7 @@ type Column struct {
 	Values []float64
 	// Lower and Upper are nil for a continuous summary. For a count, or a summary with an
 	// atom, they bound each value's cell, whose probability takes the place of a density.
+	// Over all the simulations, the cells should divide up a standard normal.
 	Lower, Upper []float64
 }
 

@@ -13,8 +13,10 @@ type Structure struct {
 	// Joint is one mixture over all the summaries. Otherwise each has its own, and a Gaussian copula joins them.
 	Joint      bool
 	Components int
-	HeavyTails bool  // within a joint model, each summary given those before it is Student's t rather than normal
-	Hidden     []int // the network's hidden layers
+	HeavyTails bool // within a joint model, each summary given those before it is Student's t rather than normal
+	// Lags, if not 0, makes a joint normal an autoregression: each summary depends on this many before it, all in much the same way.
+	Lags   int
+	Hidden []int // the network's hidden layers
 
 	// The means always depend on θ. These say what else does.
 	VaryingSD         bool
@@ -50,7 +52,7 @@ type component struct {
 // rⱼ + Σ earlierᵢ·rᵢ is normal with mean zero and the given log SD.
 type term struct {
 	mean, logSD sum
-	earlier     []int
+	earlier     []coefficient
 	tail        sum // if not nil, it is Student's t instead
 
 	// Constant coefficients can as well multiply the earlier values as their rᵢ. The mean is then that of a
@@ -58,6 +60,9 @@ type term struct {
 	regressOnValues bool
 	meanUnit        float64
 }
+
+// A coefficient is an output that multiplies one of the mixture's earlier summaries.
+type coefficient struct{ summary, output int }
 
 // A sum is a list of outputs that add up. Quantities that share an output tend to move together, and
 // share what the simulations say about it.
@@ -70,6 +75,17 @@ var (
 	DependencePenalty = 3.0
 )
 
+// newLayout takes the standardised residuals of some simulations, by summary.
+func newLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
+	switch {
+	case s.Lags > 0:
+		return serialLayout(s, len(residuals))
+	case s.Joint:
+		return jointLayout(s, residuals, rng)
+	}
+	return marginalLayout(s, len(residuals))
+}
+
 func (l *layout) add(start float64, varies bool, penalty float64) int {
 	l.outputs = append(l.outputs, network.Output{Start: start, Constant: !varies, Penalty: penalty})
 	return len(l.outputs) - 1
@@ -79,9 +95,9 @@ func (l *layout) add(start float64, varies bool, penalty float64) int {
 func jointLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
 	var l layout
 	coefficients, sds := regressions(shrunkenCorrelation(residuals))
-	newCoefficients := func(j int) (earlier []int) {
-		for _, coefficient := range coefficients[j] {
-			earlier = append(earlier, l.add(coefficient, s.VaryingDependence, s.Penalty*DependencePenalty))
+	newCoefficients := func(j int) (earlier []coefficient) {
+		for i, start := range coefficients[j] {
+			earlier = append(earlier, coefficient{summary: i, output: l.add(start, s.VaryingDependence, s.Penalty*DependencePenalty)})
 		}
 		return earlier
 	}
@@ -118,6 +134,31 @@ func jointLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
 		all.components = append(all.components, c)
 	}
 	l.mixtures = []mixture{all}
+	return l
+}
+
+// serialLayout is an autoregression. Its summaries share outputs for the mean, the SD and each lag, and may depart from those a little.
+func serialLayout(s Structure, d int) layout {
+	const freeLags = 2 // at longer lags only the first summaries, which have a short past, depart
+	var l layout
+	own := s.Penalty * OwnPenalty
+	mean, logSD := l.add(0, true, s.Penalty), l.add(0, true, s.Penalty)
+	lags := make([]int, s.Lags)
+	for k := range lags {
+		lags[k] = l.add(0, true, s.Penalty)
+	}
+	var c component
+	for j := range d {
+		t := term{mean: sum{mean, l.add(0, true, own)}, logSD: sum{logSD, l.add(0, true, own)}, meanUnit: 1}
+		for k, shared := range lags[:min(j, s.Lags)] {
+			t.earlier = append(t.earlier, coefficient{summary: j - 1 - k, output: shared})
+			if k < freeLags || j <= s.Lags {
+				t.earlier = append(t.earlier, coefficient{summary: j - 1 - k, output: l.add(0, k < freeLags, own*DependencePenalty)})
+			}
+		}
+		c.terms = append(c.terms, t)
+	}
+	l.mixtures = []mixture{{components: []component{c}}}
 	return l
 }
 

@@ -161,8 +161,8 @@ func (w *workspace) unexplained(t term, s *state, pass *network.Pass, at, j int)
 	} else {
 		copy(w.regressors.Row(at), rest)
 	}
-	for i, coefficient := range t.earlier {
-		pass.AddTimes(rest, coefficient, w.regressors.Row(at-j+i), 1)
+	for _, c := range t.earlier {
+		pass.AddTimes(rest, c.output, w.regressors.Row(at-j+c.summary), 1)
 	}
 	return rest
 }

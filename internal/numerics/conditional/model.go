@@ -25,15 +25,11 @@ func Fit(ctx context.Context, s Structure, data Data, training, heldOut []int, s
 	d := len(data.Columns)
 	var residuals [][]float64
 	m.trend, residuals = fitTrend(data, training)
-	if s.Joint {
-		m.layout = jointLayout(s, residuals, rng)
-	} else {
-		m.layout = marginalLayout(s, d)
-	}
+	m.layout = newLayout(s, residuals, rng)
 	m.network = network.New(network.Shape{Inputs: len(data.Inputs), Hidden: s.Hidden, HiddenPenalty: s.Penalty * HiddenPenalty, Outputs: m.layout.outputs}, rng)
 	m.network.Fit(ctx, newObjective(m), network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(d)}, rng)
 	if !s.Joint && d > 1 && ctx.Err() == nil {
-		m.fitCopula(residuals, training, heldOut)
+		m.fitCopula(residuals, training[:len(residuals[0])], heldOut)
 	}
 	return m
 }

@@ -56,10 +56,10 @@ func (o *objective) addGradient(pass *network.Pass, m mixture, k int) {
 		vec.Multiply(row, share, w.inMean.Row(at))
 		vec.Multiply(row, row, o.state.inverseSDs.Row(at))
 		vec.AddScaled(o.pulls.Row(j), o.pulls.Row(j), row, -1)
-		for i, coefficient := range t.earlier {
-			pass.AddProductGradient(coefficient, row, w.regressors.Row(at-j+i), -1)
+		for _, earlier := range t.earlier {
+			pass.AddProductGradient(earlier.output, row, w.regressors.Row(at-j+earlier.summary), -1)
 			if !t.regressOnValues {
-				pass.AddTimes(o.pulls.Row(i), coefficient, row, -1)
+				pass.AddTimes(o.pulls.Row(earlier.summary), earlier.output, row, -1)
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package conditional
 
 import (
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/network"
@@ -20,7 +21,10 @@ type trend struct {
 // leastSD is the floor on a residual SD, for a summary that θ decides exactly.
 const leastSD = 1e-6
 
-// fitTrend also returns the standardised residuals of the training simulations, by summary.
+// Correlations are estimated from at most this many simulations, which bounds a fit's memory.
+const mostForCorrelations = 40_000
+
+// fitTrend also returns the standardised residuals of the first training simulations, by summary.
 func fitTrend(data Data, training []int) (trend, [][]float64) {
 	p, d, n := len(data.Inputs), len(data.Columns), float64(len(training))
 	t := trend{inputs: p, slopes: make([]float64, roundUp(d, vec.RowUnit)*p), levels: make([]float64, d), sds: make([]float64, d)}
@@ -35,8 +39,14 @@ func fitTrend(data Data, training []int) (trend, [][]float64) {
 	}
 
 	residuals := make([][]float64, d)
+	y := make([]float64, len(training))
 	for j, column := range data.Columns {
-		y := pick(column.Values, training)
+		gather(y, column.Values, training)
+		// Cells lie on a standard normal scale, and the spread that their values lack is inside them.
+		withinCells := 0.0
+		if column.hasCells() {
+			withinCells = max(0, 1-vec.Dot(y, y)/n)
+		}
 		slopes := t.slopes[j*p : (j+1)*p]
 		for f, coefficient := range shrunkenSlopes(basis, y) {
 			for k, weight := range basis.mixing[f+1][1:] {
@@ -48,9 +58,9 @@ func fitTrend(data Data, training []int) (trend, [][]float64) {
 		}
 		t.levels[j], _ = vec.Moments(y, 0, 1/n)
 		_, squares := vec.Moments(y, t.levels[j], 1)
-		t.sds[j] = max(math.Sqrt(squares/n), leastSD)
+		t.sds[j] = max(math.Sqrt(squares/n+withinCells), leastSD)
 		vec.Affine(y, y, t.levels[j], 1/t.sds[j])
-		residuals[j] = y
+		residuals[j] = slices.Clone(y[:min(len(y), mostForCorrelations)])
 	}
 	return t, residuals
 }

@@ -19,12 +19,6 @@ type round struct {
 	Quantiles [][3]float64 // each parameter's posterior at 5%, 50% and 95%
 }
 
-// A snapshot is some draws from a posterior, on the unbounded scale, with their log likelihoods.
-type snapshot struct {
-	Points  [][]float64
-	LogLiks []float64
-}
-
 // record adds a round for the posterior that the cloud is from.
 func (s *sampling) record(ctx context.Context, l *likelihood, cloud *smc.Cloud, fitted int) {
 	p := &s.progress
@@ -42,7 +36,7 @@ func (s *sampling) record(ctx context.Context, l *likelihood, cloud *smc.Cloud, 
 	}
 	kept := evenly(len(cloud.LogLiks()), particles)
 	p.Rounds = append(p.Rounds, r)
-	p.Latest = snapshot{Points: pickPoints(cloud.Points(), kept), LogLiks: pickPoints([][]float64{cloud.LogLiks()}, kept)[0]}
+	p.Latest = sample{Points: pickPoints(cloud.Points(), kept), LogLiks: pickPoints([][]float64{cloud.LogLiks()}, kept)[0]}
 }
 
 // movement reweights the previous round's draws to the present posterior. That would
@@ -90,6 +84,3 @@ func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, n
 	}
 	return c
 }
-
-// steady reports whether the posterior has stopped moving.
-func (c checks) steady() bool { return c.Movement < 0.08 }

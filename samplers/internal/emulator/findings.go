@@ -3,6 +3,7 @@ package emulator
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
 )
@@ -18,7 +19,7 @@ const moreSimulations = "Raise sampler.max_simulations and continue with --resum
 // The limits were set on problems with known posteriors, so that a posterior
 // which a classifier tells from the truth 70% of the time breaks at least one.
 const (
-	mostMovement     = 0.3
+	mostMovement     = 0.4
 	mostDisagreement = 0.25
 	mostStrangeness  = 2
 	mostNearEdge     = 0.05
@@ -30,6 +31,16 @@ func (c checks) findings(dim int) []finding {
 		list = append(list, c.disagreementFinding(), c.coverageFinding(), c.observationFinding())
 	}
 	return list
+}
+
+// allowStopping reports whether a run with no limit should stop: when the posterior is steady and
+// passes its checks, or when the model cannot produce the observation, which no simulation will mend.
+func (c checks) allowStopping(dim int) bool {
+	const steady = 0.1
+	if c.observationFinding().warning != "" {
+		return true
+	}
+	return c.Movement < steady && !slices.ContainsFunc(c.findings(dim), func(f finding) bool { return f.warning != "" })
 }
 
 func (c checks) movementFinding() finding {

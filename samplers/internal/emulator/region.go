@@ -25,12 +25,17 @@ var (
 
 const outlineComponents = 16
 
-// regionAround returns the region that holds a cloud of points, and the log of the cloud's volume.
-func regionAround(points [][]float64, rng *rand.Rand) (r region, logVolume float64) {
-	r.Outline = normalmix.Fit(points, outlineComponents, rng)
+// regionAround returns the region that holds a cloud of points.
+func regionAround(points [][]float64, rng *rand.Rand) region {
+	r := region{Outline: normalmix.Fit(points, outlineComponents, rng)}
 	heights := stats.Sorted(r.Outline.LogDensities(points))
 	r.Floor = stats.Quantile(heights, OutsideShare) - RegionMargin
-	return r, -stats.Median(heights)
+	return r
+}
+
+// logVolume is the log of the volume that an outline spreads over: minus its typical log density.
+func logVolume(outline normalmix.Mixture, rng *rand.Rand) float64 {
+	return -stats.Median(stats.Sorted(outline.LogDensities(outline.Sample(particles, rng))))
 }
 
 // holds reports whether each point is in the region.

@@ -2,19 +2,10 @@ package emulator
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/numerics/network"
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
-	"github.com/synthlik/synthlik/internal/numerics/smc"
-	"github.com/synthlik/synthlik/internal/numerics/stats"
-)
-
-const (
-	particles      = 16 * network.Batch
-	finalParticles = 36 * network.Batch
 )
 
 var PowerLow, PowerHigh = 0.3, 0.4
@@ -25,80 +16,85 @@ func (s *sampling) designPower() float64 {
 	return PowerLow + (PowerHigh-PowerLow)*min(max(float64(s.dim()-4)/6, 0), 1)
 }
 
-// fitRound fits the simulations in the region. It then writes the draws, or plans the next round.
-func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) error {
+// isSlight reports whether a narrowing of the region, as the log of a ratio of volumes, is no more than noise or fine detail.
+func (s *sampling) isSlight(narrowing float64) bool { return narrowing < 0.5+0.1*float64(s.dim()) }
+
+// fitRound fits the simulations in the region. It then returns the final draws, or plans the next round.
+func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) (*sample, error) {
 	p := &s.progress
 	p.Fits++
-	chosen := s.selectIn(p.Region, rng)
+	chosen := s.selectForFit(rng)
 	if countTrue(chosen.valid) < s.leastToFit() {
-		return s.seekValid(ctx, chosen, rng)
+		return nil, s.seekValid(ctx, chosen, rng)
 	}
 	// A table was not made for this observation, so the region is first narrowed on the rows that it has.
-	narrowing := len(p.Rounds) == 0 && p.Made > 2*s.leastRound() && !p.Settled && s.options.Table != ""
-	last := s.mayStop() && !narrowing
-	l, err := s.fit(ctx, chosen, last, rng)
+	onTable := s.options.Table != "" && len(p.Rounds) == 0 && !p.Settled && len(chosen.rows) > 2*s.leastOnTable()
+	mayBeLast := s.mayStop() && !onTable
+	l, err := s.fit(ctx, chosen, mayBeLast, rng)
 	if err != nil {
-		return err
-	}
-	size := particles
-	if last {
-		size = finalParticles
-	}
-	cloud, logVolume, err := s.cloudIn(ctx, l, chosen, size, rng)
-	if err != nil {
-		return err
-	}
-	if err := cloud.Temper(s.designPower()); err != nil {
-		return err
-	}
-	next, nextLogVolume := regionAround(cloud.Points(), rng)
-	if narrowing {
-		s.narrowOnTable(next, chosen)
-		return nil
+		return nil, err
 	}
 
-	var design [][]float64
-	settled := logVolume-nextLogVolume < SettledLevel+SettledSlope*float64(s.dim())
+	size, outline := particles, p.Region.Outline
+	if mayBeLast {
+		size = finalParticles
+	}
+	if outline == nil {
+		outline = normalmix.Fit(pickPoints(chosen.points.unbounded, evenly(len(chosen.rows), particles)), 4, rng)
+	}
+	cloud, err := s.cloudAt(ctx, l, s.designPower(), outline, size, rng)
+	if err != nil {
+		return nil, err
+	}
+	next := regionAround(cloud.Points(), rng)
+	if onTable {
+		s.narrowOnTable(next, chosen)
+		return nil, nil
+	}
+	narrowing := logVolume(outline, rng) - logVolume(next.Outline, rng)
+
+	var design *sample
 	if s.left() > 0 {
-		p.Settled = settled
-		if design, _, err = collect(cloud, s.nextRound(), 0.25); err != nil {
-			return err
+		p.Settled = s.isSlight(narrowing)
+		if design, err = collect(cloud, s.nextRound(), repeatsInDesign); err != nil {
+			return nil, err
 		}
 	}
 	if err := cloud.Temper(1); err != nil {
-		return err
+		return nil, err
 	}
 	s.record(ctx, l, cloud, len(chosen.rows))
-	if last {
-		p.Checks = s.check(ctx, l, cloud, logVolume-nextLogVolume)
-		if design == nil || p.Checks.steady() {
-			return s.write(cloud)
+	if mayBeLast {
+		p.Checks = s.check(ctx, l, cloud, narrowing)
+		if design == nil || p.Checks.allowStopping(s.dim()) {
+			return collect(cloud, s.options.Draws, repeatsInDraws)
 		}
 	}
-	p.Region, p.Pending = next, thetasOf(s.prior, design).Data
-	return nil
+	p.Region, p.Pending = next, thetasOf(s.prior, design.Points).Data
+	return nil, context.Cause(ctx)
 }
 
-var SettledLevel, SettledSlope = 0.5, 0.1
-
-// cloudIn starts a cloud that covers the simulations' region, and returns the log of its volume.
-func (s *sampling) cloudIn(ctx context.Context, l *likelihood, chosen selection, size int, rng *rand.Rand) (*smc.Cloud, float64, error) {
-	start := l.region.Outline
-	if start == nil {
-		start = normalmix.Fit(pickPoints(chosen.points.unbounded, evenly(len(chosen.rows), particles)), 4, rng)
+// selectForFit returns the simulations in the region. It first widens a region that has
+// too few valid ones, as it may when a round was cut short or went where the simulator fails.
+func (s *sampling) selectForFit(rng *rand.Rand) selection {
+	p := &s.progress
+	chosen := s.selectIn(p.Region, rng)
+	if p.Region.Outline == nil || countTrue(chosen.valid) >= 2*s.leastToFit() {
+		return chosen
 	}
-	logVolume := -stats.Median(stats.Sorted(start.LogDensities(start.Sample(particles, rng))))
-	cloud, err := smc.New(s.posterior(ctx, l), start.Widened(1+0.5/float64(s.dim())), size, rng)
-	if err != nil {
-		return nil, 0, fmt.Errorf("the emulator's posterior cannot be sampled: %w", err)
+	if valid := s.selectIn(region{}, rng).onlyValid(); len(valid.rows) > 0 {
+		p.Region = p.Region.widenedToHold(valid.points.unbounded, 2*s.leastToFit())
 	}
-	return cloud, logVolume, nil
+	return s.selectIn(p.Region, rng)
 }
 
-// narrowOnTable moves to the next region, but keeps enough of the table's rows in it for a sound fit.
+// leastOnTable is how many of a table's rows a region keeps, since no round may come to fill it.
+func (s *sampling) leastOnTable() int { return 300 + 50*s.dim() }
+
+// narrowOnTable moves to the next region, by a step that leaves enough rows in it for a sound fit.
 func (s *sampling) narrowOnTable(next region, chosen selection) {
 	valid := chosen.onlyValid()
-	next = next.widenedToHold(valid.points.unbounded, max(len(valid.rows)/5, 300+50*s.dim()))
+	next = next.widenedToHold(valid.points.unbounded, max(len(valid.rows)/5, s.leastOnTable()))
 	if kept := countTrue(next.holds(valid.points.unbounded)); 3*kept < 2*len(valid.rows) {
 		s.progress.Region = next
 		return
@@ -109,7 +105,12 @@ func (s *sampling) narrowOnTable(next region, chosen selection) {
 // seekValid plans a round while too few simulations are valid to fit. Once a few are, it looks widely around them.
 func (s *sampling) seekValid(ctx context.Context, chosen selection, rng *rand.Rand) error {
 	p, valid := &s.progress, chosen.onlyValid()
-	if s.left() == 0 {
+	const mostInVain = 10_000
+	switch {
+	case len(valid.rows) == 0 && (s.left() == 0 || p.Made >= mostInVain && !s.options.MaxSimulations.Given):
+		return core.Invalid("sampler", "none of the %d simulations is valid (free of NaN and Inf) and within the priors; "+
+			"mend the simulator, or narrow the priors to where it works", p.Made)
+	case s.left() == 0:
 		return core.Invalid("sampler", "only %d of the %d simulations are valid (free of NaN and Inf) and within the priors, and a fit needs %d; "+
 			"mend the simulator, narrow the priors, or raise max_simulations", len(valid.rows), p.Made, s.leastToFit())
 	}
@@ -119,58 +120,15 @@ func (s *sampling) seekValid(ctx context.Context, chosen selection, rng *rand.Ra
 	}
 	const reach = 2.5 // in SDs of the valid simulations
 	around := normalmix.Fit(valid.points.unbounded, 1, rng).Widened(reach)
-	next, _ := regionAround(around.Sample(particles, rng), rng)
-	cloud, _, err := s.cloudIn(ctx, &likelihood{region: next}, chosen, particles, rng)
+	next := regionAround(around.Sample(particles, rng), rng)
+	cloud, err := s.cloudAt(ctx, &likelihood{region: next}, 1, next.Outline, particles, rng)
 	if err != nil {
 		return err
 	}
-	if err := cloud.Temper(1); err != nil {
-		return err
-	}
-	design, _, err := collect(cloud, size, 0.25)
+	design, err := collect(cloud, size, repeatsInDesign)
 	if err != nil {
 		return err
 	}
-	p.Region, p.Pending = next, thetasOf(s.prior, design).Data
-	return nil
-}
-
-// collect returns count points from a cloud, with their log likelihoods. Before
-// each helping it moves the cloud until at most the given share of it has stayed put.
-func collect(cloud *smc.Cloud, count int, mayStay float64) (points [][]float64, logLiks []float64, err error) {
-	points = make([][]float64, len(cloud.Points()))
-	for len(logLiks) < count {
-		if len(logLiks) < 2*len(cloud.LogLiks()) {
-			cloud.Refit()
-		}
-		if err := cloud.Move(mayStay); err != nil {
-			return nil, nil, err
-		}
-		helping := min(count-len(logLiks), len(cloud.LogLiks()))
-		for k, values := range cloud.Points() {
-			points[k] = append(points[k], values[:helping]...)
-		}
-		logLiks = append(logLiks, cloud.LogLiks()[:helping]...)
-	}
-	return points, logLiks, nil
-}
-
-// write replaces the run's draws. They are nearly independent, so they are written as one chain.
-func (s *sampling) write(cloud *smc.Cloud) error {
-	points, logLiks, err := collect(cloud, s.options.Draws, 0.02)
-	if err != nil {
-		return err
-	}
-	s.progress.Written = 0
-	if err := s.target.Discard(); err != nil {
-		return err
-	}
-	thetas := thetasOf(s.prior, points)
-	for i, logLik := range logLiks {
-		if err := s.target.Keep(1, i+1, &core.Point{Theta: thetas.Row(i), LogLik: logLik}); err != nil {
-			return err
-		}
-	}
-	s.progress.Written = s.progress.Made
+	p.Region, p.Pending = next, thetasOf(s.prior, design.Points).Data
 	return nil
 }

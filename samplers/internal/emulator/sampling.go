@@ -22,7 +22,7 @@ type progress struct {
 	Region  region // where the next fit takes its simulations from
 	Settled bool   // the latest fit narrowed the region only a little
 	Rounds  []round
-	Latest  snapshot // the posterior of the latest round
+	Latest  sample // the posterior of the latest round
 
 	Written int // how many simulations the draws on disk are based on
 	Checks  checks
@@ -59,7 +59,7 @@ func (s *sampling) finished() bool {
 	if p.Written == 0 || p.Written < p.Made || len(p.Pending) > 0 {
 		return false
 	}
-	return s.left() == 0 || !s.options.MaxSimulations.Given && p.Checks.steady()
+	return s.left() == 0 || !s.options.MaxSimulations.Given && p.Checks.allowStopping(s.dim())
 }
 
 // Step either simulates a design, or fits the simulations and so arrives at the next design or at the draws.
@@ -70,17 +70,40 @@ func (s *sampling) Step(ctx context.Context) (done bool, err error) {
 	}
 	before := s.progress
 	before.Rounds = slices.Clone(before.Rounds)
-	if err := s.advance(ctx); err != nil {
-		s.progress = before
+	draws, err := s.advance(ctx)
+	after := s.progress
+	s.progress = before
+	if err == nil && draws != nil {
+		// Writing saves the sampler, which must then be as it was before the step, but for having no draws.
+		s.progress.Written, after.Written = 0, after.Made
+		err = s.write(draws)
+	}
+	if err != nil {
 		return false, err
 	}
+	s.progress = after
 	return false, nil
 }
 
-func (s *sampling) advance(ctx context.Context) error {
+// write replaces the run's draws. They are nearly independent, so they are written as one chain.
+func (s *sampling) write(draws *sample) error {
+	if err := s.target.Discard(); err != nil {
+		return err
+	}
+	thetas := thetasOf(s.prior, draws.Points)
+	for i, logLik := range draws.LogLiks {
+		if err := s.target.Keep(1, i+1, &core.Point{Theta: thetas.Row(i), LogLik: logLik}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// advance returns the final draws, if it has arrived at them.
+func (s *sampling) advance(ctx context.Context) (*sample, error) {
 	p := &s.progress
 	if len(p.Pending) > 0 {
-		return s.simulate(ctx)
+		return nil, s.simulate(ctx)
 	}
 	// Fitting uses every core, however few simulations may run at once.
 	pool := par.New(runtime.GOMAXPROCS(0))
@@ -88,7 +111,7 @@ func (s *sampling) advance(ctx context.Context) error {
 	ctx = par.With(ctx, pool)
 	rng := seedtree.Random(s.target.Seed(), uint64(p.Made), uint64(p.Fits))
 	if p.Made == 0 {
-		return s.begin(rng)
+		return nil, s.begin(rng)
 	}
 	return s.fitRound(ctx, rng)
 }

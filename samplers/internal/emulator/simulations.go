@@ -97,7 +97,7 @@ func (s *sampling) outlineOfTable(rng *rand.Rand) (outline region, coversPrior b
 	if len(table.rows) < s.leastToFit() {
 		return region{}, false, nil
 	}
-	outline, _ = regionAround(pickPoints(table.points.unbounded, evenly(len(table.rows), mostOutlined)), rng)
+	outline = regionAround(pickPoints(table.points.unbounded, evenly(len(table.rows), mostOutlined)), rng)
 	draws, theta, u := newPointSet(s.dim(), fromPrior), make([]float64, s.dim()), make([]float64, s.dim())
 	for i := range fromPrior {
 		if err := s.prior.Draw(theta, rng); err != nil {

@@ -53,6 +53,11 @@ func candidatesFor(all []summary, inputs [][]float64) []candidate {
 	if components := marginalComponents(summaries, len(inputs[0])); components > 1 {
 		add("mixture marginals", ranked, conditional.Structure{Components: components, Hidden: []int{12}, VaryingSD: true, VaryingShape: d <= 4, Penalty: min(float64(d)/2, 10) * Penalty})
 	}
+	if d > fewSummaries && looksSerial(summaries, inputs) {
+		series := conditional.Structure{Joint: true, Components: 1, Lags: 8, Hidden: []int{16, 16}, Penalty: 3 * Penalty}
+		add("autoregression", plain, series)
+		add("autoregression of ranks", ranked, series)
+	}
 	switch {
 	case d > mostJoint:
 		add("normal marginals", ranked, normals)

@@ -41,9 +41,9 @@ type structure struct {
 }
 
 type fit struct {
-	model      *conditional.Model
-	contrasts  []contrast
-	evaluators []*conditional.Evaluator // by worker
+	model     *conditional.Model
+	contrasts []contrast
+	idle      chan *conditional.Evaluator // those that have been made, and are not in use
 }
 
 var (
@@ -62,12 +62,13 @@ func Fit(ctx context.Context, p Problem, thorough bool, rng *rand.Rand) (*Ensemb
 	for _, c := range candidatesFor(withoutRedundant(summaries), p.Inputs) {
 		e.structures = append(e.structures, structure{candidate: c})
 	}
-	folds, steps := splitFolds(p.Inputs, EarlyFolds), max(EarlySteps, 4*len(p.Rows)/network.Batch)
-	if thorough {
-		folds, steps = splitFolds(p.Inputs, FinalFolds), max(FinalSteps, 15*len(p.Rows)/network.Batch)
-	}
+	count, steps := effort(len(p.Rows), len(summaries), thorough)
+	folds := splitFolds(p.Inputs, count)
 	// Every candidate is tried on one fold, and those that earn some weight go on to the others.
 	for _, stage := range [][]fold{folds[:1], folds[1:]} {
+		if len(stage) == 0 {
+			break
+		}
 		e.fitFolds(ctx, stage, steps, rng.Uint64())
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
@@ -75,6 +76,21 @@ func Fit(ctx context.Context, p Problem, thorough bool, rng *rand.Rand) (*Ensemb
 		e.weigh()
 	}
 	return e, nil
+}
+
+// effort returns how many folds to fit n simulations of d summaries on, and the most steps for each fit.
+// Averaging over folds helps most when the simulations are few, which is also when it is cheap.
+func effort(n, d int, thorough bool) (folds, steps int) {
+	epoch := n / network.Batch
+	switch {
+	case thorough && n*d < 300_000:
+		return FinalFolds, max(FinalSteps, 15*epoch)
+	case thorough:
+		return FinalFolds - 1, max(FinalSteps, 12*epoch)
+	case n < 1500:
+		return EarlyFolds, EarlySteps
+	}
+	return 1, max(EarlySteps, 6*epoch)
 }
 
 // fitFolds fits every structure on each of the folds. Each fit has its own seed, so the workers do not matter.
@@ -86,7 +102,7 @@ func (e *Ensemble) fitFolds(ctx context.Context, folds []fold, steps int, seed u
 			Label(c.name)
 		}
 		model := conditional.Fit(ctx, c.structure, c.data, f.training, f.heldOut, steps, seedtree.Random(seed, uint64(i)))
-		fits[i] = &fit{model: model}
+		fits[i] = &fit{model: model, idle: make(chan *conditional.Evaluator, par.From(ctx).Size())}
 		if ctx.Err() == nil {
 			fits[i].contrasts = contrastsOf(model, c.data, f.groups)
 		}
@@ -152,33 +168,46 @@ func (e *Ensemble) weightedSum(byFit [][]float64) []float64 {
 
 // evaluate returns every fit's log density of the observation, in the order of the structures.
 func (e *Ensemble) evaluate(ctx context.Context, inputs [][]float64) [][]float64 {
-	pool, n := par.From(ctx), len(inputs[0])
+	n := len(inputs[0])
 	var fits []*fit
 	var byFit [][]float64
 	for _, s := range e.structures {
 		for _, f := range s.fits {
-			f.evaluators = append(f.evaluators, make([]*conditional.Evaluator, max(0, pool.Size()-len(f.evaluators)))...)
 			fits, byFit = append(fits, f), append(byFit, make([]float64, n))
 		}
 	}
-	// A task is one fit on a few batches, so that a worker keeps few fits' storage and uses it while it is in the cache.
+	// A task is one fit on a few batches, during which its evaluator stays in the cache.
 	const taskSize = 4 * network.Batch
 	tasksPerFit := (n + taskSize - 1) / taskSize
-	pool.For(len(fits)*tasksPerFit, func(worker, task int) {
+	par.From(ctx).For(len(fits)*tasksPerFit, func(_, task int) {
 		m, first := task%len(fits), task/len(fits)*taskSize
-		f, batch := fits[m], network.NewRows(len(inputs))
-		if f.evaluators[worker] == nil {
-			f.evaluators[worker] = f.model.NewEvaluator()
-		}
+		evaluator, batch := fits[m].borrow(), network.NewRows(len(inputs))
+		defer fits[m].giveBack(evaluator)
 		for from := first; from < min(first+taskSize, n) && ctx.Err() == nil; from += network.Batch {
 			for k, values := range inputs {
 				copy(batch.Row(k), values[from:])
 			}
-			f.evaluators[worker].SetInputs(batch)
-			copy(byFit[m][from:], f.evaluators[worker].LogDensities(e.observation))
+			evaluator.SetInputs(batch)
+			copy(byFit[m][from:], evaluator.LogDensities(e.observation))
 		}
 	})
 	return byFit
+}
+
+func (f *fit) borrow() *conditional.Evaluator {
+	select {
+	case evaluator := <-f.idle:
+		return evaluator
+	default:
+		return f.model.NewEvaluator()
+	}
+}
+
+func (f *fit) giveBack(evaluator *conditional.Evaluator) {
+	select {
+	case f.idle <- evaluator:
+	default:
+	}
 }
 
 // TotalVariation is the distance between two distributions, given the log of the ratio

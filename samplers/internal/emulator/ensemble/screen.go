@@ -60,6 +60,9 @@ func standardisedAt(values []float64, points []int) []float64 {
 	return picked
 }
 
+// A summary that says nothing passes the screen by chance about this often.
+const falseAlarms = 0.02
+
 // informative returns the summaries that show some sign of saying anything about θ: their level, spread or
 // correlation with another changes with it, or they are correlated with one of which that is true.
 // Each of the others would only add a little noise to the likelihood, but many add up.
@@ -69,47 +72,63 @@ func informative(summaries []summary, inputs [][]float64) []summary {
 	if basis.Size() < 2 {
 		return summaries
 	}
-	// With a score that is always 1, the products include each score itself.
-	scores := [][]float64{slices.Repeat([]float64{1}, len(points))}
-	for _, s := range summaries {
-		column := standardisedAt(s.columns[ranked].Values, points)
-		if column == nil {
-			column = make([]float64, len(points))
-		}
-		vec.Affine(column, column, 0, math.Sqrt(n))
-		scores = append(scores, column)
-	}
-	products, product := basis.Products(scores), make([]float64, len(points))
-	// A summary or a pair that says nothing passes by chance this often, over all its tests.
-	const falseAlarms = 0.02
-	singleLimit := distuv.ChiSquared{K: float64(basis.Size() - 1)}.Quantile(1 - falseAlarms/2)
-	pairLimit := distuv.ChiSquared{K: float64(basis.Size() - 1)}.Quantile(1 - falseAlarms/float64(10*d))
-	changes := func(i, j int, limit float64) bool {
-		coefficients := products[conditional.Pair(i, j)]
-		vec.Multiply(product, scores[i], scores[j])
-		variance := vec.Dot(product, product)/n - coefficients[0]*coefficients[0]
-		return n*vec.Dot(coefficients[1:], coefficients[1:]) > limit*variance
+	chance := distuv.ChiSquared{K: float64(basis.Size() - 1)}
+	direct, scores := make([]bool, d), make([][]float64, d)
+	for j, s := range summaries {
+		var evidence float64
+		scores[j], evidence = standardiseGivenTheta(s, basis, points)
+		direct[j] = evidence > chance.Quantile(1-falseAlarms/2)
 	}
 
-	direct := make([]bool, d+1)
-	for i := 1; i <= d; i++ {
-		direct[i] = direct[i] || changes(i, 0, singleLimit) || changes(i, i, singleLimit)
-		for j := 1; j < i; j++ {
-			if changes(i, j, pairLimit) {
+	products, product := basis.Products(scores), make([]float64, len(points))
+	pairLimit := chance.Quantile(1 - falseAlarms/float64(10*d))
+	for i := range d {
+		for j := range i {
+			changes := products[conditional.Pair(i, j)][1:]
+			vec.Multiply(product, scores[i], scores[j])
+			if n*vec.Dot(changes, changes) > pairLimit*vec.Dot(product, product)/n {
 				direct[i], direct[j] = true, true
 			}
 		}
 	}
-	correlationLimit := max(stats.Probit(1-falseAlarms/float64(2*d))/math.Sqrt(n), 0.1)
+
+	const leastCorrelation = 0.1
+	correlationLimit := max(stats.Probit(1-falseAlarms/float64(2*d))/math.Sqrt(n), leastCorrelation)
 	var kept []summary
-	for i := 1; i <= d; i++ {
-		linked := false
-		for j := 1; j <= d && !linked; j++ {
-			linked = direct[j] && math.Abs(products[conditional.Pair(max(i, j), min(i, j))][0]) > correlationLimit
+	for i, s := range summaries {
+		keep := direct[i]
+		for j := 0; j < d && !keep; j++ {
+			keep = direct[j] && math.Abs(products[conditional.Pair(max(i, j), min(i, j))][0]) > correlationLimit
 		}
-		if linked {
-			kept = append(kept, summaries[i-1])
+		if keep {
+			kept = append(kept, s)
 		}
 	}
 	return kept
+}
+
+// standardiseGivenTheta returns a summary's ranks less their regression on θ, and over their SD given θ.
+// The evidence is the larger of the χ² statistics of those two regressions.
+func standardiseGivenTheta(s summary, basis *conditional.Basis, points []int) (scores []float64, evidence float64) {
+	n := float64(len(points))
+	if scores = standardisedAt(s.columns[ranked].Values, points); scores == nil {
+		return make([]float64, len(points)), 0
+	}
+	basis.Residuals(scores)
+	unexplained := max(vec.Dot(scores, scores), 1e-12)
+	evidence = n * (1 - unexplained)
+	vec.Affine(scores, scores, 0, math.Sqrt(n/unexplained))
+
+	squares := make([]float64, len(points))
+	vec.Multiply(squares, scores, scores)
+	_, total := vec.Moments(squares, 1, 1)
+	rest := slices.Clone(squares)
+	basis.Residuals(rest)
+	evidence = max(evidence, n*(1-vec.Dot(rest, rest)/max(total, 1e-12)))
+
+	const leastVariance = 0.2 // a polynomial could go below zero
+	for i := range scores {
+		scores[i] /= math.Sqrt(max(squares[i]-rest[i], leastVariance))
+	}
+	return scores, evidence
 }
