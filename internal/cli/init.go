@@ -38,7 +38,7 @@ func (a *app) initCommand() *cobra.Command {
 		cmd.examples = append(cmd.examples, entry.Name())
 	}
 	c.Flags().StringVar(&cmd.language, "lang", "", "a simulator of your own, in "+strings.Join(cmd.languages, ", "))
-	c.Flags().StringVar(&cmd.example, "example", "", "a built-in model: "+strings.Join(cmd.examples, ", "))
+	c.Flags().StringVar(&cmd.example, "example", "", "a worked example: "+strings.Join(cmd.examples, ", "))
 	c.MarkFlagsOneRequired("lang", "example")
 	c.MarkFlagsMutuallyExclusive("lang", "example")
 	_ = c.RegisterFlagCompletionFunc("lang", cobra.FixedCompletions(cmd.languages, cobra.ShellCompDirectiveNoFileComp))
@@ -71,7 +71,7 @@ func (cmd *initCommand) gather(files project) error {
 		if !slices.Contains(cmd.examples, cmd.example) {
 			return core.Invalid("--example", "unknown example %q; %s", cmd.example, core.Suggest(cmd.example, cmd.examples))
 		}
-		return files.add(cmd.app.assets, "examples/"+cmd.example, ".")
+		return files.addExample(cmd.app.assets, cmd.example)
 	}
 	language := strings.ToLower(cmd.language)
 	if !slices.Contains(cmd.languages, language) {

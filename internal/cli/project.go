@@ -60,6 +60,21 @@ func (p project) addTemplate(assets fs.FS, language string) error {
 	}
 	p["config.yaml"] = append(p["simulator.yaml"], p["config.yaml"]...)
 	delete(p, "simulator.yaml")
+	return p.addHelpers(assets, language)
+}
+
+// addExample takes an example, with the helpers if its model is in Python.
+func (p project) addExample(assets fs.FS, name string) error {
+	if err := p.add(assets, "examples/"+name, "."); err != nil {
+		return err
+	}
+	if p["model.py"] == nil {
+		return nil
+	}
+	return p.addHelpers(assets, "python")
+}
+
+func (p project) addHelpers(assets fs.FS, language string) error {
 	for from, to := range helpers[language] {
 		if err := p.add(assets, from, to); err != nil {
 			return err
