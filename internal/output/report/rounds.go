@@ -35,7 +35,7 @@ func roundsPlot(name string, rounds []diagnose.Round) *plot.Plot {
 	p := newPlot("round", name)
 	p.Add(band(left, right, last[0], last[2]))
 
-	width := vg.Length(min(1.5, 30/float64(len(rounds)))) // thinner when the rounds are crowded
+	width := vg.Length(min(1.5, 20/float64(len(rounds)))) // thinner when the rounds are crowded
 	medians := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: blue, Radius: 1.6 * width, Shape: draw.CircleGlyph{}}}
 	for i, round := range rounds {
 		x, q := float64(i+1), round.Quantiles[name]
@@ -45,15 +45,26 @@ func roundsPlot(name string, rounds []diagnose.Round) *plot.Plot {
 	p.Add(medians)
 	p.X.Tick.Marker = wholeTicks{}
 
-	axis := lensAxis{centre: last[1], unit: last[2] - last[0]}
-	if !(axis.unit > 0) { // the last interval is a point, so there is nothing to magnify
-		return p
-	}
-	low, high := axis.position(p.Y.Min), axis.position(p.Y.Max)
-	margin := (high - low) / 20
-	p.Y.Min, p.Y.Max = axis.value(low-margin), axis.value(high+margin)
-	p.Y.Scale, p.Y.Tick.Marker = axis, axis
+	fitAxis(&p.Y, last)
 	return p
+}
+
+// fitAxis gives an axis a margin, and magnifies the last round's interval if that would be too small to read.
+func fitAxis(y *plot.Axis, last [3]float64) {
+	const (
+		legibleShare = 0.15
+		marginShare  = 0.05
+	)
+	interval, span := last[2]-last[0], y.Max-y.Min
+	if interval == 0 || interval >= legibleShare*span {
+		y.Min, y.Max = y.Min-marginShare*span, y.Max+marginShare*span
+		return
+	}
+	lens := lensAxis{centre: last[1], unit: interval / 4} // about an SD
+	low, high := lens.position(y.Min), lens.position(y.Max)
+	margin := marginShare * (high - low)
+	y.Min, y.Max = lens.value(low-margin), lens.value(high+margin)
+	y.Scale, y.Tick.Marker = lens, lens
 }
 
 // wholeTicks are the round ticks that fall on whole numbers.
@@ -84,14 +95,10 @@ func (a lensAxis) Normalize(lo, hi, x float64) float64 {
 // Ticks implements plot.Ticker. It cuts the axis into even cells, and marks the roundest number near the middle of each.
 func (a lensAxis) Ticks(lo, hi float64) (ticks []plot.Tick) {
 	const (
-		cells        = 5
-		nearlyLinear = 1.5 // up to this position, even steps are drawn at least half as long as at the centre
-		leeway       = 0.3 // of a cell, to either side of its middle, which keeps the labels apart
+		cells  = 5
+		leeway = 0.3 // of a cell, to either side of its middle, which keeps the labels apart
 	)
 	from, to := a.position(lo), a.position(hi)
-	if max(-from, to) < nearlyLinear {
-		return roundTicks{}.Ticks(lo, hi)
-	}
 	cell := (to - from) / cells
 	for k := range cells {
 		middle := from + (float64(k)+0.5)*cell

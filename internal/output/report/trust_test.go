@@ -104,7 +104,7 @@ func TestLastRoundStaysLegibleBesideAWideOne(t *testing.T) {
 			const half = 0.01
 			rounds := diagnose.EvidenceOf(newEmulatedRun([]float64{narrowing * half, half}, "rate").Summary).Rounds
 			y := roundsPlot("rate", rounds).Y
-			if share := y.Norm(3+half) - y.Norm(3-half); !(share > 0.05) {
+			if share := y.Norm(3+half) - y.Norm(3-half); !(share > 0.13) {
 				t.Errorf("the last interval has %g of the axis", share)
 			}
 			if y.Norm(3-narrowing*half) < 0 || y.Norm(3+narrowing*half) > 1 {
