@@ -78,7 +78,7 @@ func Effort(s *rundir.Summary) string {
 	if s.InvalidShare > 0 {
 		which := "those after tuning"
 		if diagnose.EvidenceOf(s).InRounds {
-			which = "them"
+			which = "those near the posterior"
 		}
 		text += fmt.Sprintf("; %.3g%% of %s were invalid", 100*s.InvalidShare, which)
 	}

@@ -71,7 +71,7 @@ func coverageTable(c diagnose.Coverage) [][]string {
 	if len(c.Levels) == 0 {
 		return nil
 	}
-	rows := [][]string{{"credible region", "held the truth", "expected"}}
+	rows := [][]string{{"credible region", "held the truth", "range of chance"}}
 	for k, level := range c.Levels {
 		margin := binomialMargin(level, c.HeldOut)
 		expected := percent(max(level-margin, 0)) + " to " + percent(min(level+margin, 1))
