@@ -139,8 +139,41 @@ func TestCheckRecommendsByCost(t *testing.T) {
 	Mentions(t, newMA2(t).ok("check", "config.yaml"), "6 summaries", "x6", "Cost per simulation", "Expected run time", "metropolis, with a budget")
 	t.Run("slow", func(t *testing.T) {
 		out := newFake(t, "plugin", "sleep").ok("check", "config.yaml", "--set", "likelihood.simulations=2000", "--workers", "2")
-		Mentions(t, out, "{name: surrogate, max_simulations: 1000000}")
+		Mentions(t, out, "{name: emulator, max_simulations: 10000}", "metropolis would need")
 	})
+	t.Run("slow, under the emulator", func(t *testing.T) {
+		p := newFake(t, "plugin", "sleep")
+		out := p.ok("check", "config.yaml", "--set", "likelihood=null", "--set", "sampler=emulator", "--workers", "1")
+		// 32 simulations of 20 ms take long enough to time, and so may 8 on a busy machine.
+		if tried := numbersIn(strings.Fields(out)[3])[0]; tried > 32 {
+			t.Errorf("%g slow simulations were tried at once", tried)
+		}
+		Mentions(t, out, "for 20,000 simulations", "{name: emulator, max_simulations: 20000}")
+	})
+}
+
+// A constant summary and a binary one leave no likelihood to estimate, and the emulator needs none.
+func TestCheckWithCounts(t *testing.T) {
+	const model = `while read verb seed n mu; do
+for i in $(seq $n); do echo $(((seed / 7 + i) % 2)) 3; done
+done`
+	p := newFake(t, "script", "")
+	p.write("model.sh", model)
+	p.write("s.csv", "1,3\n")
+	counts := []string{"check", "config.yaml", "--set", "simulator.command=[sh, model.sh]"}
+	p.start(counts...).expect(2, "constant", "sampler: {name: emulator}")
+
+	out := p.ok(append(counts, "--set", "likelihood=null", "--set", "sampler={name: emulator, max_simulations: 700}")...)
+	Mentions(t, out, "from the prior", "for 700 simulations", "{name: emulator, max_simulations: 10000}", "counts that seldom vary")
+}
+
+func TestCheckOfATableNeedsNoSimulator(t *testing.T) {
+	p := newProject(t, "s.csv", "0.5\n", "table.csv", "mu,x\n0,1\n1,3\n2,NaN\n3,2\n", "config.yaml", `
+observed: {summaries: s.csv}
+parameters: [{name: mu, prior: "uniform(-5, 5)"}]
+sampler: {name: emulator, table: table.csv}
+`)
+	Mentions(t, p.ok("check", "config.yaml"), "3 valid simulations of them in the table", "25%", "for 4 simulations, all from the table")
 }
 
 func TestCompare(t *testing.T) {

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -40,7 +39,7 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	a := cmd.app
-	fmt.Fprintf(a.stdout, "%d summaries, and %d valid simulations of them at %s:\n\n", f.Sample.Cols, f.Sample.Rows, f.Where)
+	fmt.Fprintf(a.stdout, "%d summaries, and %d valid simulations of them %s:\n\n", f.Sample.Cols, f.Sample.Rows, f.Where)
 	if err := a.printTable(summariesTable(f)); err != nil {
 		return err
 	}
@@ -66,43 +65,40 @@ func summariesTable(f *engine.Forecast) [][]string {
 
 func forecastTable(f *engine.Forecast) [][]string {
 	seed := "the output varies with the seed, and repeats under the same one"
-	if !f.Reproducible {
+	if !f.SeedChecked {
+		seed = "not settled, as no two valid simulations at one point differed"
+	} else if !f.Reproducible {
 		seed = "not reproducible"
 	}
+	perSimulation := report.Duration(f.Cost)
 	perEstimate := fmt.Sprintf("%s, at n = %d with --workers %d", report.Duration(f.Estimate), f.N, f.Workers)
 	whole := fmt.Sprintf("roughly %s, for %s simulations", report.Duration(f.Duration), humanize.Comma(f.Simulations))
+	if f.Plan.Raw {
+		perEstimate = "none, as this sampler fits single simulations"
+		whole += rawCosts(f)
+	}
+	if f.TableOnly {
+		seed, perSimulation = "not checked, as nothing is simulated", "none"
+	}
 	return [][]string{
 		{"Seed:", seed},
 		{"Invalid simulations:", fmt.Sprintf("%.3g%%", 100*f.Invalid)},
-		{"Cost per simulation:", report.Duration(f.Cost)},
+		{"Cost per simulation:", perSimulation},
 		{"Cost per estimate:", perEstimate},
 		{"Expected run time:", whole},
 		{"Recommended sampler:", recommend(f)},
 	}
 }
 
-// recommend prefers exact sampling whenever it would finish overnight.
-func recommend(f *engine.Forecast) string {
-	const (
-		overnight = 12 * time.Hour
-		// About how many estimates each sampler needs for each parameter.
-		metropolisEstimates = 15_000
-		surrogateEstimates  = 250
-		mostForSurrogate    = 6 // parameters
-	)
-	exact := metropolisEstimates * f.Dim
-	approximate := surrogateEstimates * max(2, f.Dim)
-	cost := func(estimates int) string {
-		simulations := humanize.Comma(int64(estimates * f.N))
-		return fmt.Sprintf("a budget of about %s simulations (%s)", simulations, report.Duration(f.TimeOf(float64(estimates))))
+// rawCosts says what a raw sampler's forecast is made of.
+func rawCosts(f *engine.Forecast) string {
+	if f.TableRows == f.Simulations {
+		return ", all from the table"
 	}
-	switch {
-	case f.TimeOf(float64(exact)) < overnight:
-		return "metropolis, with " + cost(exact)
-	case f.Dim > mostForSurrogate:
-		return fmt.Sprintf("metropolis on a cluster, with %s; a surrogate is unreliable beyond %d parameters",
-			cost(exact), mostForSurrogate)
+	var text string
+	if f.TableRows > 0 {
+		text = fmt.Sprintf(" (%s from the table)", humanize.Comma(f.TableRows))
 	}
-	return fmt.Sprintf("{name: surrogate, max_simulations: %d}, %s; metropolis would need %s",
-		approximate*f.N, cost(approximate), cost(exact))
+	fitting := report.Duration(f.TimeToFit(f.Simulations))
+	return text + fmt.Sprintf(" with --workers %d; fitting them is %s of that", f.Workers, fitting)
 }

@@ -2,11 +2,12 @@ package engine
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
-	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -25,84 +26,89 @@ const (
 	timedEstimates = 5
 )
 
-// A Forecast is what Check learns of a config.
-type Forecast struct {
-	Observation  *observed.Observation
-	Reproducible bool
-	Where        string      // the θ that was tried
-	Sample       *core.Batch // valid simulations there
-	Invalid      float64     // the share of the others
-	Workers      int
-	Dim          int           // the number of free parameters
-	Cost         time.Duration // of a simulation on one worker
-	N            int           // given, or else a guess
-	Estimate     time.Duration // of one likelihood estimate, on all the workers
-	Simulations  int64         // in the whole run, roughly
-	Duration     time.Duration
-}
-
-// TimeOf returns how long some likelihood estimates would take, up to the 146 years that a Duration safely holds.
-func (f *Forecast) TimeOf(estimates float64) time.Duration {
-	return time.Duration(min(float64(f.Estimate)*estimates, 1<<62))
-}
-
 // Check makes the checks that a run begins with, and times the simulator.
 func Check(ctx context.Context, c *config.Config, o problem.Options) (*Forecast, error) {
 	plan, err := planOf(c)
 	if err != nil {
 		return nil, err
 	}
+	if plan.Raw {
+		return checkRaw(ctx, c, plan, o)
+	}
 	p, err := problem.Open(ctx, c, o)
 	if err != nil {
 		return nil, err
 	}
 	defer p.Close()
-	verdict, err := verify(ctx, p)
-	if err != nil {
+	f := newForecast(p, plan)
+	if err := f.tryEstimates(ctx, p); err != nil {
 		return nil, err
 	}
-	f := &Forecast{
-		Observation:  p.Observation,
-		Reproducible: verdict.Reproducible,
-		Where:        p.Prior.Format(verdict.Theta),
-		Workers:      p.Runner.Workers,
-		Dim:          len(p.Prior.Names()),
-		N:            c.Size.Simulations.Or(max(tune.LeastN, usualPerSummary*len(p.Observation.Names))),
-	}
-	if err := f.timeSimulator(ctx, p, verdict.Theta); err != nil {
-		return nil, err
-	}
-	f.Estimate = f.Cost * time.Duration(f.N) / time.Duration(f.Workers)
-	if f.Estimate < longEnough { // the likelihood's own arithmetic may matter
-		if err := f.timeEstimate(ctx, p, verdict.Theta); err != nil {
-			return nil, err
-		}
-	}
-	f.extendToRun(plan)
+	f.extendToRun()
 	return f, nil
 }
 
-// timeSimulator sets Sample, Invalid and Cost. It starts with a few simulations, in case they are slow.
-func (f *Forecast) timeSimulator(ctx context.Context, p *problem.Problem, theta []float64) (err error) {
+func newForecast(p *problem.Problem, plan core.Plan) *Forecast {
+	return &Forecast{
+		Observation: p.Observation,
+		Plan:        plan,
+		Workers:     p.Runner.Workers,
+		Dim:         len(p.Prior.Names()),
+		N:           p.Config.Size.Simulations.Or(max(tune.LeastN, usualPerSummary*len(p.Observation.Names))),
+	}
+}
+
+// tryEstimates tries the simulator and the likelihood at one θ.
+func (f *Forecast) tryEstimates(ctx context.Context, p *problem.Problem) error {
+	verdict, err := verify(ctx, p)
+	if err != nil {
+		return err
+	}
+	f.SeedChecked, f.Reproducible = true, verdict.Reproducible
+	f.Where = "at " + p.Prior.Format(verdict.Theta)
+	atTheta := func(n int) (*core.Batch, error) {
+		return p.Scheduler.Simulate(ctx, [][]float64{verdict.Theta}, n, p.Seed(seedtree.Command))
+	}
+	if err := f.timeSimulator(atTheta, f.N); err != nil {
+		return err
+	}
+	if f.Estimate >= longEnough { // the likelihood's own arithmetic is too little to matter
+		return nil
+	}
+	return f.timeEstimate(ctx, p, verdict.Theta)
+}
+
+// timeSimulator sets Sample, Invalid, Cost and Estimate from up to `most` simulations.
+// It starts with a few, in case they are slow.
+func (f *Forecast) timeSimulator(simulations func(n int) (*core.Batch, error), most int) error {
 	n := max(8, f.Workers)
 	for rounds := 0; rounds < fullRounds; {
 		began := time.Now()
-		if f.Sample, err = p.Scheduler.Simulate(ctx, [][]float64{theta}, n, p.Seed(seedtree.Command)); err != nil {
+		sample, err := simulations(n)
+		if err != nil {
 			return err
 		}
 		took := time.Since(began)
 		f.Cost = took * time.Duration(f.Workers) / time.Duration(n)
-		f.Invalid = float64(simulate.DropInvalid(f.Sample)) / float64(n)
+		f.setSample(sample)
 		if took >= longEnough {
 			break
 		}
-		if n < f.N {
-			n = min(4*n, f.N)
+		if n < most {
+			n = min(4*n, most)
 		} else {
 			rounds++
 		}
 	}
+	f.Estimate = scaled(f.Cost, float64(f.N)/float64(f.Workers))
 	return nil
+}
+
+// setSample keeps the valid simulations, and notes the share of the others.
+func (f *Forecast) setSample(sims *core.Batch) {
+	made := sims.Rows
+	f.Invalid = float64(simulate.DropInvalid(sims)) / float64(max(made, 1))
+	f.Sample = sims
 }
 
 // timeEstimate sets Estimate. It also finds a degenerate start.
@@ -112,7 +118,11 @@ func (f *Forecast) timeEstimate(ctx context.Context, p *problem.Problem, theta [
 		return err
 	}
 	if start, whole := p.Prior.Start(p.Config.Parameters); whole {
-		if err := e.CheckStart(ctx, start); err != nil {
+		err := e.CheckStart(ctx, start)
+		if _, refused := errors.AsType[*core.InputError](err); refused && f.CoarseCounts() != nil {
+			return fmt.Errorf("%w; or use `sampler: {name: emulator}`, which copes with counts that seldom vary", err)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -122,19 +132,8 @@ func (f *Forecast) timeEstimate(ctx context.Context, p *problem.Problem, theta [
 	}
 	f.Estimate = time.Since(began) / timedEstimates
 	if p.Ledger.Counts.Degenerate >= timedEstimates && e.Degeneracy != nil {
-		p.Log.Warn("At " + f.Where + ", " + p.Observation.Explain(e.Degeneracy, "leave it if that is so only there") + ".")
+		explanation := p.Observation.Explain(e.Degeneracy, "leave it if that is so only there")
+		p.Log.Warn("At " + p.Prior.Format(theta) + ", " + explanation + ".")
 	}
 	return nil
-}
-
-// extendToRun sets Simulations and Duration from what the sampler expects to need, within its limits.
-func (f *Forecast) extendToRun(plan core.Plan) {
-	f.Simulations = plan.Estimates * int64(f.N)
-	if plan.MaxSimulations > 0 && (f.Simulations == 0 || f.Simulations > plan.MaxSimulations) {
-		f.Simulations = plan.MaxSimulations
-	}
-	f.Duration = f.TimeOf(float64(f.Simulations) / float64(f.N))
-	if plan.MaxTime > 0 {
-		f.Duration = min(f.Duration, plan.MaxTime)
-	}
 }

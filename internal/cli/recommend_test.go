@@ -1,0 +1,66 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/observed"
+	"github.com/synthlik/synthlik/internal/running/engine"
+	. "github.com/synthlik/synthlik/internal/testkit"
+)
+
+// newForecast has continuous summaries, one worker and 100 simulations in an estimate.
+func newForecast(dim, summaries int, cost time.Duration) *engine.Forecast {
+	observation := &observed.Observation{}
+	for j := range summaries {
+		observation.Names = append(observation.Names, fmt.Sprint("s", j+1))
+	}
+	return &engine.Forecast{
+		Observation: observation, Sample: NormalBatch(40, summaries, 1, 0),
+		Workers: 1, Dim: dim, Cost: cost, N: 100, Estimate: 100 * cost,
+	}
+}
+
+// withCount makes the second summary a count that takes so many values equally often.
+func withCount(f *engine.Forecast, values int) *engine.Forecast {
+	for i := range f.Sample.Rows {
+		f.Sample.Row(i)[1] = float64(i % values)
+	}
+	return f
+}
+
+func withEmulator(f *engine.Forecast, simulations int64) *engine.Forecast {
+	f.Plan, f.Simulations = core.Plan{Raw: true}, simulations
+	return f
+}
+
+func TestRecommendation(t *testing.T) {
+	const (
+		fast     = time.Microsecond
+		slow     = time.Second
+		emulator = "{name: emulator, max_simulations: "
+	)
+	for name, c := range map[string]struct {
+		forecast     *engine.Forecast
+		begins, says string
+	}{
+		"nine minutes":    {newForecast(1, 5, 360*fast), "metropolis, with", "1,500,000 simulations (9 min)"},
+		"eleven minutes":  {newForecast(1, 5, 440*fast), emulator + "10000}", "metropolis would need"},
+		"at both limits":  {newForecast(20, 200, slow), emulator + "30000}", "30,000 simulations (8."},
+		"a night's worth": {newForecast(2, 5, 10*slow), emulator + "4000}", "(11 h)"},
+		"days for a few":  {newForecast(2, 5, time.Hour), emulator + "1000}", "(42 days)"},
+		"many parameters": {newForecast(21, 5, slow), "metropolis on a cluster", "up to 20 parameters"},
+		"many summaries":  {newForecast(2, 201, fast), "metropolis, with", "200 summaries"},
+		"a binary":        {withCount(newForecast(2, 5, fast), 2), emulator + "10000}", "summary s2"},
+		"a wide count":    {withCount(newForecast(2, 5, fast), 10), "metropolis, with", "(3 s)"},
+		"a larger budget": {withEmulator(newForecast(2, 5, slow), 25_000), emulator + "25000}", "(7 h)"},
+		"a cheap model":   {withEmulator(newForecast(2, 5, fast), 3000), "metropolis, with", "check the emulator"},
+	} {
+		if got := recommend(c.forecast); !strings.HasPrefix(got, c.begins) || !strings.Contains(got, c.says) {
+			t.Errorf("%s: got %q, want %q and then %q", name, got, c.begins, c.says)
+		}
+	}
+}
