@@ -27,6 +27,11 @@ var examples = map[string][]exampleParameter{
 		{name: "theta2", truth: 5, priorSD: math.Hypot(uniformSD(10), uniformSD(10))},
 		{name: "theta3", truth: 0.2, priorSD: uniformSD(0.5)},
 	},
+	"ricker": {
+		{name: "log_r", truth: 3.8, priorSD: uniformSD(2)},
+		{name: "sigma", truth: 0.3, priorSD: uniformSD(0.6), vague: true},
+		{name: "phi", truth: 10, priorSD: uniformSD(10)},
+	},
 	"svm": {
 		{name: "alpha", truth: 1.2, priorSD: uniformSD(2)},
 		{name: "beta", truth: 0.5, priorSD: uniformSD(2), vague: true},
@@ -52,7 +57,12 @@ func TestExamplesRun(t *testing.T) {
 			p := newProject(t)
 			p.ok("init", ".", "--example", example)
 			p.start("init", ".", "--example", example).expect(2, "nothing was written")
-			p.run("run", "sampler={chains: 1, warmup: 200, iterations: 1000}", "--workers", "1").expect(0)
+			sampler := "sampler={chains: 1, warmup: 200, iterations: 1000}"
+			if example == "ricker" {
+				needLanguage(t, "python")
+				sampler = "sampler={name: emulator, max_simulations: 600, draws: 1000}"
+			}
+			p.run("run", sampler, "--workers", "1").expect(0)
 			posterior := p.summary("run").Parameters
 			for j, want := range parameters {
 				Mentions(t, p.read("config.yaml"), fmt.Sprint(want.name, " = ", want.truth))

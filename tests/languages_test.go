@@ -40,16 +40,20 @@ func TestTemplatesReachThePosterior(t *testing.T) {
 			// Helpers get the table already read, however it was saved.
 			p.write("observed.csv", "\ufeffMy sample\r\n\r\nheight\r\n"+strings.NewReplacer(".", ",", "\n", "\r\n").Replace(p.read("observed.csv")))
 			Mentions(t, p.ok("check", "config.yaml"), "mean", "sd")
-			p.run("run", "sampler={chains: 2, warmup: 200, iterations: 700}", "likelihood.simulations=50", "likelihood.block_size=25").expect(0)
+			p.run("run", "sampler.max_simulations=600", "sampler.draws=1000").expect(0)
 			location := p.summary("run").Parameters[0]
-			if !within(float64(location.Mean), mean, 4*float64(location.MCSE)) {
-				t.Errorf("the location has mean %g ± %g, want %g", location.Mean, location.MCSE, mean)
-			}
+
 			// The location is a t variable with n − 2 degrees of freedom and scale about s/√n.
-			// An SD has a relative error of 1/√(2 ESS), and at least 50 draws should be effective.
 			n := float64(len(sample))
 			width := sd * math.Sqrt((n-1)/(n-4)/n)
-			if !within(float64(location.SD)/width, 1, 4/math.Sqrt(2*50)) {
+			// The emulator's error is that of a regression with a few terms, on the half of its simulations that
+			// are near the posterior: √(terms/near) SDs in a mean, and 1/√2 of that, relatively, in an SD.
+			const terms, near = 4.0, 300
+			meanError := math.Sqrt(terms / near)
+			if !within(float64(location.Mean), mean, 4*meanError*width) {
+				t.Errorf("the location has mean %g, want %g", location.Mean, mean)
+			}
+			if !within(float64(location.SD)/width, 1, 4*meanError/math.Sqrt2) {
 				t.Errorf("the location has SD %g, want %g", location.SD, width)
 			}
 		})
