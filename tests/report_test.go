@@ -79,3 +79,20 @@ func TestReportStaysSmall(t *testing.T) {
 		t.Errorf("the report has %d bytes and %d curves", len(page), strings.Count(page, `<path class="d"`))
 	}
 }
+
+func TestEmulatorReportIsRewrittenAndSaved(t *testing.T) {
+	skipIfShort(t)
+	p := newFake(t, "script", "")
+	printed := p.run("run", "likelihood=null", "sampler={name: emulator, max_simulations: 300, draws: 1000}").expect(0)
+	Mentions(t, printed, "Movement", "Coverage")
+	trust := func() string { _, rest, _ := strings.Cut(p.read("run/report.html"), `<h2 id="trust">`); return rest }
+	first := trust()
+	Mentions(t, first, `id="findings"`, `<figure id="rounds"><svg`, `id="coverage"`, `id="models"`, `<path class="h"`)
+
+	p.remove("run/report.html")
+	printed = p.ok("report", "run", "--plots", "png")
+	Mentions(t, printed, "Movement", "rounds.png", "densities.png", "marginals-1.png")
+	if strings.Contains(printed, "traces") || trust() != first {
+		t.Errorf("the report changed when it was written again, or has traces:\n%s", printed)
+	}
+}
