@@ -392,3 +392,20 @@ func TestBatchedModelServesMetropolis(t *testing.T) {
 	p.write("model.py", strings.Replace(batchedNormal, "batched=True", "batched=True, vectorised=True", 1))
 	p.start("check", "config.yaml").expect(1, "choose vectorised=True")
 }
+
+// A batched model's rows depend on how they are cut, so it is the hardest case for giving the same bytes.
+func TestEmulatorRunsABatchedModelOnACluster(t *testing.T) {
+	eachEcho(t, []string{"batched"}, func(s echoSite, _ string) {
+		s.write("model.py", "import synthlik\nsynthlik.serve(lambda thetas, rng: rng.normal(thetas[:, 0], 5), batched=True)")
+		s.write("s.csv", "50\n")
+		const sampler = "sampler={name: emulator, max_simulations: 500, draws: 1000}"
+		run := s.host("run", sampler)
+		s.worker()
+		run.expect(0)
+		s.matchesLocal("run", sampler)
+		// The posterior is N(50, 5²). At least 50 of the simulations lie in it, and they place its mean.
+		if mu := s.summary("run").Parameters[0]; !within(float64(mu.Mean), 50, 4*5/math.Sqrt(50)) || !(mu.SD < 10) {
+			s.t.Errorf("μ is %g ± %g", mu.Mean, mu.SD)
+		}
+	})
+}

@@ -204,8 +204,7 @@ func (r *Relay) blocksInTask(first core.Block) (int, error) {
 	maxPayload := int(r.conn.MaxPayload())
 	fit := blocksThatFit(maxPayload, len(first.Theta))
 	if fit < 1 {
-		return 0, fmt.Errorf("the server's max_payload of %d bytes is too small for one task; "+
-			"raise it, or for a batched simulator lower likelihood.block_size", maxPayload)
+		return 0, fmt.Errorf("the server's max_payload of %d bytes is too small for one task; raise it", maxPayload)
 	}
 	return fit, nil
 }

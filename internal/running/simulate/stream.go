@@ -39,8 +39,11 @@ func (r *Runner) streamHere(ctx context.Context, blocks []core.Block, filled fun
 		reporting sync.Mutex
 		refusal   error // from filled
 		stopped   atomic.Bool
+		taken     atomic.Int64
 	)
-	r.pool.For(len(blocks), func(_, i int) {
+	r.pool.For(len(blocks), func(_, _ int) {
+		// The pool's workers begin far apart, which would hold up a caller that prints the rows in order.
+		i := int(taken.Add(1)) - 1
 		if stopped.Load() || ctx.Err() != nil {
 			return
 		}
