@@ -34,7 +34,13 @@ type copulaPass struct {
 
 func (c *copula) newPass(columns []Column) *copulaPass {
 	d := len(columns)
-	p := &copulaPass{copula: c, columns: columns, logSDs: network.NewRows(d), innovations: network.NewRows(d), scratch: network.NewRows(6)}
+	p := &copulaPass{
+		copula:      c,
+		columns:     columns,
+		logSDs:      network.NewRows(d),
+		innovations: network.NewRows(d),
+		scratch:     network.NewRows(6),
+	}
 	if c.factor == nil {
 		p.polynomials, p.factor = network.NewRows(c.basis.Size()), network.NewRows(len(c.coefficients)/c.basis.Size())
 		p.eigenvalues = network.NewRows(len(c.weakest) / c.basis.Size())

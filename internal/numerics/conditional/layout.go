@@ -1,10 +1,8 @@
 package conditional
 
 import (
-	"math"
 	"math/rand/v2"
 
-	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/network"
 )
 
@@ -68,11 +66,11 @@ type coefficient struct{ summary, output int }
 // share what the simulations say about it.
 type sum []int
 
-var (
+const (
 	// An output that one component or summary has to itself is penalised this many times more than a shared one.
-	OwnPenalty = 10.0
+	ownPenalty = 10.0
 	// Regression coefficients are many, and each says little about θ.
-	DependencePenalty = 3.0
+	dependencePenalty = 3.0
 )
 
 // newLayout takes the standardised residuals of some simulations, by summary.
@@ -89,130 +87,4 @@ func newLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
 func (l *layout) add(start float64, varies bool, penalty float64) int {
 	l.outputs = append(l.outputs, network.Output{Start: start, Constant: !varies, Penalty: penalty})
 	return len(l.outputs) - 1
-}
-
-// jointLayout starts at the normal that fits the residuals. A mixture's components start around some of them.
-func jointLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
-	var l layout
-	coefficients, sds := regressions(shrunkenCorrelation(residuals))
-	newCoefficients := func(j int) (earlier []coefficient) {
-		for i, start := range coefficients[j] {
-			earlier = append(earlier, coefficient{summary: i, output: l.add(start, s.VaryingDependence, s.Penalty*DependencePenalty)})
-		}
-		return earlier
-	}
-	var shared []term
-	for j, sd := range sds {
-		t := term{mean: sum{l.add(0, true, s.Penalty)}, logSD: sum{l.add(math.Log(sd), s.VaryingSD, s.Penalty)}, earlier: newCoefficients(j), meanUnit: 1}
-		if s.HeavyTails {
-			t.tail = sum{l.add(0, false, 0)}
-		}
-		if s.Components == 1 && !s.VaryingDependence {
-			t.regressOnValues, t.meanUnit = true, sd
-		}
-		shared = append(shared, t)
-	}
-	if s.Components == 1 {
-		l.mixtures = []mixture{{components: []component{{terms: shared}}}}
-		return l
-	}
-
-	var all mixture
-	addOwn := func(start float64) int { return l.add(start, s.VaryingShape, s.Penalty*OwnPenalty) }
-	for k := range s.Components {
-		// The first component is broad and central, and each later one is narrower.
-		narrowness, centre := float64(k)/float64(s.Components-1), rng.IntN(len(residuals[0]))
-		c := component{logit: sum{addOwn(0)}}
-		for j, t := range shared {
-			offset := min(4*narrowness, 0.8) * min(max(residuals[j][centre], -2), 2)
-			t.mean, t.logSD = sum{t.mean[0], addOwn(offset)}, sum{t.logSD[0], addOwn(-narrowness)}
-			if k > 0 && !s.VaryingDependence { // varying coefficients are too many for each component to have its own
-				t.earlier = newCoefficients(j)
-			}
-			c.terms = append(c.terms, t)
-		}
-		all.components = append(all.components, c)
-	}
-	l.mixtures = []mixture{all}
-	return l
-}
-
-// serialLayout is an autoregression. Its summaries share outputs for the mean, the SD and each lag, and may depart from those a little.
-func serialLayout(s Structure, d int) layout {
-	const freeLags = 2 // at longer lags only the first summaries, which have a short past, depart
-	var l layout
-	own := s.Penalty * OwnPenalty
-	mean, logSD := l.add(0, true, s.Penalty), l.add(0, true, s.Penalty)
-	lags := make([]int, s.Lags)
-	for k := range lags {
-		lags[k] = l.add(0, true, s.Penalty)
-	}
-	var c component
-	for j := range d {
-		t := term{mean: sum{mean, l.add(0, true, own)}, logSD: sum{logSD, l.add(0, true, own)}, meanUnit: 1}
-		for k, shared := range lags[:min(j, s.Lags)] {
-			t.earlier = append(t.earlier, coefficient{summary: j - 1 - k, output: shared})
-			if k < freeLags || j <= s.Lags {
-				t.earlier = append(t.earlier, coefficient{summary: j - 1 - k, output: l.add(0, k < freeLags, own*DependencePenalty)})
-			}
-		}
-		c.terms = append(c.terms, t)
-	}
-	l.mixtures = []mixture{{components: []component{c}}}
-	return l
-}
-
-// regressions writes a correlation matrix as in a [term]: its coefficients, and the SD that is left.
-func regressions(r [][]float64) (coefficients [][]float64, sds []float64) {
-	d := len(r)
-	if linalg.Cholesky(r) != nil { // rounding has made it singular, so start from independence
-		for j, row := range r {
-			clear(row)
-			row[j] = 1
-		}
-	}
-	for j := range d {
-		coefficients, sds = append(coefficients, make([]float64, j)), append(sds, r[j][j])
-	}
-	for i := range d { // column i of L⁻¹
-		column := make([]float64, d)
-		column[i] = 1
-		linalg.Solve(r, column)
-		for j := i + 1; j < d; j++ {
-			coefficients[j][i] = column[j] * sds[j]
-		}
-	}
-	return coefficients, sds
-}
-
-// marginalLayout gives each summary a mixture. Summaries of one kind, such as the values
-// of a series, respond to θ alike, so all of them share one set of outputs.
-func marginalLayout(s Structure, d int) layout {
-	var l layout
-	own := s.Penalty * OwnPenalty
-	type outputs struct{ logit, mean, logSD int }
-	shared := make([]outputs, s.Components)
-	for k := range shared {
-		place := float64(2*k+1)/float64(s.Components) - 1 // evenly spread between −1 and 1
-		shared[k] = outputs{
-			logit: l.add(0, s.Components > 1, s.Penalty),
-			mean:  l.add(1.5*place, true, s.Penalty),
-			logSD: l.add(-math.Log(float64(s.Components))/2, s.VaryingSD, s.Penalty),
-		}
-	}
-	for j := range d {
-		m := mixture{first: j}
-		mean, logSD := l.add(0, true, own), l.add(0, s.VaryingSD, own)
-		for _, from := range shared {
-			logit, t := sum{from.logit}, term{mean: sum{from.mean, mean}, logSD: sum{from.logSD, logSD}, meanUnit: 1}
-			if s.Components > 1 {
-				logit = append(logit, l.add(0, s.VaryingShape, own))
-				t.mean = append(t.mean, l.add(0, s.VaryingShape, own))
-				t.logSD = append(t.logSD, l.add(0, s.VaryingShape, own))
-			}
-			m.components = append(m.components, component{logit: logit, terms: []term{t}})
-		}
-		l.mixtures = append(l.mixtures, m)
-	}
-	return l
 }

@@ -26,16 +26,15 @@ func Fit(ctx context.Context, s Structure, data Data, training, heldOut []int, s
 	var residuals [][]float64
 	m.trend, residuals = fitTrend(data, training)
 	m.layout = newLayout(s, residuals, rng)
-	m.network = network.New(network.Shape{Inputs: len(data.Inputs), Hidden: s.Hidden, HiddenPenalty: s.Penalty * HiddenPenalty, Outputs: m.layout.outputs}, rng)
-	m.network.Fit(ctx, newObjective(m), network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(d)}, rng)
+	shape := network.Shape{Inputs: len(data.Inputs), Hidden: s.Hidden, HiddenPenalty: s.Penalty, Outputs: m.layout.outputs}
+	m.network = network.New(shape, rng)
+	schedule := network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(d)}
+	m.network.Fit(ctx, newObjective(m), schedule, rng)
 	if !s.Joint && d > 1 && ctx.Err() == nil {
 		m.fitCopula(residuals, training[:len(residuals[0])], heldOut)
 	}
 	return m
 }
-
-var HiddenPenalty = 1.0
-var Debug func([]float64)
 
 // outlying is how far below the usual a log density of d summaries must be to count as an outlier. A normal's has SD √(d/2).
 func outlying(d int) float64 { return 8 + 4*math.Sqrt(float64(d)) }
@@ -76,9 +75,6 @@ func (m *Model) fitCopula(scores [][]float64, training, heldOut []int) {
 			gains[k] += gain
 		}
 	})
-	if Debug != nil {
-		Debug(gains)
-	}
 	const leastGain = 3 // over independence, which is quicker to evaluate
 	best := float64(leastGain)
 	for k, gain := range gains {

@@ -15,7 +15,12 @@ type objective struct {
 
 func newObjective(m *Model) *objective {
 	first := m.layout.mixtures[0]
-	return &objective{work: newWorkspace(m), state: newState(first), inputs: network.NewRows(len(m.data.Inputs)), pulls: network.NewRows(first.width())}
+	return &objective{
+		work:   newWorkspace(m),
+		state:  newState(first),
+		inputs: network.NewRows(len(m.data.Inputs)),
+		pulls:  network.NewRows(first.width()),
+	}
 }
 
 // LogLikelihoods implements [network.Objective].

@@ -25,16 +25,12 @@ type Schedule struct {
 	Outlying float64
 }
 
-var (
-	FirstRate = 0.01
-	// The rate is cut when the held-out likelihood has not risen for this many checks, and the fit ends at the last cut.
-	Patience = 3
-	Cuts     = 3
-	Debug    func(steps, best int, score float64)
-)
-
 const (
-	rateCut = 0.3
+	// Adam's rate is cut when the held-out likelihood has not risen for patience checks, and the fit ends at the last cut.
+	firstRate = 0.01
+	rateCut   = 0.3
+	patience  = 3
+	mostCuts  = 3
 	// A rise in the mean held-out log likelihood that is smaller than this is no progress.
 	leastProgress = 5e-4
 	// A gradient is shortened to this multiple of the usual length, so that one wild point cannot undo a fit.
@@ -45,39 +41,38 @@ const (
 // weights that suited the held-out points best, which is a second guard against overfitting.
 func (n *Network) Fit(ctx context.Context, objective Objective, s Schedule, rng *rand.Rand) {
 	f := newFitter(n, objective, s, rng)
-	interval := min(max(len(s.Training)/Batch, 10+int(math.Sqrt(float64(len(s.Training))))), s.MostSteps/12)
-	best, bestScore := slices.Clone(n.weights), f.heldOutScore()
+	// Checks come about once an epoch, but not so often that they cost much, and at least twelve times.
+	interval := max(len(s.Training)/Batch, 10+int(math.Sqrt(float64(len(s.Training)))))
+	interval = max(1, min(interval, s.MostSteps/12))
+
+	best, bestScore := slices.Clone(n.weights), f.heldOutScore(n.weights)
 	average := vec.Aligned(len(n.weights))
-	rate, stalled, cuts := FirstRate, 0, 0
-	bestStep := 0
-	for f.steps < s.MostSteps && cuts < Cuts && ctx.Err() == nil {
+	rate, stalled, cuts := firstRate, 0, 0
+	for f.steps < s.MostSteps && cuts < mostCuts && ctx.Err() == nil {
 		// The mean of the weights over an interval is much less noisy than the latest ones.
 		clear(average)
 		for range interval {
-			f.step(rate * min(1, 2.5*(1.02-float64(f.steps)/float64(s.MostSteps+interval))))
+			f.step(rate * taper(float64(f.steps)/float64(s.MostSteps+interval)))
 			vec.AddScaled(average, average, n.weights, 1/float64(interval))
 		}
-		n.weights, average = average, n.weights
-		score := f.heldOutScore()
-		n.weights, average = average, n.weights
-
+		score := f.heldOutScore(average)
 		stalled++
 		if score > bestScore+leastProgress {
 			stalled = 0
 		}
 		if score > bestScore {
-			bestScore, bestStep = score, f.steps
+			bestScore = score
 			copy(best, average)
 		}
-		if stalled >= Patience {
+		if stalled >= patience {
 			rate, stalled, cuts = rate*rateCut, 0, cuts+1
 		}
 	}
 	copy(n.weights, best)
-	if Debug != nil {
-		Debug(f.steps, bestStep, bestScore)
-	}
 }
+
+// taper lowers the rate nearly to zero over the last 40% of the steps, so that a fit which uses them all ends quietly.
+func taper(shareDone float64) float64 { return min(1, 2.5*(1.02-shareDone)) }
 
 type fitter struct {
 	network   *Network
@@ -152,8 +147,12 @@ func (f *fitter) step(rate float64) {
 	vec.Adam(n.weights, gradient, f.first, f.second, rate*warmth)
 }
 
-// heldOutScore is the mean log likelihood of the held-out points, with the outlying ones drawn in.
-func (f *fitter) heldOutScore() float64 {
+// heldOutScore is the mean log likelihood of the held-out points under some weights, with the outlying ones drawn in.
+func (f *fitter) heldOutScore(weights []float64) float64 {
+	latest := f.network.weights
+	f.network.weights = weights
+	defer func() { f.network.weights = latest }()
+
 	f.scores = f.scores[:0]
 	for chunk := range slices.Chunk(f.schedule.HeldOut, Batch) {
 		for i := range f.points {

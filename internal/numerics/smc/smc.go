@@ -46,7 +46,11 @@ func (d density) at(p *particles, i int) float64 {
 
 func (d density) towards(end density, share float64) density {
 	between := func(a, b float64) float64 { return a*(1-share) + b*share }
-	return density{start: between(d.start, end.start), prior: between(d.prior, end.prior), likelihood: between(d.likelihood, end.likelihood)}
+	return density{
+		start:      between(d.start, end.start),
+		prior:      between(d.prior, end.prior),
+		likelihood: between(d.likelihood, end.likelihood),
+	}
 }
 
 // ErrEmpty says that no particle was found where the target has any density.
@@ -82,7 +86,12 @@ func New(target Target, start normalmix.Mixture, size int, rng *rand.Rand) (*Clo
 }
 
 func newParticles(dim, size int) particles {
-	return particles{points: linalg.Resize(nil, dim, size), logStarts: make([]float64, size), logPriors: make([]float64, size), logLiks: make([]float64, size)}
+	return particles{
+		points:    linalg.Resize(nil, dim, size),
+		logStarts: make([]float64, size),
+		logPriors: make([]float64, size),
+		logLiks:   make([]float64, size),
+	}
 }
 
 func (p *particles) set(i int, from *particles, j int) {

@@ -1,9 +1,7 @@
 package emulator
 
-var (
-	// While the region is still narrowing, a round takes this share of the budget.
-	EarlyShare = 0.06
-)
+// While the region is still narrowing, a round takes this share of the budget.
+const earlyShare = 0.06
 
 // Without a limit, the early rounds are those of this budget, and no run stops before it has spent half of it.
 const nominalBudget = 8000
@@ -15,7 +13,7 @@ func (s *sampling) leastRound() int {
 		budget = min(budget, nominalBudget)
 	}
 	const enoughToNarrow = 2000 // a larger round would still narrow the region only a few times
-	return max(min(int(EarlyShare*float64(budget)), enoughToNarrow), 60+6*s.dim())
+	return max(min(int(earlyShare*float64(budget)), enoughToNarrow), 60+6*s.dim())
 }
 
 // nextRound is the size of the next round. Simulations made before the region has settled

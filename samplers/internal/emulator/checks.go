@@ -34,7 +34,7 @@ func (s *sampling) record(ctx context.Context, l *likelihood, cloud *smc.Cloud, 
 	if p.Latest.Points != nil {
 		r.Movement = s.movement(ctx, l, cloud.Points())
 	}
-	kept := evenly(len(cloud.LogLiks()), particles)
+	kept := stats.Evenly(len(cloud.LogLiks()), particles)
 	p.Rounds = append(p.Rounds, r)
 	p.Latest = sample{Points: pickPoints(cloud.Points(), kept), LogLiks: pickPoints([][]float64{cloud.LogLiks()}, kept)[0]}
 }

@@ -49,7 +49,8 @@ func (c checks) movementFinding() finding {
 		f.result = fmt.Sprintf("The last round moved the posterior by %.2f in total variation.", c.Movement)
 	}
 	if c.Movement > mostMovement {
-		f.warning = fmt.Sprintf("The emulator's posterior has not settled: the last round moved it by %.2f in total variation. %s", c.Movement, moreSimulations)
+		f.warning = fmt.Sprintf("The emulator's posterior has not settled: the last round moved it by %.2f in total variation. %s",
+			c.Movement, moreSimulations)
 	}
 	return f
 }
@@ -59,18 +60,23 @@ func (c checks) reachFinding(dim int) finding {
 	switch {
 	case c.NearEdge > mostNearEdge:
 		f.result = fmt.Sprintf("%.0f%% of the posterior is at the edge of the simulations.", 100*c.NearEdge)
-		f.warning = "The emulator's posterior reaches the edge of the region that was simulated, so it may be cut off there. " + moreSimulations
+		f.warning = "The emulator's posterior reaches the edge of the region that was simulated, so it may be cut off there. " +
+			moreSimulations
 	case c.Narrowing > 3+float64(dim)/2:
-		f.result = fmt.Sprintf("The simulations are spread over %.3g times the volume that would suit the posterior.", math.Exp(c.Narrowing))
-		f.warning = "Few of the emulator's simulations are near its posterior, which may therefore be too wide or misplaced. " + moreSimulations
+		f.result = fmt.Sprintf("The simulations are spread over %.3g times the volume that would suit the posterior.",
+			math.Exp(c.Narrowing))
+		f.warning = "Few of the emulator's simulations are near its posterior, which may therefore be too wide or misplaced. " +
+			moreSimulations
 	}
 	return f
 }
 
 func (c checks) disagreementFinding() finding {
-	f := finding{name: "Agreement", result: fmt.Sprintf("A single fit is on average %.2f from the posterior in total variation.", c.Fit.Disagreement)}
+	f := finding{name: "Agreement"}
+	f.result = fmt.Sprintf("A single fit is on average %.2f from the posterior in total variation.", c.Fit.Disagreement)
 	if c.Fit.Disagreement > mostDisagreement {
-		f.warning = fmt.Sprintf("The emulator's fits disagree, by %.2f in total variation. %s If that does not help, use fewer or simpler summaries.",
+		f.warning = fmt.Sprintf("The emulator's fits disagree, by %.2f in total variation. %s "+
+			"If that does not help, use fewer or simpler summaries.",
 			c.Fit.Disagreement, moreSimulations)
 	}
 	return f
@@ -80,11 +86,14 @@ func (c checks) disagreementFinding() finding {
 func (c checks) coverageFinding() finding {
 	const harmless = 0.02
 	covered := c.Fit.Coverage
-	f := finding{name: "Coverage", result: fmt.Sprintf("On %d held-out simulations, the 50%%, 80%% and 95%% credible regions held the true parameters %.0f%%, %.0f%% and %.0f%% of the time.",
-		c.Fit.HeldOut, 100*covered[0], 100*covered[1], 100*covered[2])}
+	f := finding{name: "Coverage"}
+	f.result = fmt.Sprintf("On %d held-out simulations, the 50%%, 80%% and 95%% credible regions "+
+		"held the true parameters %.0f%%, %.0f%% and %.0f%% of the time.",
+		c.Fit.HeldOut, 100*covered[0], 100*covered[1], 100*covered[2])
 	for k, level := range ensemble.CoverageLevels {
 		if covered[k] < level-harmless-3*math.Sqrt(level*(1-level)/float64(c.Fit.HeldOut)) {
-			f.warning = fmt.Sprintf("The emulator is overconfident: on held-out simulations its %.0f%% credible regions held the true parameters only %.0f%% of the time. %s",
+			f.warning = fmt.Sprintf("The emulator is overconfident: on held-out simulations its %.0f%% credible regions "+
+				"held the true parameters only %.0f%% of the time. %s",
 				100*level, 100*covered[k], moreSimulations)
 		}
 	}
@@ -92,7 +101,8 @@ func (c checks) coverageFinding() finding {
 }
 
 func (c checks) observationFinding() finding {
-	f := finding{name: "Observation", result: fmt.Sprintf("The observed summaries fit the model better than %.1f%% of its own simulations do.", 100*c.Fit.Typicality)}
+	f := finding{name: "Observation"}
+	f.result = fmt.Sprintf("The observed summaries fit the model better than %.1f%% of its own simulations do.", 100*c.Fit.Typicality)
 	if c.Fit.Strangeness > mostStrangeness && c.Fit.Typicality < 0.002 {
 		f.warning = "The model does not produce summaries like the observed ones, taken together, at any parameters that the priors allow, " +
 			"so this posterior is an extrapolation. Check the data and the priors; then revise the model, or use `exclude`."

@@ -17,10 +17,10 @@ type region struct {
 	Floor   float64
 }
 
-var (
+const (
 	// A region leaves out this share of the points that it is drawn around, before a margin is added.
-	OutsideShare = 0.002
-	RegionMargin = 1.0
+	outsideShare = 0.002
+	regionMargin = 1.0
 )
 
 const outlineComponents = 16
@@ -29,7 +29,7 @@ const outlineComponents = 16
 func regionAround(points [][]float64, rng *rand.Rand) region {
 	r := region{Outline: normalmix.Fit(points, outlineComponents, rng)}
 	heights := stats.Sorted(r.Outline.LogDensities(points))
-	r.Floor = stats.Quantile(heights, OutsideShare) - RegionMargin
+	r.Floor = stats.Quantile(heights, outsideShare) - regionMargin
 	return r
 }
 
@@ -63,7 +63,7 @@ func (r region) shareNearEdge(points [][]float64) float64 {
 	}
 	near := 0
 	for _, height := range r.Outline.LogDensities(points) {
-		if height < r.Floor+RegionMargin+math.Ln2 {
+		if height < r.Floor+regionMargin+math.Ln2 {
 			near++
 		}
 	}

@@ -6,14 +6,14 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
-
-var PowerLow, PowerHigh = 0.3, 0.4
 
 // designPower flattens the likelihood for a design, which is then up to 1.8 times as wide as the posterior.
 // With many parameters so wide a design would have hardly a point in the posterior, so it is flattened less.
 func (s *sampling) designPower() float64 {
-	return PowerLow + (PowerHigh-PowerLow)*min(max(float64(s.dim()-4)/6, 0), 1)
+	const low, high = 0.3, 0.4 // for up to 4 parameters, and from 10
+	return low + (high-low)*min(max(float64(s.dim()-4)/6, 0), 1)
 }
 
 // isSlight reports whether a narrowing of the region, as the log of a ratio of volumes, is no more than noise or fine detail.
@@ -40,7 +40,7 @@ func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) (*sample, error
 		size = finalParticles
 	}
 	if outline == nil {
-		outline = normalmix.Fit(pickPoints(chosen.points.unbounded, evenly(len(chosen.rows), particles)), 4, rng)
+		outline = normalmix.Fit(pickPoints(chosen.points.unbounded, stats.Evenly(len(chosen.rows), particles)), 4, rng)
 	}
 	cloud, err := s.cloudAt(ctx, l, s.designPower(), outline, size, rng)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
@@ -36,15 +37,6 @@ func pickPoints(points [][]float64, chosen []int) [][]float64 {
 		}
 	}
 	return picked
-}
-
-// evenly returns at most count of the numbers below n, evenly spaced.
-func evenly(n, count int) []int {
-	chosen := make([]int, min(n, count))
-	for i := range chosen {
-		chosen[i] = i * n / len(chosen)
-	}
-	return chosen
 }
 
 // A selection is some of the run's simulations.
@@ -97,7 +89,7 @@ func (s *sampling) outlineOfTable(rng *rand.Rand) (outline region, coversPrior b
 	if len(table.rows) < s.leastToFit() {
 		return region{}, false, nil
 	}
-	outline = regionAround(pickPoints(table.points.unbounded, evenly(len(table.rows), mostOutlined)), rng)
+	outline = regionAround(pickPoints(table.points.unbounded, stats.Evenly(len(table.rows), mostOutlined)), rng)
 	draws, theta, u := newPointSet(s.dim(), fromPrior), make([]float64, s.dim()), make([]float64, s.dim())
 	for i := range fromPrior {
 		if err := s.prior.Draw(theta, rng); err != nil {

@@ -38,8 +38,14 @@ func (s *sampling) Status() core.Status {
 	}
 	status.Details["checks"], status.Details["movement"] = findings, finiteOrNil(c.Movement)
 	if c.Fit.HeldOut > 0 {
-		status.Details["models"], status.Details["disagreement"], status.Details["typicality"] = c.Fit.Weights, c.Fit.Disagreement, c.Fit.Typicality
-		status.Details["coverage"] = map[string]any{"held_out": c.Fit.HeldOut, "levels": ensemble.CoverageLevels, "covered": c.Fit.Coverage}
+		status.Details["models"] = c.Fit.Weights
+		status.Details["disagreement"] = c.Fit.Disagreement
+		status.Details["typicality"] = c.Fit.Typicality
+		status.Details["coverage"] = map[string]any{
+			"held_out": c.Fit.HeldOut,
+			"levels":   ensemble.CoverageLevels,
+			"covered":  c.Fit.Coverage,
+		}
 	}
 	return status
 }

@@ -18,68 +18,103 @@ const (
 	mostJoint = 64
 	// Up to this many, those terms may depend on θ, and a joint mixture is tried.
 	fewSummaries = 12
+	// Up to this many, each component of a mixture may move with θ in its own way.
+	veryFewSummaries = 4
 )
 
-var Penalty = 1.0
-var Width = 32
-var Extra func(add func(name string, v int, s conditional.Structure), d int) bool
+// The penalties on a network's weights. Too weak a one costs accuracy where the summaries
+// depend on θ simply, and too strong a one where they do not, so the candidates span both.
+const (
+	weakPenalty   = 1.0
+	mildPenalty   = 3.0
+	strongPenalty = 20.0
+)
 
-// candidatesFor lists the models that are worth trying. No one of them is best for every problem.
-func candidatesFor(all []summary, inputs [][]float64) []candidate {
-	var list []candidate
-	summaries := all
-	add := func(name string, v view, s conditional.Structure) {
-		data := conditional.Data{Inputs: inputs}
-		for _, summary := range summaries {
-			data.Columns = append(data.Columns, summary.columns[v])
-		}
-		list = append(list, candidate{name: name, structure: s, data: data})
-	}
-	normals := conditional.Structure{Components: 1, Hidden: []int{16}, VaryingSD: true, Penalty: 3 * Penalty}
-	if len(all) > fewSummaries {
-		if screened := informative(all, inputs); len(screened) > 0 && 4*len(screened) < 3*len(all) {
-			// The screen sees only polynomials of θ, so one model keeps every summary.
-			add("normal marginals of all summaries", ranked, normals)
-			summaries = screened
-		}
-	}
-	d := len(summaries)
-	if Extra != nil && Extra(func(name string, v int, s conditional.Structure) { add(name, view(v), s) }, d) {
-		return list
-	}
-	deep := []int{Width, Width}
-	// Among many summaries, chance alone gives the weights a size that only a penalty of this order removes.
-	strong := float64(d) * math.Sqrt(float64(len(inputs[0]))) / 4
-	if components := marginalComponents(summaries, len(inputs[0])); components > 1 {
-		add("mixture marginals", ranked, conditional.Structure{Components: components, Hidden: []int{12}, VaryingSD: true, VaryingShape: d <= 4, Penalty: min(float64(d)/2, 10) * Penalty})
-	}
-	if d > fewSummaries && looksSerial(summaries, inputs) {
-		series := conditional.Structure{Joint: true, Components: 1, Lags: 8, Hidden: []int{16, 16}, Penalty: 3 * Penalty}
-		add("autoregression", plain, series)
-		add("autoregression of ranks", ranked, series)
-	}
-	switch {
-	case d > mostJoint:
-		add("normal marginals", ranked, normals)
-		add("linear marginals", transformed, conditional.Structure{Components: 1, Penalty: Penalty})
-	case d > fewSummaries:
-		add("smooth t", ranked, conditional.Structure{Joint: true, Components: 1, Hidden: []int{8}, VaryingSD: true, HeavyTails: true, Penalty: strong})
-		add("linear", transformed, conditional.Structure{Joint: true, Components: 1, HeavyTails: true, Penalty: Penalty})
-		add("normal marginals", ranked, normals)
-	default:
-		mixture := conditional.Structure{Joint: true, Components: 3, Hidden: deep, VaryingSD: true, VaryingDependence: true, Penalty: 20 * Penalty}
-		if d <= 4 {
-			mixture = conditional.Structure{Joint: true, Components: 8, Hidden: deep, VaryingSD: true, VaryingShape: true, Penalty: Penalty}
-		}
-		add("joint mixture", transformed, mixture)
-		add("flexible normal", plain, conditional.Structure{Joint: true, Components: 1, Hidden: deep, VaryingSD: true, VaryingDependence: true, Penalty: Penalty})
-		add("smooth normal", ranked, conditional.Structure{Joint: true, Components: 1, Hidden: deep, VaryingSD: true, VaryingDependence: true, Penalty: 20 * Penalty})
-		add("linear", transformed, conditional.Structure{Joint: true, Components: 1, Penalty: Penalty})
-	}
-	return list
+// A candidateList gathers candidates that share their summaries.
+type candidateList struct {
+	inputs     [][]float64
+	summaries  []summary
+	candidates []candidate
 }
 
-// marginalComponents is as many as the simulations can support and the time allows. Summaries with only two or three values need no mixture.
+func (l *candidateList) add(name string, v view, s conditional.Structure) {
+	data := conditional.Data{Inputs: l.inputs}
+	for _, summary := range l.summaries {
+		data.Columns = append(data.Columns, summary.columns[v])
+	}
+	l.candidates = append(l.candidates, candidate{name: name, structure: s, data: data})
+}
+
+var normalMarginals = conditional.Structure{Components: 1, Hidden: []int{16}, VaryingSD: true, Penalty: mildPenalty}
+
+// candidatesFor lists the models that are worth trying. No one of them is best for every problem.
+func candidatesFor(summaries []summary, inputs [][]float64) []candidate {
+	l := &candidateList{inputs: inputs, summaries: summaries}
+	if len(summaries) > fewSummaries {
+		screened := informative(summaries, inputs)
+		if len(screened) > 0 && 4*len(screened) < 3*len(summaries) {
+			// The screen sees only polynomials of θ, so one model keeps every summary.
+			l.add("normal marginals of all summaries", ranked, normalMarginals)
+			l.summaries = screened
+		}
+	}
+	d := len(l.summaries)
+	if components := marginalComponents(l.summaries, len(inputs[0])); components > 1 {
+		l.add("mixture marginals", ranked, conditional.Structure{
+			Components: components, Hidden: []int{12}, VaryingSD: true, VaryingShape: d <= veryFewSummaries,
+			Penalty: min(float64(d), strongPenalty) / 2,
+		})
+	}
+	if d <= fewSummaries {
+		l.addForFew()
+	} else {
+		l.addForMany()
+	}
+	return l.candidates
+}
+
+// addForFew adds joint models in which everything may depend on θ.
+func (l *candidateList) addForFew() {
+	normal := func(penalty float64) conditional.Structure {
+		return conditional.Structure{
+			Joint: true, Components: 1, Hidden: []int{32, 32}, VaryingSD: true, VaryingDependence: true, Penalty: penalty,
+		}
+	}
+	mixture := normal(strongPenalty)
+	mixture.Components = 3
+	if len(l.summaries) <= veryFewSummaries {
+		mixture = normal(weakPenalty)
+		mixture.Components, mixture.VaryingShape, mixture.VaryingDependence = 8, true, false
+	}
+	l.add("joint mixture", transformed, mixture)
+	l.add("flexible normal", plain, normal(weakPenalty))
+	l.add("smooth normal", ranked, normal(strongPenalty))
+	l.add("linear", transformed, conditional.Structure{Joint: true, Components: 1, Penalty: weakPenalty})
+}
+
+// addForMany adds models in which the summaries pool their information, or little depends on θ.
+func (l *candidateList) addForMany() {
+	if looksSerial(l.summaries, l.inputs) {
+		series := conditional.Structure{Joint: true, Components: 1, Lags: 8, Hidden: []int{16, 16}, Penalty: mildPenalty}
+		l.add("autoregression", plain, series)
+		l.add("autoregression of ranks", ranked, series)
+	}
+	d, n := len(l.summaries), len(l.inputs[0])
+	linear := conditional.Structure{Components: 1, Penalty: weakPenalty}
+	if d <= mostJoint {
+		linear.Joint, linear.HeavyTails = true, true
+		l.add("smooth t", ranked, conditional.Structure{
+			Joint: true, Components: 1, HeavyTails: true, Hidden: []int{8}, VaryingSD: true,
+			// Chance alone gives so many weights a size that only a penalty of this order removes.
+			Penalty: float64(d) * math.Sqrt(float64(n)) / 4,
+		})
+	}
+	l.add("linear", transformed, linear)
+	l.add("normal marginals", ranked, normalMarginals)
+}
+
+// marginalComponents is as many as the simulations can support and the time allows.
+// Summaries with only two or three values need no mixture.
 func marginalComponents(summaries []summary, n int) int {
 	simple := 0
 	for _, s := range summaries {

@@ -4,7 +4,6 @@ package ensemble
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/network"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
-	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // A Problem is valid simulations, in random order, with an observation.
@@ -46,10 +44,11 @@ type fit struct {
 	idle      chan *conditional.Evaluator // those that have been made, and are not in use
 }
 
-var (
-	EarlyFolds, FinalFolds = 2, 4
-	EarlySteps, FinalSteps = 1200, 4000
-	LeastWeight            = 0.06
+const (
+	earlyFolds, earlySteps = 2, 1200
+	finalFolds, finalSteps = 4, 4000
+	// A structure with less weight than this is not worth the time that it takes.
+	leastWeight = 0.06
 )
 
 // Fit returns nil if no summary varies. A thorough fit takes several times as long, and is for the final posterior.
@@ -84,13 +83,13 @@ func effort(n, d int, thorough bool) (folds, steps int) {
 	epoch := n / network.Batch
 	switch {
 	case thorough && n*d < 300_000:
-		return FinalFolds, max(FinalSteps, 15*epoch)
+		return finalFolds, max(finalSteps, 15*epoch)
 	case thorough:
-		return FinalFolds - 1, max(FinalSteps, 12*epoch)
+		return finalFolds - 1, max(finalSteps, 12*epoch)
 	case n < 1500:
-		return EarlyFolds, EarlySteps
+		return earlyFolds, earlySteps
 	}
-	return 1, max(EarlySteps, 6*epoch)
+	return 1, max(earlySteps, 6*epoch)
 }
 
 // fitFolds fits every structure on each of the folds. Each fit has its own seed, so the workers do not matter.
@@ -98,9 +97,6 @@ func (e *Ensemble) fitFolds(ctx context.Context, folds []fold, steps int, seed u
 	fits := make([]*fit, len(e.structures)*len(folds))
 	par.From(ctx).For(len(fits), func(_, i int) {
 		c, f := e.structures[i/len(folds)].candidate, folds[i%len(folds)]
-		if Label != nil {
-			Label(c.name)
-		}
 		model := conditional.Fit(ctx, c.structure, c.data, f.training, f.heldOut, steps, seedtree.Random(seed, uint64(i)))
 		fits[i] = &fit{model: model, idle: make(chan *conditional.Evaluator, par.From(ctx).Size())}
 		if ctx.Err() == nil {
@@ -112,8 +108,6 @@ func (e *Ensemble) fitFolds(ctx context.Context, folds []fold, steps int, seed u
 		s.fits = append(s.fits, f)
 	}
 }
-
-var Label func(string)
 
 // contrasts returns each structure's contrasts from all its folds.
 func (e *Ensemble) contrasts() [][]contrast {
@@ -129,101 +123,14 @@ func (e *Ensemble) contrasts() [][]contrast {
 // weigh sets the weights, and drops the structures that get next to none.
 func (e *Ensemble) weigh() {
 	for {
-		all := e.contrasts()
-		weights := stack(all)
+		weights := stack(e.contrasts())
 		for m, weight := range weights {
 			e.structures[m].weight = weight
-			if Debug != nil {
-				score, _, _ := stackScore(all[m:m+1], []float64{1})
-				Debug("   %s w=%.2f score=%.3f;", e.structures[m].candidate.name, weight, score/float64(len(all[m])))
-			}
 		}
-		if Debug != nil {
-			score, _, _ := stackScore(all, weights)
-			Debug(" stack %.3f\n", score/float64(len(all[0])))
-		}
-		least := min(LeastWeight, slices.Max(weights))
+		least := min(leastWeight, slices.Max(weights))
 		e.structures = slices.DeleteFunc(e.structures, func(s structure) bool { return s.weight < least })
 		if len(e.structures) == len(weights) {
 			return
 		}
 	}
-}
-
-// LogLikelihoods returns the log likelihood, up to a constant, at inputs that are stored by parameter.
-func (e *Ensemble) LogLikelihoods(ctx context.Context, inputs [][]float64) []float64 {
-	return e.weightedSum(e.evaluate(ctx, inputs))
-}
-
-func (e *Ensemble) weightedSum(byFit [][]float64) []float64 {
-	total := make([]float64, len(byFit[0]))
-	for _, s := range e.structures {
-		for range s.fits {
-			vec.AddScaled(total, total, byFit[0], s.weight/float64(len(s.fits)))
-			byFit = byFit[1:]
-		}
-	}
-	return total
-}
-
-// evaluate returns every fit's log density of the observation, in the order of the structures.
-func (e *Ensemble) evaluate(ctx context.Context, inputs [][]float64) [][]float64 {
-	n := len(inputs[0])
-	var fits []*fit
-	var byFit [][]float64
-	for _, s := range e.structures {
-		for _, f := range s.fits {
-			fits, byFit = append(fits, f), append(byFit, make([]float64, n))
-		}
-	}
-	// A task is one fit on a few batches, during which its evaluator stays in the cache.
-	const taskSize = 4 * network.Batch
-	tasksPerFit := (n + taskSize - 1) / taskSize
-	par.From(ctx).For(len(fits)*tasksPerFit, func(_, task int) {
-		m, first := task%len(fits), task/len(fits)*taskSize
-		evaluator, batch := fits[m].borrow(), network.NewRows(len(inputs))
-		defer fits[m].giveBack(evaluator)
-		for from := first; from < min(first+taskSize, n) && ctx.Err() == nil; from += network.Batch {
-			for k, values := range inputs {
-				copy(batch.Row(k), values[from:])
-			}
-			evaluator.SetInputs(batch)
-			copy(byFit[m][from:], evaluator.LogDensities(e.observation))
-		}
-	})
-	return byFit
-}
-
-func (f *fit) borrow() *conditional.Evaluator {
-	select {
-	case evaluator := <-f.idle:
-		return evaluator
-	default:
-		return f.model.NewEvaluator()
-	}
-}
-
-func (f *fit) giveBack(evaluator *conditional.Evaluator) {
-	select {
-	case f.idle <- evaluator:
-	default:
-	}
-}
-
-// TotalVariation is the distance between two distributions, given the log of the ratio
-// of their densities, up to a constant, at draws from the one in the denominator.
-func TotalVariation(logRatios []float64) float64 {
-	top := slices.Max(logRatios)
-	if math.IsNaN(top) || math.IsInf(top, 0) {
-		return 1
-	}
-	ratios := make([]float64, len(logRatios))
-	vec.Affine(ratios, logRatios, top, 1)
-	vec.Exp(ratios, ratios)
-	total, _ := vec.Moments(ratios, 0, 1)
-	var distance float64
-	for _, ratio := range ratios {
-		distance += math.Abs(ratio/total-1/float64(len(ratios))) / 2
-	}
-	return distance
 }

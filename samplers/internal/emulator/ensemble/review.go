@@ -2,6 +2,7 @@ package ensemble
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/synthlik/synthlik/internal/numerics/network"
@@ -88,4 +89,22 @@ func typicality(byModel [][]contrast, weights, observed []float64) (share, stran
 	const leastSpread = 2 // a likelihood that is nearly flat, as for a rare count, would make any gap look large
 	spread := max(stats.Median(own)-stats.Quantile(own, 0.01), leastSpread)
 	return float64(below) / float64(len(own)), (stats.Median(own) - typical) / spread
+}
+
+// TotalVariation is the distance between two distributions, given the log of the ratio
+// of their densities, up to a constant, at draws from the one in the denominator.
+func TotalVariation(logRatios []float64) float64 {
+	top := slices.Max(logRatios)
+	if math.IsNaN(top) || math.IsInf(top, 0) {
+		return 1
+	}
+	ratios := make([]float64, len(logRatios))
+	vec.Affine(ratios, logRatios, top, 1)
+	vec.Exp(ratios, ratios)
+	total, _ := vec.Moments(ratios, 0, 1)
+	var distance float64
+	for _, ratio := range ratios {
+		distance += math.Abs(ratio/total-1/float64(len(ratios))) / 2
+	}
+	return distance
 }

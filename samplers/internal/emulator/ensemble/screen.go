@@ -20,7 +20,7 @@ func withoutRedundant(summaries []summary) []summary {
 		// Far values have been drawn in, which bends a linear relation, so their simulations are
 		// passed over. The observation takes part, so that it is noticed if it breaks the relation.
 		last := len(summaries[0].columns[v].Values) - 1
-		points := slices.DeleteFunc(evenly(last, mostScreened), func(i int) bool {
+		points := slices.DeleteFunc(stats.Evenly(last, mostScreened), func(i int) bool {
 			return slices.ContainsFunc(summaries, func(s summary) bool { return math.Abs(s.columns[v].Values[i]) > 6 })
 		})
 		if points = append(points, last); len(points) < 2*len(summaries) {
@@ -67,7 +67,7 @@ const falseAlarms = 0.02
 // correlation with another changes with it, or they are correlated with one of which that is true.
 // Each of the others would only add a little noise to the likelihood, but many add up.
 func informative(summaries []summary, inputs [][]float64) []summary {
-	points := evenly(len(inputs[0]), mostScreened)
+	points := stats.Evenly(len(inputs[0]), mostScreened)
 	basis, n, d := conditional.NewBasis(inputs, points), float64(len(points)), len(summaries)
 	if basis.Size() < 2 {
 		return summaries

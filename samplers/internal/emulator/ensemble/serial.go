@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/internal/numerics/conditional"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // looksSerial reports whether the summaries behave as the values of a series do: given θ,
 // each is correlated with the next in much the same way, at least for some θ.
 func looksSerial(summaries []summary, inputs [][]float64) bool {
-	points := evenly(len(inputs[0]), mostScreened)
+	points := stats.Evenly(len(inputs[0]), mostScreened)
 	basis, n := conditional.NewBasis(inputs, points), float64(len(points))
 	// products becomes, for each simulation, the mean product of neighbouring residuals.
 	products := make([]float64, len(points))

@@ -9,15 +9,14 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
-var (
-	// The weights' prior: each is near an equal share, and their sum is near one.
-	WeightSD = 0.5
-	SumSD    = 0.02
-	Debug    func(string, ...any)
+const (
+	// The weights' prior: each is near an equal share, and their sum is very near one. A sum
+	// below one widens the posterior, which happens only where the held-out simulations insist.
+	weightSD = 0.5
+	sumSD    = 0.02
+	// A simulation is allowed this chance of being a freak that no model can place, so that one cannot set the weights.
+	freakChance = 0.002
 )
-
-// A simulation is allowed this chance of being a freak, which no model can place, so that one cannot set the weights.
-var FreakChance = 0.002
 
 // stack weights the models so that the sum of their log likelihoods best picks out each held-out simulation's
 // own θ. Unlike the held-out density, that gives no credit for fitting what says nothing about θ.
@@ -53,8 +52,8 @@ func stackScore(byModel [][]contrast, weights []float64) (score float64, gradien
 	storage, weighted, means := vec.Aligned(network.Batch), vec.Aligned(network.Batch), make([]float64, count)
 	for i, first := range byModel[0] {
 		chances := combine(storage, byModel, weights, i)
-		ordinary := (1 - FreakChance) * chances[first.place]
-		chance := ordinary + FreakChance/float64(len(chances))
+		ordinary := (1 - freakChance) * chances[first.place]
+		chance := ordinary + freakChance/float64(len(chances))
 		score += math.Log(chance)
 		for m := range count {
 			means[m] = vec.Dot(chances, byModel[m][i].others)
@@ -66,14 +65,14 @@ func stackScore(byModel [][]contrast, weights []float64) (score float64, gradien
 		}
 	}
 	sum, _ := vec.Moments(weights, 0, 1)
-	score -= math.Pow((sum-1)/SumSD, 2) / 2
+	score -= math.Pow((sum-1)/sumSD, 2) / 2
 	for m, weight := range weights {
 		excess := weight - 1/float64(count)
-		score -= math.Pow(excess/WeightSD, 2) / 2
-		gradient[m] -= excess/(WeightSD*WeightSD) + (sum-1)/(SumSD*SumSD)
-		curvature[m][m] += 1 / (WeightSD * WeightSD)
+		score -= math.Pow(excess/weightSD, 2) / 2
+		gradient[m] -= excess/(weightSD*weightSD) + (sum-1)/(sumSD*sumSD)
+		curvature[m][m] += 1 / (weightSD * weightSD)
 		for k := range m + 1 {
-			curvature[m][k] += 1 / (SumSD * SumSD)
+			curvature[m][k] += 1 / (sumSD * sumSD)
 		}
 	}
 	return score, gradient, linalg.Mirror(curvature)

@@ -19,13 +19,13 @@ func FitValidity(ctx context.Context, inputs [][]float64, valid []bool, rng *ran
 	}
 	column, _ := rankColumn(values)
 	e := &Ensemble{observation: len(valid), structures: []structure{{weight: 1, candidate: candidate{
-		structure: conditional.Structure{Joint: true, Components: 1, Hidden: []int{16, 16}, Penalty: Penalty / 3},
+		structure: conditional.Structure{Joint: true, Components: 1, Hidden: []int{16, 16}, Penalty: weakPenalty / 3},
 		data:      conditional.Data{Inputs: inputs, Columns: []conditional.Column{column}},
 	}}}}
-	folds := splitFolds(inputs, FinalFolds)
+	folds := splitFolds(inputs, finalFolds)
 	for k := range folds {
 		folds[k].groups = nil // with one structure there is nothing to weigh
 	}
-	e.fitFolds(ctx, folds, max(FinalSteps, 10*len(valid)/network.Batch), rng.Uint64())
+	e.fitFolds(ctx, folds, max(finalSteps, 10*len(valid)/network.Batch), rng.Uint64())
 	return e
 }
