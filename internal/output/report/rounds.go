@@ -88,6 +88,8 @@ func (a lensAxis) position(x float64) float64 { return math.Asinh((x - a.centre)
 func (a lensAxis) value(position float64) float64 { return a.centre + a.unit*math.Sinh(position) }
 
 // Normalize implements plot.Normalizer.
+//
+//nolint:misspell // the name is gonum's
 func (a lensAxis) Normalize(lo, hi, x float64) float64 {
 	return (a.position(x) - a.position(lo)) / (a.position(hi) - a.position(lo))
 }
