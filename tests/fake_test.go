@@ -98,6 +98,8 @@ func (m *fakeModel) rows(seed uint64, n int, mu float64) (rows [][]float64, err 
 		_ = os.WriteFile("woke", nil, 0o666)
 	case fault == "sleep":
 		time.Sleep(time.Duration(n) * 20 * time.Millisecond)
+	case fault == "counted":
+		tally(seed, n, mu)
 	case fault == "chatty":
 		fmt.Println("simulating at", mu)
 	case fault == "fixed":

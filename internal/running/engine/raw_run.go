@@ -29,6 +29,9 @@ func (r *run) executeRaw(ctx context.Context, c *config.Config, plan core.Plan) 
 	k := &r.checkpoint
 	var set *raw.Set
 	if !r.fresh {
+		if err := checkSameRows(k.Raw, in); err != nil {
+			return nil, err
+		}
 		if set, err = readSet(r.dir.Path, k.Raw); err != nil {
 			return nil, err
 		}
@@ -129,14 +132,26 @@ func (r *run) checkSameRawInputs(in *rawInputs) error {
 	if err := r.checkSameData(); err != nil {
 		return err
 	}
+	if k.Raw.TableDigest != hex.EncodeToString(in.tableDigest) {
+		return refuseTable(in)
+	}
+	return nil
+}
+
+// checkSameRows is as much of the table as can be compared before the simulator has named its summaries.
+func checkSameRows(k *rundir.Raw, in *rawInputs) error {
 	switch {
-	case k.Raw.TableDigest == hex.EncodeToString(in.tableDigest):
+	case k.TableRows == in.tableRows:
 		return nil
 	case in.table == nil:
 		return refuse("the run began with a table of simulations, and the config has none")
-	case k.Raw.TableRows == 0:
+	case k.TableRows == 0:
 		return refuse("the run began with no table of simulations, and the config has one")
 	}
+	return refuseTable(in)
+}
+
+func refuseTable(in *rawInputs) error {
 	return refuse("the table in " + in.config.Table.Path + " has changed")
 }
 
