@@ -21,6 +21,7 @@ var plainName = regexp.MustCompile(`^\pL[\pL\d_.\[\]()-]*$`)
 
 // ReadLarge is [Read] for a file that may have millions of cells. A large one that is
 // plain CSV, with a header, is read a line at a time, and so is limited by MaxCells alone.
+// Its row names, if any, are not kept.
 func ReadLarge(path string) (*Table, error) {
 	if info, err := os.Stat(path); err != nil || info.Size() < largeBytes {
 		return Read(path, Format{})
@@ -49,7 +50,7 @@ func readPlain(path string) (t *Table, plain bool) {
 	lines := bufio.NewScanner(file)
 	lines.Buffer(nil, maxPlainLine)
 	lines.Scan()
-	header, plain := plainHeader(lines.Text())
+	header, rowNames, plain := plainHeader(lines.Text())
 	if !plain || lineEnds*len(header) > MaxCells {
 		return nil, false
 	}
@@ -57,7 +58,11 @@ func readPlain(path string) (t *Table, plain bool) {
 	t.Cols = len(header)
 	t.Data = make([]float64, 0, lineEnds*t.Cols)
 	for lines.Scan() {
-		if !t.addPlainRow(lines.Text()) {
+		line := lines.Text()
+		if rowNames {
+			_, line, _ = strings.Cut(line, ",")
+		}
+		if !t.addPlainRow(line) {
 			return nil, false
 		}
 	}
@@ -78,14 +83,19 @@ func countLineEnds(file io.Reader) (count int, err error) {
 	}
 }
 
-func plainHeader(line string) (names []string, plain bool) {
+// plainHeader allows for the column of row names, with no heading, that R and pandas write.
+func plainHeader(line string) (names []string, rowNames, plain bool) {
 	names = split(line, ',')
+	rowNames = names[0] == ""
+	if rowNames {
+		names = names[1:]
+	}
 	for _, name := range names {
 		if !plainName.MatchString(name) || isValue(name) {
-			return nil, false
+			return nil, false, false
 		}
 	}
-	return names, true
+	return names, rowNames, len(names) > 0
 }
 
 // addPlainRow reports whether the line has a value for each column, and a first cell that is not empty.

@@ -12,7 +12,7 @@ func TestThePlainReaderAgreesOrGivesUp(t *testing.T) {
 		"a,b\n0.5,2\n1.5,NaN\n":           true,
 		"\"a\",\"b[1]\"\r\n0.5,\r\n-1,NA": true,
 		"a;b\n0,5;2\n":                    false,
-		",a,b\n0,0.5,2\n":                 false,
+		",a,b\n0,0.5,2\n":                 true,
 		"0.5,2\n1.5,3\n":                  false,
 		"a,b\n0.5,2\n\n1.5,3\n":           false,
 		"a,b\n0.5\n1.5,3,4\n":             false,
@@ -27,7 +27,8 @@ func TestThePlainReaderAgreesOrGivesUp(t *testing.T) {
 		if plain != wantPlain {
 			t.Fatalf("%q is plain: %v", content, plain)
 		}
-		if want, err := Read(path, Format{}); plain && fmt.Sprint(got) != fmt.Sprint(want) {
+		want, err := Read(path, Format{})
+		if plain && (err != nil || fmt.Sprint(got.Batch, got.Columns) != fmt.Sprint(want.Batch, want.Columns)) {
 			t.Errorf("%q is read as %v, and by Read as %v, %v", content, got, want, err)
 		}
 	}
