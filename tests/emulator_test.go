@@ -30,10 +30,10 @@ func TestEmulatorEndToEnd(t *testing.T) {
 	}
 
 	p.remove("calls")
-	killed := []string{emulator, "simulator=" + fake("command", "counted")}
-	p.killAfter(100, "killed", killed...)
+	p.hangAfter(100, "killed", emulator).kill()
+	p.remove("gate")
 	Mentions(t, p.ok("report", "killed"), "unfinished")
-	p.run("killed", append(killed, "--resume")...).expect(0)
+	p.run("killed", emulator, "--resume").expect(0)
 	p.sameDraws("whole", "killed")
 
 	// The export stands for the run: a table alone gives the same posterior.
@@ -82,7 +82,8 @@ func TestRawRunSurvivesKills(t *testing.T) {
 	skipIfShort(t)
 	p := newRaw(t, "command", "counted")
 	const limit = "sampler.max_simulations=80"
-	p.run("whole", limit, "simulator="+fake("script", ""), "--workers", "3").expect(0)
+	p.run("whole", limit, "--workers", "3").expect(0)
+	p.remove("calls")
 	for _, calls := range []int{10, 30, 60} {
 		p.killAfter(calls, "killed", limit)
 		p.write("killed/simulations.bin", p.read("killed/simulations.bin")+"a torn record")

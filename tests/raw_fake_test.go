@@ -157,16 +157,23 @@ func repeats(items []string) int {
 	return len(items) - len(slices.Compact(slices.Sorted(slices.Values(items))))
 }
 
-// killAfter runs until the simulator has made a number of simulations in all, and kills the run once it holds them.
-func (p *project) killAfter(calls int, out string, more ...string) {
+// hangAfter starts or resumes a run, and waits until its simulator hangs with a number of simulations made in all.
+func (p *project) hangAfter(calls int, out string, more ...string) *process {
 	p.write("gate", strconv.Itoa(calls))
 	run := p.run(out, append(more, "--resume", "--workers", "1")...)
 	eventually(p.tb, "the simulator to reach the gate", func() bool { return p.size("hanging") >= 0 })
+	p.remove("hanging")
+	return run
+}
+
+// killAfter kills such a run once it holds the last simulation. That needs
+// a simulator of the kind `command`, since the others are sent quick simulations several at a time.
+func (p *project) killAfter(calls int, out string, more ...string) {
+	run := p.hangAfter(calls, out, more...)
 	_, last, _ := strings.Cut(p.calls()[calls-1], " ")
 	eventually(p.tb, "the last simulation to be stored", func() bool {
 		return strings.Contains(p.ok("simulations", out), "\n"+last+",")
 	})
 	run.kill()
 	p.remove("gate")
-	p.remove("hanging")
 }

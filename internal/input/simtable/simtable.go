@@ -96,7 +96,7 @@ func (t *Table) checkHeader(free []string) error {
 func (t *Table) matchParameters(parameters []prior.Parameter) error {
 	t.Summaries = slices.Clone(t.header)
 	for _, p := range parameters {
-		j := slices.Index(t.header, p.Name)
+		j := t.columnOf(p, parameters)
 		free := p.Value == nil
 		if j < 0 && free {
 			return t.invalid("has no column for the parameter %q; %s", p.Name, core.Suggest(p.Name, t.header))
@@ -110,7 +110,7 @@ func (t *Table) matchParameters(parameters []prior.Parameter) error {
 		if free {
 			t.parameters = append(t.parameters, j)
 		}
-		t.Summaries = slices.DeleteFunc(t.Summaries, func(name string) bool { return name == p.Name })
+		t.Summaries = slices.DeleteFunc(t.Summaries, func(name string) bool { return name == t.header[j] })
 	}
 	if len(t.Summaries) == 0 {
 		return t.invalid("has only parameters; add a column for each summary")
@@ -118,9 +118,23 @@ func (t *Table) matchParameters(parameters []prior.Parameter) error {
 	return nil
 }
 
+// columnOf returns a parameter's column, or −1. A free one must have a column, so its name may be in another letter case.
+func (t *Table) columnOf(p prior.Parameter, all []prior.Parameter) int {
+	if j := slices.Index(t.header, p.Name); j >= 0 || p.Value != nil {
+		return j
+	}
+	hasTwin := slices.ContainsFunc(all, func(other prior.Parameter) bool {
+		return other.Name != p.Name && strings.EqualFold(other.Name, p.Name)
+	})
+	if hasTwin {
+		return -1
+	}
+	return names.Find(p.Name, t.header)
+}
+
 func (t *Table) checkParameter(p prior.Parameter, column int) error {
 	for i, x := range t.numbers.Column(nil, column) {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
+		if !finite(x) {
 			return t.invalid("has no finite value of the parameter %s in row %d of its numbers; "+
 				"supply it, or remove the row", p.Name, i+1)
 		}
@@ -131,6 +145,8 @@ func (t *Table) checkParameter(p prior.Parameter, column int) error {
 	}
 	return nil
 }
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // checkPrior notes the rows that the priors and constraints rule out.
 func (t *Table) checkPrior(joint *prior.Joint) error {

@@ -41,8 +41,8 @@ func TestColumnsAreMatched(t *testing.T) {
 	npyHeader := "{'descr': '|u1', 'fortran_order': False, 'shape': (1, 3), }\n"
 	for _, c := range []struct{ content, setting, want string }{
 		{content: "a,x,y\n0.5,3,4\n", want: "[0.5] [3 4]"},
-		{content: "Y,b,x,a\n4,2,3,0.5\n", want: "[0.5] [3 4]"},
-		{content: `"","a","V1","V2"` + "\n" + `"1",0.5,3,NA` + "\n", want: "[0.5] [3 NaN]"},
+		{content: "Y,b,x,A\n4,2,3,0.5\n", want: "[0.5] [3 4]"},
+		{content: `"","a","V1","V2"` + "\n" + `"1",0.5,3,NA` + "\n" + `"2",1,3,4`, want: "[0.5] [3 NaN]"},
 		{content: "a,y\n0.5,4\n", setting: "exclude=[x]", want: "[0.5] [NaN 4]"},
 		{
 			content: "\x93NUMPY\x01\x00" + string([]byte{byte(len(npyHeader)), 0}) + npyHeader + "\x01\x03\x04",
@@ -72,6 +72,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"a,a,y\n0.5,3,4\n":                `"a" is used twice`,
 		"a,x,y\n0.5,3,4\nNaN,3,4\n":       "no finite value of the parameter a in row 2",
 		"a,b,x,y\n0.5,2,3,4\n0.5,3,3,4\n": "b = 3 in row 2 of its numbers, but the config fixes it at 2",
+		"a,x,y\n0.5,3,NA\n":               "no finite value of the summary y",
 		"a,x,y\n1.5,3,4\n":                "no row within the priors",
 		"a;x;y\n0.5;1,234;4\n":            "save it as plain CSV",
 	} {

@@ -26,45 +26,57 @@ func (t *Table) Match(o *observed.Observation, parameters []string) error {
 	if shared, found := SharedName(parameters, o.All); found {
 		return t.invalid("cannot tell the parameter %q from the summary of that name; rename one of them", shared)
 	}
-	columns := t.Summaries
-	unknown := slices.IndexFunc(columns, func(name string) bool { return names.Find(name, o.All) < 0 })
-	if unknown >= 0 {
-		sameCount := len(columns) == len(o.All)
-		unnamed := names.Automatic(columns) || names.Automatic(o.All) || len(columns) == 1
-		if !sameCount || !unnamed {
-			return t.strayColumn(columns[unknown], o.All)
-		}
-		t.note("its summaries are matched by position, to %s", names.Phrase("summary", "summaries", o.All))
-		for _, name := range columns {
-			t.summaries = append(t.summaries, slices.Index(t.header, name))
-		}
-		return nil
+	var err error
+	unknown := slices.IndexFunc(t.Summaries, func(name string) bool { return names.Find(name, o.All) < 0 })
+	if unknown < 0 {
+		err = t.matchByName(o.All)
+	} else {
+		err = t.matchByPosition(o.All, t.Summaries[unknown])
+	}
+	if err != nil {
+		return err
 	}
 
-	t.summaries = slices.Repeat([]int{-1}, len(o.All))
-	for _, name := range columns {
-		j := names.Find(name, o.All)
-		if t.summaries[j] >= 0 {
-			return t.invalid("has two columns for the summary %s; remove one", o.All[j])
-		}
-		t.summaries[j] = slices.Index(t.header, name)
-	}
-	for j, name := range o.All {
-		if t.summaries[j] < 0 && slices.Contains(o.Names, name) {
+	for _, j := range o.Columns {
+		if t.summaries[j] < 0 {
 			return t.invalid("has %d of the %d summaries, and no column for %q; add it, or list it in `exclude`",
-				len(columns), len(o.All), name)
+				len(t.Summaries), len(o.All), o.All[j])
+		}
+		if !slices.ContainsFunc(t.numbers.Column(nil, t.summaries[j]), finite) {
+			return t.invalid("has no finite value of the summary %s, so every row is invalid; "+
+				"supply the values, or list it in `exclude`", o.All[j])
 		}
 	}
 	return nil
 }
 
-func (t *Table) strayColumn(column string, summaries []string) error {
+func (t *Table) matchByName(summaries []string) error {
+	t.summaries = slices.Repeat([]int{-1}, len(summaries))
+	for _, name := range t.Summaries {
+		j := names.Find(name, summaries)
+		if t.summaries[j] >= 0 {
+			return t.invalid("has two columns for the summary %s; remove one", summaries[j])
+		}
+		t.summaries[j] = slices.Index(t.header, name)
+	}
+	return nil
+}
+
+// matchByPosition serves if the names on one side only number the summaries. stray is a column that no summary is named for.
+func (t *Table) matchByPosition(summaries []string, stray string) error {
+	listed := names.Phrase("summary", "summaries", summaries)
 	if len(t.Summaries) != len(summaries) {
 		return t.invalid("has %d columns beside the parameters, but a simulation has %d summaries, and %q is not one of them; "+
-			"give one column for each of the %s", len(t.Summaries), len(summaries), column,
-			names.Phrase("summary", "summaries", summaries))
+			"give one column for each of the %s", len(t.Summaries), len(summaries), stray, listed)
 	}
-	return t.invalid("has a column %q, which is neither a parameter nor a summary; %s", column, core.Suggest(column, summaries))
+	if !names.Automatic(t.Summaries) && !names.Automatic(summaries) && len(summaries) > 1 {
+		return t.invalid("has a column %q, which is neither a parameter nor a summary; %s", stray, core.Suggest(stray, summaries))
+	}
+	t.note("its columns beside the parameters are taken, in order, for the %s", listed)
+	for _, name := range t.Summaries {
+		t.summaries = append(t.summaries, slices.Index(t.header, name))
+	}
+	return nil
 }
 
 // SharedName returns a name that a parameter and a summary both have, which a table's header could not tell apart.
