@@ -49,7 +49,7 @@ func (r *run) sampleRaw(ctx context.Context, c *config.Config, t *rawTarget) (*r
 	}
 	review := func(draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
 		checks := reviewRaw(r.checkpoint.Raw, t.set, draws, s)
-		if stopped != nil {
+		if !s.Finished {
 			return checks, nil
 		}
 		return checks, rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks)
