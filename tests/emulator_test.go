@@ -30,8 +30,7 @@ func TestEmulatorEndToEnd(t *testing.T) {
 	}
 
 	p.remove("calls")
-	p.hangAfter(100, "killed", emulator).kill()
-	p.remove("gate")
+	p.killAfter(30, "killed", emulator)
 	Mentions(t, p.ok("report", "killed"), "unfinished")
 	p.run("killed", emulator, "--resume").expect(0)
 	p.sameDraws("whole", "killed")
@@ -80,7 +79,7 @@ func TestRawClusterKeepsTheLimitAndTheDraws(t *testing.T) {
 
 func TestRawRunSurvivesKills(t *testing.T) {
 	skipIfShort(t)
-	p := newRaw(t, "command", "counted")
+	p := newRaw(t, "script", "counted")
 	const limit = "sampler.max_simulations=80"
 	p.run("whole", limit, "--workers", "3").expect(0)
 	p.remove("calls")

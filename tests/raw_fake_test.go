@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/running/trips"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
@@ -117,9 +118,11 @@ func (n *nearest) write() error {
 }
 
 // tally is the fault "counted" of a fakeModel. It adds a line to the file `calls` for each simulation.
-// If the file `gate` holds a number, it hangs rather than pass that many.
+// If the file `gate` holds a number, it hangs rather than pass that many. It is then also
+// too slow to be sent several simulations at a time, so that none that it has made waits on the one that hangs.
 func tally(seed uint64, n int, mu float64) {
 	if gate, err := os.ReadFile("gate"); err == nil {
+		time.Sleep(trips.Time)
 		calls, _ := os.ReadFile("calls")
 		if strings.Count(string(calls), "\n") >= Must(strconv.Atoi(string(gate))) {
 			_ = os.WriteFile("hanging", nil, 0o666)
@@ -157,23 +160,16 @@ func repeats(items []string) int {
 	return len(items) - len(slices.Compact(slices.Sorted(slices.Values(items))))
 }
 
-// hangAfter starts or resumes a run, and waits until its simulator hangs with a number of simulations made in all.
-func (p *project) hangAfter(calls int, out string, more ...string) *process {
+// killAfter runs until the simulator has made a number of simulations in all, and kills the run once it holds them.
+func (p *project) killAfter(calls int, out string, more ...string) {
 	p.write("gate", strconv.Itoa(calls))
 	run := p.run(out, append(more, "--resume", "--workers", "1")...)
 	eventually(p.tb, "the simulator to reach the gate", func() bool { return p.size("hanging") >= 0 })
-	p.remove("hanging")
-	return run
-}
-
-// killAfter kills such a run once it holds the last simulation. That needs
-// a simulator of the kind `command`, since the others are sent quick simulations several at a time.
-func (p *project) killAfter(calls int, out string, more ...string) {
-	run := p.hangAfter(calls, out, more...)
 	_, last, _ := strings.Cut(p.calls()[calls-1], " ")
 	eventually(p.tb, "the last simulation to be stored", func() bool {
 		return strings.Contains(p.ok("simulations", out), "\n"+last+",")
 	})
 	run.kill()
 	p.remove("gate")
+	p.remove("hanging")
 }
