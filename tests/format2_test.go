@@ -18,9 +18,6 @@ import (
 //
 // Never regenerate it. A fit's path depends on the CPU's rounding, so its continuation is not compared draw by draw.
 func TestFormat2RunKeepsOpening(t *testing.T) {
-	if _, err := os.Stat("testdata/format2/emulator"); err != nil {
-		t.Skip("no run of format 2 is stored")
-	}
 	p := newProject(t)
 	if err := os.CopyFS(p.dir, os.DirFS("testdata/format2")); err != nil {
 		t.Fatal(err)

@@ -93,7 +93,7 @@ func (a *app) printSummary(s *rundir.Summary, reportPath string) error {
 		return err
 	}
 	_, verdict := report.Verdict(s)
-	if s.Approximation != "" && s.Draws > 0 {
+	if s.Approximation != "" {
 		verdict = s.Approximation + "\n" + report.Findings(s) + verdict
 	}
 	_, err := fmt.Fprintf(a.stdout, "\n%s\n%s\nReport: %s\n", report.Effort(s), verdict, reportPath)

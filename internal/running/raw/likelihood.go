@@ -70,9 +70,6 @@ func (r reader) likelihood(c *config.Config) (*Likelihood, error) {
 	if c.Size.Simulations.Given {
 		return nil, r.refuse("simulations", "remove it and set sampler.max_simulations")
 	}
-	if c.Size.BlockSize.Given {
-		return nil, r.refuse("block_size", "remove it")
-	}
 	standard, err := core.Likelihoods.New(c.Likelihood.Name)
 	if err != nil {
 		return nil, err

@@ -149,7 +149,6 @@ func TestOtherLikelihoodSettingsAreRefused(t *testing.T) {
 	for likelihood, key := range map[string]string{
 		"robust":                                          "name",
 		"{simulations: 100}":                              "simulations",
-		"{block_size: 10}":                                "block_size",
 		"{marginal: kde}":                                 "marginal",
 		"{marginal: {pilot: 100}}":                        "marginal.pilot",
 		"{marginal: {name: tkde, adjust: 2}}":             "marginal.adjust",

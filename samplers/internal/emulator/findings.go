@@ -102,7 +102,8 @@ func (c checks) coverageFinding() finding {
 
 func (c checks) observationFinding() finding {
 	f := finding{name: "Observation"}
-	f.result = fmt.Sprintf("The observed summaries fit the model better than %.1f%% of its own simulations do.", 100*c.Fit.Typicality)
+	f.result = fmt.Sprintf("%.1f%% of the model's own simulations are more unusual than the observed summaries; only a share near 0 is a concern.",
+		100*c.Fit.Typicality)
 	if c.Fit.Strangeness > mostStrangeness && c.Fit.Typicality < 0.002 {
 		f.warning = "The model does not produce summaries like the observed ones, taken together, at any parameters that the priors allow, " +
 			"so this posterior is an extrapolation. Check the data and the priors; then revise the model, or use `exclude`."

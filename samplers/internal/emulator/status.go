@@ -16,7 +16,7 @@ func (s *sampling) Status() core.Status {
 	status := core.Status{
 		Phase:         fmt.Sprintf("round %d: fitting %s simulations", len(p.Rounds)+1, humanize.Comma(int64(p.Made))),
 		Done:          s.shareDone(),
-		Approximation: fmt.Sprintf("This is the posterior of an emulator, fitted to %s simulations.", humanize.Comma(int64(p.Made))),
+		Approximation: fmt.Sprintf("The emulator has not finished; its rounds so far hold %s simulations.", humanize.Comma(int64(p.Made))),
 		Details:       map[string]any{"emulator": true, "simulations": p.Made, "rounds": s.describeRounds()},
 	}
 	if len(p.Pending) > 0 {

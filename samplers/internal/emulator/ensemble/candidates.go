@@ -48,7 +48,7 @@ func (l *candidateList) add(name string, v view, s conditional.Structure) {
 var normalMarginals = conditional.Structure{Components: 1, Hidden: []int{16}, VaryingSD: true, Penalty: mildPenalty}
 
 // candidatesFor lists the models that are worth trying. No one of them is best for every problem.
-func candidatesFor(summaries []summary, inputs [][]float64) []candidate {
+func candidatesFor(summaries []summary, inputs [][]float64, thorough bool) []candidate {
 	l := &candidateList{inputs: inputs, summaries: summaries}
 	if len(summaries) > fewSummaries {
 		screened := informative(summaries, inputs)
@@ -59,9 +59,13 @@ func candidatesFor(summaries []summary, inputs [][]float64) []candidate {
 		}
 	}
 	d := len(l.summaries)
-	if components := marginalComponents(l.summaries, len(inputs[0])); components > 1 {
+	if components := marginalComponents(l.summaries, len(inputs[0]), thorough); components > 1 {
+		hidden := []int{12}
+		if components == mostComponents {
+			hidden = []int{24, 16}
+		}
 		l.add("mixture marginals", ranked, conditional.Structure{
-			Components: components, Hidden: []int{12}, VaryingSD: true, VaryingShape: d <= veryFewSummaries,
+			Components: components, Hidden: hidden, VaryingSD: true, VaryingShape: d <= veryFewSummaries,
 			Penalty: min(float64(d), strongPenalty) / 2,
 		})
 	}
@@ -113,9 +117,12 @@ func (l *candidateList) addForMany() {
 	l.add("normal marginals", ranked, normalMarginals)
 }
 
+// This many components can follow a sharp edge in a summary's density.
+const mostComponents = 12
+
 // marginalComponents is as many as the simulations can support and the time allows.
 // Summaries with only two or three values need no mixture.
-func marginalComponents(summaries []summary, n int) int {
+func marginalComponents(summaries []summary, n int, thorough bool) int {
 	simple := 0
 	for _, s := range summaries {
 		if s.distinct <= 3 {
@@ -127,8 +134,8 @@ func marginalComponents(summaries []summary, n int) int {
 		return 1
 	case n < 1500 || len(summaries) > mostJoint:
 		return 3
-	case n < 12_000:
+	case n < 12_000 || !thorough:
 		return 5
 	}
-	return 8
+	return mostComponents
 }

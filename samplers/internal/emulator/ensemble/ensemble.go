@@ -58,7 +58,7 @@ func Fit(ctx context.Context, p Problem, thorough bool, rng *rand.Rand) (*Ensemb
 		return nil, err
 	}
 	e := &Ensemble{observation: len(p.Rows)}
-	for _, c := range candidatesFor(withoutRedundant(summaries), p.Inputs) {
+	for _, c := range candidatesFor(withoutRedundant(summaries), p.Inputs, thorough) {
 		e.structures = append(e.structures, structure{candidate: c})
 	}
 	count, steps := effort(len(p.Rows), len(summaries), thorough)
