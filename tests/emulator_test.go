@@ -321,3 +321,18 @@ func TestCalibrateARawSampler(t *testing.T) {
 	}
 	p.start(append(fromTable, "--set", "simulator=null")...).expect(2, "simulator: is required by calibrate")
 }
+
+// The observed values have no names, so they are in the simulator's order, which here is not the table's.
+func TestUnnamedObservationsKeepTheSimulatorsOrder(t *testing.T) {
+	p := newRaw(t, "plugin", "")
+	table := p.ok("simulate", "config.yaml", "--prior", "-n", "200")
+	swapped := ""
+	for _, row := range lines(table) {
+		cells := strings.Split(row, ",")
+		swapped += strings.Join([]string{cells[0], cells[2], cells[1]}, ",") + "\n"
+	}
+	p.write("swapped.csv", swapped)
+	p.write("s.csv", "0.5,1.5\n")
+	p.run("asked", "sampler.table=swapped.csv").expect(0, "a = 0.5, b = 1.5", "asked only for its summaries' names")
+	p.run("alone", "sampler.table=swapped.csv", "simulator=null").expect(0, "b = 0.5, a = 1.5", "put their names above them")
+}

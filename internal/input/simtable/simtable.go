@@ -56,6 +56,9 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 	if err := t.checkPrior(joint); err != nil {
 		return nil, err
 	}
+	if err := t.checkRepeats(); err != nil {
+		return nil, err
+	}
 	return t, nil
 }
 
@@ -133,7 +136,8 @@ func (t *Table) columnOf(p prior.Parameter, all []prior.Parameter) int {
 }
 
 func (t *Table) checkParameter(p prior.Parameter, column int) error {
-	for i, x := range t.numbers.Column(nil, column) {
+	values := t.numbers.Column(nil, column)
+	for i, x := range values {
 		if !finite(x) {
 			return t.invalid("has no finite value of the parameter %s in row %d of its numbers; "+
 				"supply it, or remove the row", p.Name, i+1)
@@ -142,6 +146,9 @@ func (t *Table) checkParameter(p prior.Parameter, column int) error {
 			return t.invalid("has %s = %v in row %d of its numbers, but the config fixes it at %v; "+
 				"keep only the rows with that value, or give %[1]s a prior", p.Name, x, i+1, *p.Value)
 		}
+	}
+	if p.Value == nil && len(values) > 2 && slices.Min(values) == slices.Max(values) {
+		return t.invalid("has %s = %v in every row, so it says nothing of that parameter; fix it with `value`, or vary it", p.Name, values[0])
 	}
 	return nil
 }

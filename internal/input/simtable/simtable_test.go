@@ -98,3 +98,21 @@ func TestDigestFollowsTheNumbersAlone(t *testing.T) {
 		t.Error("the digest depends on the file's form, or not on its numbers")
 	}
 }
+
+func TestCopiesAreRefusedButChanceRepeatsAreNot(t *testing.T) {
+	var continuous, coarse string
+	for i := range 40 {
+		continuous += fmt.Sprintf("%g,%g,1\n", float64(i+1)/50, float64(i)/7)
+		coarse += fmt.Sprintf("%g,%g,1\n", float64(i%2+1)/10, float64(i%3)/2)
+	}
+	if _, err := match(t, "a,x,y\n"+continuous+coarse, xy); err != nil {
+		t.Error(err)
+	}
+	_, err := match(t, "a,x,y\n"+continuous+continuous, xy)
+	Mentions(t, fmt.Sprint(err), "34 rows that are copies", "--seed")
+}
+
+func TestAFreeParameterMustVary(t *testing.T) {
+	_, err := match(t, "a,x,y\n1,2,3\n1,4,5\n1,6,7\n", xy)
+	Mentions(t, fmt.Sprint(err), "a = 1 in every row")
+}

@@ -1,7 +1,9 @@
 package simtable
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
@@ -37,6 +39,9 @@ func (t *Table) Match(o *observed.Observation, parameters []string) error {
 		return err
 	}
 
+	if o.ByPosition && len(o.Names) > 1 && !names.Automatic(o.All) {
+		t.notePairing(o)
+	}
 	for _, j := range o.Columns {
 		if t.summaries[j] < 0 {
 			return t.invalid("has %d of the %d summaries, and no column for %q; add it, or list it in `exclude`",
@@ -48,6 +53,20 @@ func (t *Table) Match(o *observed.Observation, parameters []string) error {
 		}
 	}
 	return nil
+}
+
+// notePairing shows which observed value went with which column, when only their order could say.
+func (t *Table) notePairing(o *observed.Observation) {
+	const shown = 4
+	var pairs []string
+	for j, name := range o.Names[:min(shown, len(o.Names))] {
+		pairs = append(pairs, fmt.Sprintf("%s = %g", name, o.Values[j]))
+	}
+	if len(o.Names) > shown {
+		pairs = append(pairs, "...")
+	}
+	t.note("the observed summaries have no names, so they are matched to its columns by position: %s. "+
+		"If that is wrong, put their names above them", strings.Join(pairs, ", "))
 }
 
 func (t *Table) matchByName(summaries []string) error {

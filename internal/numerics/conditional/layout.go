@@ -16,6 +16,9 @@ type Structure struct {
 	Lags   int
 	Hidden []int // the network's hidden layers
 
+	// Compressed models one linear combination of the summaries for each parameter, in place of the summaries.
+	Compressed bool
+
 	// The means always depend on θ. These say what else does.
 	VaryingSD         bool
 	VaryingShape      bool // each mixture's components move in ways of their own

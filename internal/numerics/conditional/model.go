@@ -21,6 +21,9 @@ type Model struct {
 // Fit estimates a model from the training simulations, in at most the given number of
 // steps. The held-out ones decide when to stop, and which estimate of the copula to keep.
 func Fit(ctx context.Context, s Structure, data Data, training, heldOut []int, steps int, rng *rand.Rand) *Model {
+	if s.Compressed {
+		data = compress(data, training)
+	}
 	m := &Model{data: data}
 	d := len(data.Columns)
 	var residuals [][]float64

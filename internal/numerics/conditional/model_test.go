@@ -89,7 +89,7 @@ func TestGradientsMatchDifferences(t *testing.T) {
 }
 
 // likelihoodError is the SD, over θ from −1 to 1, of the fitted log likelihood less the true one, as an RMS over some simulations.
-func likelihoodError(m *Model, truth func(theta float64, s []float64) float64) float64 {
+func likelihoodError(m *Model, data Data, truth func(theta float64, s []float64) float64) float64 {
 	const simulations = 50
 	e, thetas := m.NewEvaluator(), network.NewRows(1)
 	for i := range thetas {
@@ -98,11 +98,11 @@ func likelihoodError(m *Model, truth func(theta float64, s []float64) float64) f
 	e.SetInputs(thetas)
 	var variances []float64
 	for point := 0; len(variances) < simulations; point++ {
-		if math.Abs(m.data.Inputs[0][point]) > 1 {
+		if math.Abs(data.Inputs[0][point]) > 1 {
 			continue
 		}
 		var s []float64
-		for _, column := range m.data.Columns {
+		for _, column := range data.Columns {
 			s = append(s, column.Values[point])
 		}
 		errors := e.LogDensities(point)
@@ -121,7 +121,7 @@ func TestCellsGiveAProbitRegression(t *testing.T) {
 	const n = 4000
 	data, points := simulate(n, func(theta float64, rng *rand.Rand) []float64 { return []float64{theta + rng.NormFloat64()} })
 	dichotomise(&data.Columns[0])
-	got := likelihoodError(fit(t, Structure{Components: 1, Penalty: 1}, data, points, 1000), func(theta float64, s []float64) float64 {
+	got := likelihoodError(fit(t, Structure{Components: 1, Penalty: 1}, data, points, 1000), data, func(theta float64, s []float64) float64 {
 		return math.Log(stats.NormalCDF(math.Copysign(1, s[0]) * theta))
 	})
 	if got > limit(1, n) {
@@ -138,8 +138,8 @@ func TestAMixtureFitsTwoScales(t *testing.T) {
 		r := s[0] - theta/4
 		return math.Log(math.Exp(stats.LogPhi(r/0.3))/0.3 + math.Exp(stats.LogPhi(r/2))/2)
 	}
-	mixture := likelihoodError(fit(t, Structure{Joint: true, Components: 2, Penalty: 1}, data, points, 1000), truth)
-	normal := likelihoodError(fit(t, Structure{Joint: true, Components: 1, Penalty: 1}, data, points, 1000), truth)
+	mixture := likelihoodError(fit(t, Structure{Joint: true, Components: 2, Penalty: 1}, data, points, 1000), data, truth)
+	normal := likelihoodError(fit(t, Structure{Joint: true, Components: 1, Penalty: 1}, data, points, 1000), data, truth)
 	if mixture > limit(1, n) || normal < 2*limit(1, n) {
 		t.Errorf("the log likelihood is off by %g with a mixture, and by %g with a normal", mixture, normal)
 	}
@@ -168,12 +168,12 @@ func TestCorrelationsCarryTheInformation(t *testing.T) {
 		"joint":          {Joint: true, Components: 1, Hidden: []int{4}, VaryingSD: true, VaryingDependence: true, Penalty: 10},
 		"autoregression": {Joint: true, Components: 1, Lags: 2, Hidden: []int{4}, Penalty: 10},
 	} {
-		if got := likelihoodError(fit(t, s, data, points, 1000), truth); got > limit(d, n) {
+		if got := likelihoodError(fit(t, s, data, points, 1000), data, truth); got > limit(d, n) {
 			t.Errorf("%s: the log likelihood is off by %g", name, got)
 		}
 	}
 	constant := Structure{Joint: true, Components: 1, Penalty: 10}
-	if got := likelihoodError(fit(t, constant, data, points, 300), truth); got < 2*limit(d, n) {
+	if got := likelihoodError(fit(t, constant, data, points, 300), data, truth); got < 2*limit(d, n) {
 		t.Errorf("constant correlations are off by only %g, so this test could not fail", got)
 	}
 }
@@ -203,5 +203,29 @@ func TestShrinkingKeepsOnlyWhatStandsOut(t *testing.T) {
 	// Unshrunken, the squared error is 3000. One number for each signal, and the direction's five, leave about 25 ± 7.
 	if squares > 60 {
 		t.Errorf("the squared error is %g", squares)
+	}
+}
+
+// The mean of these summaries says all that they do.
+func TestCompressionKeepsLinearInformation(t *testing.T) {
+	const n, d = 4000, 20
+	data, points := simulate(n, func(theta float64, rng *rand.Rand) (s []float64) {
+		for range d {
+			s = append(s, theta/4+rng.NormFloat64())
+		}
+		return s
+	})
+	m := fit(t, Structure{Compressed: true, Joint: true, Components: 1, Penalty: 1}, data, points, 500)
+	if len(m.data.Columns) != 1 {
+		t.Fatalf("%d summaries are left", len(m.data.Columns))
+	}
+	got := likelihoodError(m, data, func(theta float64, s []float64) (logLik float64) {
+		for _, x := range s {
+			logLik -= math.Pow(x-theta/4, 2) / 2
+		}
+		return logLik
+	})
+	if got > limit(d, n)/2 { // each summary has one coefficient, not three
+		t.Errorf("the log likelihood is off by %g", got)
 	}
 }

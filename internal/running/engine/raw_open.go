@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/dustin/go-humanize"
 
@@ -25,6 +26,8 @@ type rawInputs struct {
 	tableRows   int
 	tableDigest []byte      // set by open
 	chains      []raw.Chain // set by open
+
+	askedSimulator bool // for its summaries' names alone
 }
 
 // readRawInputs reads the config's table, if it has one, before any simulator is started.
@@ -64,6 +67,9 @@ func (in *rawInputs) tableOnlyNote() string {
 	if c.Observed.Data != "" {
 		return text + " The simulator is started only to summarise observed.data."
 	}
+	if in.askedSimulator {
+		return text + " The simulator is asked only for its summaries' names."
+	}
 	return text + " The simulator is not started."
 }
 
@@ -71,7 +77,11 @@ func (in *rawInputs) tableOnlyNote() string {
 func (in *rawInputs) open(ctx context.Context, o problem.Options) (*problem.Problem, error) {
 	c := in.config
 	if in.table != nil && o.Summaries == nil {
-		o.Summaries = in.table.SummaryNames(observed.Labels(c))
+		labels := observed.Labels(c)
+		o.Summaries = in.table.SummaryNames(labels)
+		if o.NoSimulations && labels == nil && c.Observed.Data == "" {
+			o.Summaries = in.inSimulatorsOrder(ctx, o.Summaries)
+		}
 	}
 	p, err := problem.Open(ctx, c, o)
 	if err != nil {
@@ -82,6 +92,28 @@ func (in *rawInputs) open(ctx context.Context, o problem.Options) (*problem.Prob
 		return nil, err
 	}
 	return p, nil
+}
+
+// inSimulatorsOrder asks the simulator for its summaries' names, since observed values
+// that have none are in its order, which need not be the table's. If it cannot tell, the table's order stands.
+func (in *rawInputs) inSimulatorsOrder(ctx context.Context, fromTable []string) []string {
+	c := in.config
+	if c.Simulator.Value == nil || len(fromTable) < 2 || names.Automatic(fromTable) {
+		return fromTable
+	}
+	setup := core.Setup{Dir: c.Directory, Workers: 1, Options: map[string]any{}}
+	for _, p := range c.Parameters {
+		setup.Parameters = append(setup.Parameters, p.Name)
+	}
+	in.askedSimulator = true
+	description, err := c.Simulator.Value.Start(ctx, setup)
+	if closer, ok := c.Simulator.Value.(io.Closer); ok {
+		_ = closer.Close() // it has made nothing that could be lost
+	}
+	if err != nil || len(description.Summaries) == 0 {
+		return fromTable
+	}
+	return description.Summaries
 }
 
 // blameTable adds to a mismatch with the observed summaries that it was the table which stood for the simulator.

@@ -72,15 +72,38 @@ type checks struct {
 	Movement  float64 // in the last round
 	Narrowing float64 // the log of how many times smaller the next region would have been
 	NearEdge  float64 // the share of the posterior at the edge of the simulations' region
+	// Unexplored is as in progress.
+	Unexplored float64
+	// Unmatched names the summaries that have one value in every simulation of the region, and another in the observation.
+	Unmatched []string
 	Fit       ensemble.Review
 }
 
-func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, narrowing float64) checks {
+func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, chosen selection, narrowing float64) checks {
 	p := &s.progress
-	c := checks{Movement: p.Rounds[len(p.Rounds)-1].Movement, Narrowing: narrowing, NearEdge: l.region.shareNearEdge(cloud.Points())}
+	c := checks{
+		Movement:   p.Rounds[len(p.Rounds)-1].Movement,
+		Narrowing:  narrowing,
+		NearEdge:   l.region.shareNearEdge(cloud.Points()),
+		Unexplored: p.Unexplored,
+		Unmatched:  s.unmatched(chosen.onlyValid().rows),
+	}
 	if l.summaries != nil {
 		_, _, inputs := s.locate(l, cloud.Points())
 		c.Fit = l.summaries.Review(ctx, inputs)
 	}
 	return c
+}
+
+func (s *sampling) unmatched(rows []int) (unmatched []string) {
+	_, summaries := s.target.Simulations()
+	names, observed := s.target.Observed()
+	for j, first := range summaries.Row(rows[0]) {
+		varies := slices.ContainsFunc(rows, func(row int) bool { return summaries.Row(row)[j] != first })
+		const rounding = 1e-6 // of a value that was written to a file
+		if !varies && math.Abs(observed[j]-first) > rounding*math.Abs(first) {
+			unmatched = append(unmatched, names[j])
+		}
+	}
+	return unmatched
 }

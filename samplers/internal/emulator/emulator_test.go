@@ -172,6 +172,8 @@ func TestTables(t *testing.T) {
 	}
 	_, warnings = withTable(-1, 0.5, 500, 500)
 	mentions(t, warnings, "edge of the")
+	_, warnings = withTable(0, 5, 500, 500)
+	mentions(t, warnings, "The table has no rows in 4")
 	target, _ = withTable(-3, -2, 500, 2000)
 	target.checkPosterior(t, 0, 2, shiftedPosterior)
 }
@@ -181,6 +183,12 @@ func TestAnImpossibleObservationGetsAWarning(t *testing.T) {
 	// Each value is ordinary, but the two are seven SDs apart.
 	target := newTarget(t, shifted, []float64{-1, 1}, 1000, "uniform(-5, 5)")
 	mentions(t, target.run(t, limited), "does not produce summaries like the observed")
+}
+
+func TestAValueThatIsNeverSimulatedGetsAWarning(t *testing.T) {
+	long(t)
+	withZero := func(theta []float64, rng *rand.Rand) []float64 { return []float64{theta[0] + rng.NormFloat64(), 0} }
+	mentions(t, newTarget(t, withZero, []float64{0, 1}, 200, "uniform(-5, 5)").run(t, limited), "No simulation came near")
 }
 
 func TestTooFewSimulationsGetAWarning(t *testing.T) {

@@ -3,8 +3,8 @@ package emulator
 import (
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
 )
 
@@ -22,15 +22,33 @@ const (
 	mostMovement     = 0.4
 	mostDisagreement = 0.25
 	mostStrangeness  = 2
+	mostUnexplored   = 0.15
 	mostNearEdge     = 0.05
 )
 
 func (c checks) findings(dim int) []finding {
 	list := []finding{c.movementFinding(), c.reachFinding(dim)}
 	if c.Fit.HeldOut > 0 {
-		list = append(list, c.disagreementFinding(), c.coverageFinding(), c.observationFinding())
+		list = append(list, c.disagreementFinding(), c.coverageFinding())
+	}
+	if c.Fit.HeldOut > 0 || c.Unmatched != nil {
+		list = append(list, c.observationFinding())
 	}
 	return list
+}
+
+// warnings are those of the findings. An observation that the model cannot
+// produce upsets the other checks too, and their remedy would not help, so its warning stands alone.
+func (c checks) warnings(dim int) (warnings []string) {
+	if warning := c.observationFinding().warning; warning != "" {
+		return []string{warning}
+	}
+	for _, f := range c.findings(dim) {
+		if f.warning != "" {
+			warnings = append(warnings, f.warning)
+		}
+	}
+	return warnings
 }
 
 // allowStopping reports whether a run with no limit should stop: when the posterior is steady and
@@ -40,11 +58,11 @@ func (c checks) allowStopping(dim int) bool {
 	if c.observationFinding().warning != "" {
 		return true
 	}
-	return c.Movement < steady && !slices.ContainsFunc(c.findings(dim), func(f finding) bool { return f.warning != "" })
+	return c.Movement < steady && c.warnings(dim) == nil
 }
 
 func (c checks) movementFinding() finding {
-	f := finding{name: "Movement", result: "There was only one round."}
+	f := finding{name: "Movement", result: "Not checked, since there was only one round."}
 	if !math.IsNaN(c.Movement) {
 		f.result = fmt.Sprintf("The last round moved the posterior by %.2f in total variation.", c.Movement)
 	}
@@ -62,6 +80,10 @@ func (c checks) reachFinding(dim int) finding {
 		f.result = fmt.Sprintf("%.0f%% of the posterior is at the edge of the simulations.", 100*c.NearEdge)
 		f.warning = "The emulator's posterior reaches the edge of the region that was simulated, so it may be cut off there. " +
 			moreSimulations
+	case c.Unexplored > mostUnexplored:
+		f.result = fmt.Sprintf("The table has no rows in %.0f%% of the prior.", 100*c.Unexplored)
+		f.warning = fmt.Sprintf("The table has no rows in %.0f%% of the prior, so the posterior lacks any mode that lies there. "+
+			"Narrow the priors to the table, or give a simulator and a larger sampler.max_simulations.", 100*c.Unexplored)
 	case c.Narrowing > 3+float64(dim)/2:
 		f.result = fmt.Sprintf("The simulations are spread over %.3g times the volume that would suit the posterior.",
 			math.Exp(c.Narrowing))
@@ -102,8 +124,14 @@ func (c checks) coverageFinding() finding {
 
 func (c checks) observationFinding() finding {
 	f := finding{name: "Observation"}
-	f.result = fmt.Sprintf("%.1f%% of the model's own simulations are more unusual than the observed summaries; only a share near 0 is a concern.",
+	f.result = fmt.Sprintf("%.1f%% of the model's own simulations are more unusual than the observed summaries.",
 		100*c.Fit.Typicality)
+	if c.Unmatched != nil {
+		f.result = "Never simulated: the observed value of " + names.Phrase("summary", "summaries", c.Unmatched) + "."
+		f.warning = fmt.Sprintf("No simulation came near the observed value of %s, so the posterior ignores it. "+
+			"Check the data and the priors; then revise the model, or use `exclude`.", names.Phrase("summary", "summaries", c.Unmatched))
+		return f
+	}
 	if c.Fit.Strangeness > mostStrangeness && c.Fit.Typicality < 0.002 {
 		f.warning = "The model does not produce summaries like the observed ones, taken together, at any parameters that the priors allow, " +
 			"so this posterior is an extrapolation. Check the data and the priors; then revise the model, or use `exclude`."

@@ -65,7 +65,7 @@ func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) (*sample, error
 	}
 	s.record(ctx, l, cloud, len(chosen.rows))
 	if mayBeLast {
-		p.Checks = s.check(ctx, l, cloud, narrowing)
+		p.Checks = s.check(ctx, l, cloud, chosen, narrowing)
 		if design == nil || p.Checks.allowStopping(s.dim()) {
 			return collect(cloud, s.options.Draws, repeatsInDraws)
 		}
@@ -110,6 +110,9 @@ func (s *sampling) seekValid(ctx context.Context, chosen selection, rng *rand.Ra
 	case len(valid.rows) == 0 && (s.left() == 0 || p.Made >= mostInVain && !s.options.MaxSimulations.Given):
 		return core.Invalid("sampler", "none of the %d simulations is valid (free of NaN and Inf) and within the priors; "+
 			"mend the simulator, or narrow the priors to where it works", p.Made)
+	case s.left() == 0 && len(valid.rows) == p.Made:
+		return core.Invalid("sampler", "%d simulations are too few: a fit needs %d, and a good one thousands; "+
+			"give a larger table, or a simulator and a budget", p.Made, s.leastToFit())
 	case s.left() == 0:
 		return core.Invalid("sampler", "only %d of the %d simulations are valid (free of NaN and Inf) and within the priors, and a fit needs %d; "+
 			"mend the simulator, narrow the priors, or raise max_simulations", len(valid.rows), p.Made, s.leastToFit())

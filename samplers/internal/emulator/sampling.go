@@ -24,6 +24,9 @@ type progress struct {
 	Rounds  []round
 	Latest  sample // the posterior of the latest round
 
+	// Unexplored is the share of the prior that a table leaves out, for as long as no round from the prior has made up for it.
+	Unexplored float64
+
 	Written int // how many simulations the draws on disk are based on
 	Checks  checks
 }
@@ -113,6 +116,10 @@ func (s *sampling) advance(ctx context.Context) (*sample, error) {
 	if p.Made == 0 {
 		return nil, s.begin(rng)
 	}
+	if p.Unexplored > 0 && s.left() > 0 { // a run from a table alone has been given a budget
+		p.Region, p.Settled, p.Unexplored = region{}, false, 0
+		return nil, s.designFromPrior(s.nextRound(), rng)
+	}
 	return s.fitRound(ctx, rng)
 }
 
@@ -122,15 +129,15 @@ func (s *sampling) begin(rng *rand.Rand) error {
 	thetas, _ := s.target.Simulations()
 	p.Made = thetas.Rows
 	if p.Made > 0 {
-		outline, covered, err := s.outlineOfTable(rng)
+		outline, unexplored, err := s.outlineOfTable(rng)
 		if err != nil {
 			return err
 		}
 		if s.left() == 0 {
-			p.Region = outline
+			p.Region, p.Unexplored = outline, unexplored
 			return nil
 		}
-		if covered && p.Made >= s.leastRound() {
+		if unexplored == 0 && p.Made >= s.leastRound() {
 			return nil
 		}
 	}

@@ -82,26 +82,29 @@ func (c selection) onlyValid() selection {
 	return kept
 }
 
-// outlineOfTable returns the region that the table's rows lie in, and whether that is all of the prior.
-func (s *sampling) outlineOfTable(rng *rand.Rand) (outline region, coversPrior bool, err error) {
+// outlineOfTable returns the region that the table's rows lie in, and the share of the prior
+// that is outside it. If that is next to none, the region is everywhere and the share is 0.
+func (s *sampling) outlineOfTable(rng *rand.Rand) (outline region, unexplored float64, err error) {
 	const fromPrior, mostOutlined = 1000, 5000
 	table := s.selectIn(region{}, rng)
 	if len(table.rows) < s.leastToFit() {
-		return region{}, false, nil
+		return region{}, 1, nil
 	}
 	outline = regionAround(pickPoints(table.points.unbounded, stats.Evenly(len(table.rows), mostOutlined)), rng)
 	draws, theta, u := newPointSet(s.dim(), fromPrior), make([]float64, s.dim()), make([]float64, s.dim())
 	for i := range fromPrior {
 		if err := s.prior.Draw(theta, rng); err != nil {
-			return region{}, false, err
+			return region{}, 0, err
 		}
 		s.prior.Unbound(u, theta)
 		draws.set(i, theta, u)
 	}
-	if countTrue(outline.holds(draws.unbounded)) >= 0.97*fromPrior {
-		return region{}, true, nil
+	const negligible = 0.03
+	unexplored = 1 - float64(countTrue(outline.holds(draws.unbounded)))/fromPrior
+	if unexplored <= negligible {
+		return region{}, 0, nil
 	}
-	return outline, false, nil
+	return outline, unexplored, nil
 }
 
 // thetasOf returns points on the unbounded scale as rows of θ.

@@ -32,10 +32,8 @@ func (s *sampling) Status() core.Status {
 	var findings []any
 	for _, f := range c.findings(s.dim()) {
 		findings = append(findings, map[string]any{"name": f.name, "result": f.result, "passed": f.warning == ""})
-		if f.warning != "" {
-			status.Warnings = append(status.Warnings, f.warning)
-		}
 	}
+	status.Warnings = c.warnings(s.dim())
 	status.Details["checks"], status.Details["movement"] = findings, finiteOrNil(c.Movement)
 	if c.Fit.HeldOut > 0 {
 		status.Details["models"] = c.Fit.Weights

@@ -113,6 +113,12 @@ func (l *candidateList) addForMany() {
 			Penalty: float64(d) * math.Sqrt(float64(n)) / 4,
 		})
 	}
+	if p := len(l.inputs); d > 2*p && n > 5*d {
+		l.add("compressed", ranked, conditional.Structure{
+			Compressed: true, Joint: true, Components: 2, Hidden: []int{16, 16},
+			VaryingSD: true, VaryingDependence: p <= fewSummaries, Penalty: strongPenalty,
+		})
+	}
 	l.add("linear", transformed, linear)
 	l.add("normal marginals", ranked, normalMarginals)
 }
