@@ -133,7 +133,7 @@ func (s *scriptSession) simulate(ctx context.Context, r request) (done int, err 
 		}
 		lines = append(lines, '\n')
 	}
-	filled, told := 0, time.Now()
+	filled, told, reportedEarly := 0, time.Now(), false
 	err = s.exchange(ctx, string(lines), trips.Rows(r.blocks), r.expected, func(row []float64) error {
 		dst := &r.blocks[done].Dst
 		if err := dst.SetRow(filled, row); err != nil {
@@ -146,10 +146,15 @@ func (s *scriptSession) simulate(ctx context.Context, r request) (done int, err 
 		done, filled = done+1, 0
 		if done < len(r.blocks) && r.limit > 0 && time.Since(told) > holdRows {
 			r.progress(done)
-			told = time.Now()
+			told, reportedEarly = time.Now(), true
 		}
 		return nil
 	})
+	if reportedEarly && (errors.Is(err, errTooFew) || errors.Is(err, errTooMany)) {
+		// This must not be retried, since rows that may belong to other blocks have been passed on.
+		return 0, errors.New(err.Error() + "\nSome of its rows may have been stored under the wrong parameters, " +
+			"so mend the script and start a new run, rather than resume this one")
+	}
 	if err == nil && !s.spent {
 		s.flushes.Store(true)
 	}
