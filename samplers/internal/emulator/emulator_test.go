@@ -173,7 +173,7 @@ func TestTables(t *testing.T) {
 	_, warnings = withTable(-1, 0.5, 500, 500)
 	mentions(t, warnings, "edge of the")
 	_, warnings = withTable(0, 5, 500, 500)
-	mentions(t, warnings, "The table has no rows in 4")
+	mentions(t, warnings, "The table has no rows in at least")
 	target, _ = withTable(-3, -2, 500, 2000)
 	target.checkPosterior(t, 0, 2, shiftedPosterior)
 }

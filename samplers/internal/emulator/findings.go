@@ -81,8 +81,8 @@ func (c checks) reachFinding(dim int) finding {
 		f.warning = "The emulator's posterior reaches the edge of the region that was simulated, so it may be cut off there. " +
 			moreSimulations
 	case c.Unexplored > mostUnexplored:
-		f.result = fmt.Sprintf("The table has no rows in %.0f%% of the prior.", 100*c.Unexplored)
-		f.warning = fmt.Sprintf("The table has no rows in %.0f%% of the prior, so the posterior lacks any mode that lies there. "+
+		f.result = fmt.Sprintf("The table has no rows in at least %.0f%% of the prior.", 100*c.Unexplored)
+		f.warning = fmt.Sprintf("The table has no rows in at least %.0f%% of the prior, so the posterior lacks any mode that lies there. "+
 			"Narrow the priors to the table, or give a simulator and a larger sampler.max_simulations.", 100*c.Unexplored)
 	case c.Narrowing > 3+float64(dim)/2:
 		f.result = fmt.Sprintf("The simulations are spread over %.3g times the volume that would suit the posterior.",
