@@ -51,4 +51,5 @@ func scanRows(from io.Reader, row func([]float64) bool, other func(line string))
 // smallSeed fits the seed type of every language: it is below 2³¹.
 func smallSeed(seed uint64) uint64 { return (seed ^ seed>>33) & (1<<31 - 1) }
 
-func formatNumber(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+// formatNumber keeps every digit and uses no exponent, since C's atoi and its like would read 1e+06 as 1.
+func formatNumber(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
