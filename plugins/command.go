@@ -23,7 +23,7 @@ func init() {
 		})
 }
 
-type commandDriver struct{ *launcher }
+type commandDriver struct{}
 
 var placeholder = regexp.MustCompile(`(?:^|[^$])\{(\w+)\}`)
 
@@ -47,7 +47,7 @@ func newCommandDriver(l *launcher) (driver, error) {
 		}
 		l.setup.Log.Warn(fmt.Sprintf("The simulator's command has no {%s}, so it is never told that value.", name))
 	}
-	return commandDriver{l}, nil
+	return commandDriver{}, nil
 }
 
 // A commandSession is a process group in which the program runs again and again.
@@ -57,12 +57,12 @@ type commandSession struct {
 	killed bool
 }
 
-func (d commandDriver) open(context.Context) (session, core.Description, error) {
+func (commandDriver) open(_ context.Context, l *launcher) (session, core.Description, error) {
 	group, err := child.NewGroup("")
 	if err != nil {
 		return nil, core.Description{}, err
 	}
-	return &commandSession{launcher: d.launcher, group: group}, core.Description{}, nil
+	return &commandSession{launcher: l, group: group}, core.Description{}, nil
 }
 
 func (s *commandSession) simulate(ctx context.Context, r request) (int, error) {

@@ -81,8 +81,8 @@ type pluginSession struct {
 
 const startLimit = 5 * time.Minute
 
-func (d pluginDriver) open(ctx context.Context) (session, core.Description, error) {
-	s := &pluginSession{runner: &pluginRunner{launcher: d.launcher, cancelled: ctx}, release: func() {}}
+func (d pluginDriver) open(ctx context.Context, l *launcher) (session, core.Description, error) {
+	s := &pluginSession{runner: &pluginRunner{launcher: l, cancelled: ctx}, release: func() {}}
 	sockets := &plugin.UnixSocketConfig{}
 	if len(os.TempDir()) > 60 && runtime.GOOS != "windows" {
 		sockets.TempDir = "/tmp" // a socket's path may have only about 100 bytes

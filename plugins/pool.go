@@ -36,7 +36,7 @@ func (r request) overdue(since time.Time) bool { return r.limit > 0 && time.Sinc
 
 // A driver starts sessions of one kind.
 type driver interface {
-	open(ctx context.Context) (session, core.Description, error)
+	open(ctx context.Context, l *launcher) (session, core.Description, error)
 }
 
 // A fault is a failure that a retry may mend and that on_failure may excuse: a crash,
@@ -51,6 +51,7 @@ type pool struct {
 	newDriver func(*launcher) (driver, error)
 	singly    bool // each simulation is its own process
 
+	launcher   *launcher
 	driver     driver
 	parameters int // how many values make one θ
 	log        *slog.Logger
@@ -70,15 +71,10 @@ func (p *pool) Start(ctx context.Context, setup core.Setup) (d core.Description,
 	}
 	p.log = setup.Log
 	p.parameters = len(setup.Parameters)
-	arguments, _ := p.arguments()
-	l, err := newLauncher(arguments, setup)
-	if err == nil {
-		p.driver, err = p.newDriver(l)
-	}
-	if err != nil {
+	if err := p.makeDriver(setup); err != nil {
 		return d, err
 	}
-	first, d, err := p.driver.open(ctx)
+	first, d, err := p.driver.open(ctx, p.launcher)
 	if err != nil {
 		return d, err
 	}
@@ -89,6 +85,27 @@ func (p *pool) Start(ctx context.Context, setup core.Setup) (d core.Description,
 	// A failure loses its whole block, so only blocks of one count the failures rightly.
 	d.Singly = p.singly || p.OnFailure == "reject"
 	return d, nil
+}
+
+func (p *pool) makeDriver(setup core.Setup) error {
+	arguments, err := p.arguments()
+	if err != nil {
+		return err
+	}
+	p.launcher, err = newLauncher(arguments, setup)
+	if err != nil {
+		return err
+	}
+	p.driver, err = p.newDriver(p.launcher)
+	if err != nil || !p.PrivateFolder {
+		return err
+	}
+	private, err := newPrivateDriver(p.driver, setup.Dir)
+	if err != nil {
+		return err
+	}
+	p.driver = private
+	return nil
 }
 
 func (p *pool) Close() error {

@@ -19,6 +19,8 @@ type program struct {
 	Command   []any         `key:"command" required:"true" doc:"the program and its arguments, such as [python3, model.py]; no shell is involved"`
 	Timeout   time.Duration `key:"timeout" resume:"free" doc:"how long one simulation may take; 0s is no limit"`
 	OnFailure string        `key:"on_failure" oneof:"stop reject" doc:"a simulation that keeps failing stops the run, or counts as invalid"`
+
+	PrivateFolder bool `key:"private_folder" doc:"each worker runs in its own temporary copy of the folder, for a model that writes files"`
 }
 
 var defaultProgram = program{OnFailure: "stop"}
@@ -29,11 +31,14 @@ func (p program) arguments() ([]string, error) {
 	}
 	arguments := make([]string, len(p.Command))
 	for i, item := range p.Command {
-		switch item.(type) {
+		switch item := item.(type) {
 		case map[string]any, []any:
 			return nil, core.Invalid(fmt.Sprintf("command[%d]", i), "is not text; put a placeholder in quotes, as \"{seed}\"")
+		case float64:
+			arguments[i] = formatNumber(item)
+		default:
+			arguments[i] = fmt.Sprint(item)
 		}
-		arguments[i] = fmt.Sprint(item)
 	}
 	return arguments, nil
 }
@@ -64,7 +69,8 @@ func newLauncher(arguments []string, setup core.Setup) (*launcher, error) {
 
 func (l *launcher) command(arguments []string, env ...string) *exec.Cmd {
 	cmd := exec.Command(l.path, arguments[1:]...)
-	cmd.Dir, cmd.Env = l.setup.Dir, slices.Concat(l.env, env)
+	cmd.Dir = l.setup.Dir
+	cmd.Env = slices.Concat(l.env, []string{"PWD=" + cmd.Dir}, env)
 	return cmd
 }
 

@@ -141,7 +141,7 @@ func (p *pool) revive(ctx context.Context, s *session) (err error) {
 		(*s).stop(0)
 	}
 	for range attempts {
-		*s, _, err = p.driver.open(ctx)
+		*s, _, err = p.driver.open(ctx, p.launcher)
 		if err == nil {
 			return nil
 		}

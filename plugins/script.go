@@ -71,11 +71,11 @@ type scriptSession struct {
 	spoke   bool
 }
 
-func (d *scriptDriver) open(ctx context.Context) (session, core.Description, error) {
+func (d *scriptDriver) open(ctx context.Context, l *launcher) (session, core.Description, error) {
 	var description core.Description
-	process, err := child.Start(d.command(d.arguments, d.env...), d.folder, d.setup.Log)
+	process, err := child.Start(l.command(l.arguments, d.env...), d.folder, d.setup.Log)
 	if err != nil {
-		return nil, description, d.cannotStart(err)
+		return nil, description, l.cannotStart(err)
 	}
 	s := &scriptSession{scriptDriver: d, process: process, rows: make(chan []float64, 256), stopped: make(chan struct{})}
 	go s.read()
@@ -92,7 +92,7 @@ func (d *scriptDriver) open(ctx context.Context) (session, core.Description, err
 	}
 	if s.spent { // it was slow, and its input was closed; the next has more time
 		s.stop(0)
-		return d.open(ctx)
+		return d.open(ctx, l)
 	}
 	if names := s.names.Load(); names != nil {
 		description.Summaries = *names

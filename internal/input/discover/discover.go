@@ -73,7 +73,7 @@ func Simulator(spec any, dir string) (any, error) {
 	for key, value := range given {
 		if own, ok := value.(map[string]any); ok && key == "options" {
 			maps.Copy(options, own)
-		} else if key == "timeout" || key == "on_failure" {
+		} else if key == "timeout" || key == "on_failure" || key == "private_folder" {
 			plugin[key] = value
 		} else if key != "name" {
 			options[key] = value

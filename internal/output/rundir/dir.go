@@ -33,7 +33,7 @@ const (
 	CheckpointFile = "checkpoint.json"
 	StoreFile      = "simulations.bin"
 	InputFolder    = "input"
-	lockFile       = "run.lock"
+	LockFile       = "run.lock"
 )
 
 // results are what a new run must not find in its directory.
@@ -56,13 +56,13 @@ func Claim(path string, resume bool) (*Dir, error) {
 		return nil, core.Invalid("--out", "is empty; name a folder for the run")
 	}
 	_, err := os.Stat(path)
-	d := &Dir{Path: path, lock: flock.New(filepath.Join(path, lockFile)), created: err != nil}
+	d := &Dir{Path: path, lock: flock.New(filepath.Join(path, LockFile)), created: err != nil}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, core.Under("--out", explain(err))
 	}
 	// Look before the lock file is made, so that a refusal changes nothing.
 	refusal := d.checkVacant(resume)
-	if refusal != nil && !d.Has(lockFile) {
+	if refusal != nil && !d.Has(LockFile) {
 		return nil, refusal
 	}
 	if err := d.takeLock(); err != nil {
@@ -120,7 +120,7 @@ func (d *Dir) Release() { _ = d.lock.Unlock() } // the lock ends with the proces
 
 // Abandon removes a run that never got going, so that the corrected command can use the same folder.
 func (d *Dir) Abandon() {
-	for _, name := range append([]string{LogFile, lockFile}, results...) {
+	for _, name := range append([]string{LogFile, LockFile}, results...) {
 		_ = os.RemoveAll(d.File(name))
 	}
 	d.Release()

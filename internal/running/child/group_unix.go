@@ -23,7 +23,8 @@ type Group struct {
 
 // NewGroup returns an empty group. The folder scratch, unless empty, is removed if this process dies first.
 func NewGroup(scratch string) (*Group, error) {
-	const watch = `trap '' HUP INT TERM; read -r _; [ -z "$1" ] || rm -rf -- "$1"; kill -KILL 0`
+	// The removal can fail at first, if a process that has yet to be killed is still writing there.
+	const watch = `trap '' HUP INT TERM; read -r _; [ -z "$1" ] || rm -rf -- "$1" || { sleep 1; rm -rf -- "$1"; }; kill -KILL 0`
 	g := &Group{leader: exec.Command("/bin/sh", "-c", watch, "synthlik-watchdog", scratch)}
 	g.leader.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	g.leader.Env = []string{"PATH=/usr/bin:/bin"}
