@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"time"
 
@@ -65,7 +66,9 @@ func (d *privateDriver) open(ctx context.Context, l *launcher) (session, core.De
 func (l *launcher) movedTo(folder *workdir.Private) *launcher {
 	moved := *l
 	moved.setup.Dir = folder.Path
-	moved.path = folder.Locate(l.path)
+	if own, err := exec.LookPath(folder.Locate(l.path)); err == nil {
+		moved.path = own
+	}
 	moved.arguments = make([]string, len(l.arguments))
 	for i, argument := range l.arguments {
 		moved.arguments[i] = folder.Locate(argument)

@@ -7,14 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-
-	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
 var (
-	// Folders of version control and of installed packages, by their names and by a file that they hold.
+	// The folders of version control, installed packages and runs, by their names or by something that they hold.
 	toolFolders = []string{".git", ".hg", ".svn", ".pixi", "renv", "node_modules"}
-	toolMarks   = []string{"pyvenv.cfg", "conda-meta", rundir.LockFile}
+	toolMarks   = []string{"pyvenv.cfg", "conda-meta", "run.lock"}
 )
 
 // belongsToTool reports whether a folder is a tool's, or one of our runs. Those can be
