@@ -82,8 +82,10 @@ func (cmd *calibrateCommand) makeFolder() error {
 	if cmd.out == "" {
 		return nil
 	}
-	if _, err := os.Stat(filepath.Join(cmd.out, ranksFile)); err == nil {
-		return core.Invalid("--out", "%s already holds a calibration; choose another folder", cmd.out)
+	for _, name := range []string{ranksFile, calibrationPage} {
+		if _, err := os.Stat(filepath.Join(cmd.out, name)); err == nil {
+			return core.Invalid("--out", "%s already holds a calibration; choose another folder", cmd.out)
+		}
 	}
 	return core.Under("--out", os.MkdirAll(cmd.out, 0o777))
 }

@@ -3,10 +3,9 @@ package rundir
 
 import (
 	"errors"
-	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
 
 	"github.com/gofrs/flock"
 
@@ -33,7 +32,7 @@ const (
 	CheckpointFile = "checkpoint.json"
 	StoreFile      = "simulations.bin"
 	InputFolder    = "input"
-	LockFile       = "run.lock"
+	lockFile       = "run.lock"
 )
 
 // results are what a new run must not find in its directory.
@@ -46,7 +45,9 @@ type Dir struct {
 	Path     string
 	Unlocked bool // the file system has no locks, as on some clusters
 	lock     *flock.Flock
-	created  bool // the folder was not there before
+
+	newFiles   []string // the names of a run's files that were not there before
+	newFolders []string // the folder and those above it that were not there before, from the lowest up
 }
 
 // Claim creates and locks a run directory. It refuses one that holds a run, unless
@@ -55,17 +56,21 @@ func Claim(path string, resume bool) (*Dir, error) {
 	if path == "" {
 		return nil, core.Invalid("--out", "is empty; name a folder for the run")
 	}
-	_, err := os.Stat(path)
-	d := &Dir{Path: path, lock: flock.New(filepath.Join(path, LockFile)), created: err != nil}
+	d := &Dir{Path: path, lock: newLock(filepath.Join(path, lockFile)), newFolders: missingFolders(path)}
+	for _, name := range append([]string{LogFile, lockFile}, results...) {
+		if !d.Has(name) {
+			d.newFiles = append(d.newFiles, name)
+		}
+	}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, core.Under("--out", explain(err))
 	}
 	// Look before the lock file is made, so that a refusal changes nothing.
 	refusal := d.checkVacant(resume)
-	if refusal != nil && !d.Has(LockFile) {
+	if refusal != nil && !d.Has(lockFile) {
 		return nil, refusal
 	}
-	if err := d.takeLock(); err != nil {
+	if err := d.heedLock(d.lock.TryLock()); err != nil {
 		return nil, err
 	}
 	// Look again, since another process may have written here before the lock was ours.
@@ -76,19 +81,14 @@ func Claim(path string, resume bool) (*Dir, error) {
 	return d, nil
 }
 
-func (d *Dir) takeLock() error {
-	locked, err := d.lock.TryLock()
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK) {
-		d.Unlocked = true
-		return nil
+func missingFolders(path string) (folders []string) {
+	for path = filepath.Clean(path); path != filepath.Dir(path); path = filepath.Dir(path) {
+		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		folders = append(folders, path)
 	}
-	if err != nil {
-		return fmt.Errorf("cannot lock %s: %w", d.Path, explain(err))
-	}
-	if !locked {
-		return core.Invalid("--out", "%s is in use by another synthlik process; wait for it, or choose another folder", d.Path)
-	}
-	return nil
+	return folders
 }
 
 func (d *Dir) checkVacant(resume bool) error {
@@ -119,12 +119,13 @@ func (d *Dir) Has(name string) bool {
 func (d *Dir) Release() { _ = d.lock.Unlock() } // the lock ends with the process in any case
 
 // Abandon removes a run that never got going, so that the corrected command can use the same folder.
+// Whatever was there before it stays.
 func (d *Dir) Abandon() {
-	for _, name := range append([]string{LogFile, LockFile}, results...) {
+	for _, name := range d.newFiles {
 		_ = os.RemoveAll(d.File(name))
 	}
 	d.Release()
-	if d.created {
-		_ = os.Remove(d.Path)
+	for _, folder := range d.newFolders {
+		_ = os.Remove(folder) // unless something else has been put in it
 	}
 }

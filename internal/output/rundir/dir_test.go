@@ -2,7 +2,10 @@ package rundir
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
+	"slices"
+	"syscall"
 	"testing"
 
 	"github.com/synthlik/synthlik/internal/testkit"
@@ -33,6 +36,51 @@ func TestAbandonLeavesOtherFiles(t *testing.T) {
 	d.Abandon()
 	if d.Has(CheckpointFile) || !d.Has("notes.txt") {
 		t.Errorf("it left %v", testkit.Must(filepath.Glob(d.File("*"))))
+	}
+}
+
+func TestAbandonRemovesOnlyWhatItMade(t *testing.T) {
+	path := t.TempDir()
+	theirs := []string{LogFile, lockFile, CheckpointFile + ".tmp"}
+	for _, name := range theirs {
+		testkit.WriteFile(t, path, name, "mine")
+	}
+	d := testkit.Must(Claim(path, false))
+	check(t, WriteFile(d.File(CheckpointFile), nil))
+	d.Abandon()
+	for _, name := range theirs {
+		if content, err := os.ReadFile(d.File(name)); string(content) != "mine" {
+			t.Errorf("%s holds %q (%v)", name, content, err)
+		}
+	}
+
+	empty := t.TempDir()
+	testkit.Must(Claim(filepath.Join(empty, "runs", "first"), false)).Abandon()
+	if left := testkit.Must(os.ReadDir(empty)); len(left) > 0 {
+		t.Errorf("it left %v", left)
+	}
+}
+
+func TestFileSystemMayHaveNoLocks(t *testing.T) {
+	for errno, none := range map[syscall.Errno]bool{524: true, syscall.ENOLCK: true, syscall.ENOSYS: true, syscall.EIO: false} {
+		d := &Dir{}
+		if err := d.heedLock(false, errno); d.Unlocked != none || (err == nil) != none {
+			t.Errorf("errno %d gives %v, with Unlocked %v", errno, err, d.Unlocked)
+		}
+	}
+}
+
+func TestFolderIsSyncedAfterTheRename(t *testing.T) {
+	d := &Dir{Path: t.TempDir()}
+	var events []string
+	syncFile = func(file *os.File) error {
+		events = append(events, fmt.Sprintf("folder %v, in place %v", file.Name() == d.Path, d.Has(SummaryFile)))
+		return file.Sync()
+	}
+	defer func() { syncFile = (*os.File).Sync }()
+	check(t, WriteFile(d.File(SummaryFile), nil))
+	if want := []string{"folder false, in place false", "folder true, in place true"}; !slices.Equal(events, want) {
+		t.Errorf("the syncs were %q", events)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"syscall"
 
 	"github.com/synthlik/synthlik/core"
@@ -27,17 +28,38 @@ func CopyFile(path, from string) error {
 }
 
 func replace(path string, content io.Reader) error {
-	temporary := path + ".tmp"
+	folder := filepath.Dir(path)
+	// No user has a file of this name. One that a kill left behind may be a colleague's, which we can only remove.
+	temporary := filepath.Join(folder, "."+filepath.Base(path)+".synthlik-tmp")
+	_ = os.Remove(temporary)
 	file, err := os.Create(temporary)
 	if err != nil {
 		return explain(err)
 	}
 	defer os.Remove(temporary) // it is gone already if all went well
 	_, err = io.Copy(file, content)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err := errors.Join(err, syncFile(file), file.Close()); err != nil {
 		return explain(err)
 	}
-	return explain(os.Rename(temporary, path))
+	if err := os.Rename(temporary, path); err != nil {
+		return explain(err)
+	}
+	syncFolder(folder)
+	return nil
+}
+
+// syncFile is a variable so that tests can see what reaches the disk, and when.
+var syncFile = (*os.File).Sync
+
+// syncFolder puts a folder's list of names on disk. Until then a power cut could undo a rename.
+// Windows and some network file systems cannot do it, and the file is in place all the same, so it reports no failure.
+func syncFolder(path string) {
+	folder, err := os.Open(path)
+	if err != nil {
+		return
+	}
+	defer folder.Close()
+	_ = syncFile(folder)
 }
 
 // WriteJSON is WriteFile for a value.

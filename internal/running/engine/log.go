@@ -26,7 +26,9 @@ type runLog struct {
 
 	mu       sync.Mutex
 	file     *os.File
-	chatter  int // the bytes written of messages below a note
+	found    int64 // its size before this sitting
+	written  int64 // in this sitting
+	chatter  int   // the bytes written of messages below a note
 	warnings []string
 }
 
@@ -36,7 +38,15 @@ func openLog(path string, next *slog.Logger) (*runLog, error) {
 		next = slog.New(slog.DiscardHandler)
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
-	return &runLog{next: next, file: file}, err
+	if err != nil {
+		return nil, err
+	}
+	info, err := file.Stat()
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	return &runLog{next: next, file: file, found: info.Size()}, nil
 }
 
 func (l *runLog) write(level slog.Level, text string) {
@@ -60,7 +70,8 @@ func (l *runLog) write(level slog.Level, text string) {
 
 // line ignores a failed write: a full disk is reported by the files that matter.
 func (l *runLog) line(label, text string) {
-	fmt.Fprintf(l.file, "%s %s: %s\n", time.Now().Format(time.RFC3339), label, text)
+	n, _ := fmt.Fprintf(l.file, "%s %s: %s\n", time.Now().Format(time.RFC3339), label, text)
+	l.written += int64(n)
 }
 
 func (l *runLog) warned() []string {
@@ -74,4 +85,13 @@ func (l *runLog) close(outcome error) {
 		l.line("stopped", outcome.Error())
 	}
 	l.file.Close()
+}
+
+// withdraw takes this sitting's lines back out of a closed log that was already there. It leaves
+// them if anything else may be writing to the file, as a shell does that sends our output to it.
+func (l *runLog) withdraw() {
+	info, err := os.Stat(l.file.Name())
+	if err == nil && l.found > 0 && info.Size() == l.found+l.written {
+		_ = os.Truncate(l.file.Name(), l.found) // at worst the lines stay
+	}
 }

@@ -94,6 +94,9 @@ func (r *run) release(outcome error) {
 	neverSaved := r.saved.IsZero()
 	refusedBeforeSampling := badInput && !r.dir.Has(rundir.DrawsFile)
 	if outcome != nil && r.fresh && (neverSaved || refusedBeforeSampling) {
+		if r.logFile != nil {
+			r.logFile.withdraw()
+		}
 		r.dir.Abandon()
 		return
 	}
