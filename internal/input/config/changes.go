@@ -52,20 +52,51 @@ func flatten(values map[string]string, path string, value any) {
 		for i, item := range value {
 			flatten(values, fmt.Sprintf("%s[%d]", path, i), item)
 		}
-	case int:
-		values[path] = fmt.Sprint(float64(value)) // as JSON may have stored 1e6
 	default:
-		values[path] = fmt.Sprint(value)
+		values[path] = settledForm(value)
 	}
+}
+
+func settledForm(value any) string {
+	if whole, ok := value.(int); ok {
+		return fmt.Sprint(float64(whole)) // as JSON may have stored 1e6
+	}
+	return fmt.Sprint(value)
 }
 
 // Changes describes how two configs differ in what decides a run's draws.
 func Changes(old, now *Config) (changes []string) {
 	before, after := old.Settled(), now.Settled()
+	respelt := respeltArguments(old, now)
 	for _, path := range Differing(before, after) {
+		if respelt[path] {
+			continue
+		}
 		changes = append(changes, fmt.Sprintf("%s is %s, not %s", path, cmp.Or(after[path], "unset"), cmp.Or(before[path], "unset")))
 	}
 	return changes
+}
+
+// respeltArguments returns the paths of the program's arguments that a stored run holds as values,
+// such as the number 2, where the present config has text that parses to the same, such as "2.0".
+// If the program can tell them apart, the run's witness shows it.
+func respeltArguments(old, now *Config) map[string]bool {
+	paths := map[string]bool{}
+	before, after := old.arguments(), now.arguments()
+	for i := range min(len(before), len(after)) {
+		_, wasText := before[i].(string)
+		value, err := Inline(fmt.Sprint(after[i]))
+		if !wasText && err == nil && settledForm(value) == settledForm(before[i]) {
+			paths[fmt.Sprintf("simulator.command[%d]", i)] = true
+		}
+	}
+	return paths
+}
+
+func (c Config) arguments() []any {
+	options, _ := core.Encode(c.Simulator.Options).(map[string]any)
+	arguments, _ := options["command"].([]any)
+	return arguments
 }
 
 // Differing returns the paths whose values differ, with each part's name before its options, or nil.

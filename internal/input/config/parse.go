@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/viper"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/input/table"
 )
 
@@ -27,7 +28,8 @@ const (
 // viper's codecs are used directly, because a Viper lower-cases keys and splits them at dots.
 var codecs = func() *viper.DefaultCodecRegistry {
 	registry := viper.NewCodecRegistry()
-	_ = registry.RegisterCodec("json", exactJSON{}) // it cannot fail
+	_ = registry.RegisterCodec("json", exactJSON{}) // these cannot fail
+	_ = registry.RegisterCodec("yaml", plainYAML{})
 	return registry
 }()
 
@@ -44,6 +46,7 @@ func parseFile(path string) (map[string]any, error) {
 	if err == nil {
 		var tree map[string]any
 		if tree, err = parse(text, syntax); err == nil {
+			spellingOf(text, syntax).apply(tree)
 			return tree, nil
 		}
 	}
@@ -143,8 +146,18 @@ func Inline(text string) (any, error) {
 	return tree["value"], nil
 }
 
-// ParseJSON reads a config tree that this program stored.
-func ParseJSON(content []byte) (map[string]any, error) { return parse(string(content), "json") }
+// ParseJSON reads a config tree that this program stored. Its constraints
+// may hold comments, which a config may not, and which its run passed over.
+func ParseJSON(content []byte) (map[string]any, error) {
+	tree, err := parse(string(content), "json")
+	constraints, _ := tree["constraints"].([]any)
+	for i, item := range constraints {
+		if text, ok := item.(string); ok {
+			constraints[i] = prior.WithoutComments(text)
+		}
+	}
+	return tree, err
+}
 
 // exactJSON keeps the digits of large integers, and refuses a repeated key.
 type exactJSON struct{}

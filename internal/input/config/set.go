@@ -18,10 +18,16 @@ func set(tree map[string]any, setting string) error {
 		return core.Invalid("--set", "cannot read %q; write key.path=value, such as sampler.iterations=1000", setting)
 	}
 	value, err := Inline(text)
-	if err == nil {
-		_, err = assign(tree, keys, value)
+	if err != nil {
+		return core.Under("--set "+path, err)
 	}
-	return core.Under("--set "+path, err)
+	if _, err := assign(tree, keys, value); err != nil {
+		return core.Under("--set "+path, err)
+	}
+	if value != nil {
+		yamlSpelling(text, keys).apply(tree)
+	}
+	return nil
 }
 
 func assign(node any, keys []string, value any) (_ any, err error) {

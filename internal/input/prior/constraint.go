@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -50,7 +51,28 @@ var (
 	functions = map[string]func(float64) float64{"abs": math.Abs, "sqrt": math.Sqrt, "log": math.Log, "exp": math.Exp}
 )
 
+// The parser drops a comment, so it would read a < b // 2 as a < b.
+var comment = regexp.MustCompile(`//.*|/\*(?s:.*?)\*/`)
+
+// WithoutComments returns as much of a constraint as the parser reads.
+func WithoutComments(text string) string {
+	if !comment.MatchString(text) {
+		return text
+	}
+	return strings.TrimSpace(comment.ReplaceAllString(text, " "))
+}
+
+// R writes "or" as |, but the parser takes a | f(b) for f(a, b).
+var pipe = regexp.MustCompile(`(^|[^|])\|($|[^|])`)
+
 func compileConstraint(text string, names []string) (term, error) {
+	if found := comment.FindString(text); found != "" {
+		return nil, fmt.Errorf("cannot use %s in %q; divide with one /, and put any comment after a #, outside the quotes",
+			found[:2], text)
+	}
+	if pipe.MatchString(text) {
+		return nil, fmt.Errorf("cannot use | in %q; write `or` between inequalities, and abs(a) for |a|", text)
+	}
 	tree, err := parser.Parse(text)
 	if err != nil {
 		first, _, _ := strings.Cut(err.Error(), "\n")

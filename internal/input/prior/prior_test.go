@@ -61,6 +61,26 @@ func TestConstraints(t *testing.T) {
 	Mentions(t, fmt.Sprint(err), "a > 2")
 }
 
+func TestNoPartOfAConstraintIsDroppedOrMisread(t *testing.T) {
+	parameters := []prior.Parameter{{Name: "a", Prior: "normal(0, 1)"}, {Name: "b", Value: new(3.0)}}
+	for text, phrase := range map[string]string{
+		"a < b // 2": "cannot use //", "a < b /* 2 */": "cannot use /*", "a < b /* 2": "cannot read", "a < b # 2": "cannot read",
+		"a | min(b) < 1": "write `or`", "|a| < 1": "abs(a)", "a < 1 & b < 1": "cannot read", "a < 1; b < 1": "cannot use",
+		"a < b % 2": "cannot use", "a < 1,5": "cannot read", "a < max(b, 0,5)": "cannot use", "a < b ?? 2": "cannot use",
+		"a < 1..2": "cannot use", "a < b.c": "cannot use", "a < b[1]": "cannot use", "a << 1": "cannot read",
+		"a = 1": "cannot read", "a < '1'": "cannot use", "a < 2 b": "cannot read", "not a < b": "cannot use",
+	} {
+		_, err := prior.New(parameters, []string{text})
+		Mentions(t, text+" gave "+fmt.Sprint(err), "constraints[0]", phrase)
+	}
+	// Each of these would be false if it were read as Go or C reads it.
+	for _, text := range []string{"a < 1/2", "b*b < 010", "b^2 > 8", "2^b^2 > 100", "-b^2 < -8", "a<-1 || b > 2"} {
+		if math.IsInf(Must(prior.New(parameters, []string{text})).LogDensity([]float64{0.25}), 0) {
+			t.Errorf("%s is false at a = 0.25 and b = 3", text)
+		}
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for _, text := range priors {
 		f.Add(text, "a + 1 > abs(a) or not (a < 2)")
