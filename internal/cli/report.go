@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/engine"
@@ -59,6 +61,10 @@ func (cmd *reportCommand) run(ctx context.Context, args []string) error {
 	}
 	if cmd.plots == "" {
 		return nil
+	}
+	if undrawable := report.Undrawable(cmd.plots, run); len(undrawable) > 0 {
+		logging.Note(a.log, "The plots' font lacks some characters of "+names.Phrase("name", "names", undrawable)+
+			", so their codes are shown. Use --plots svg to have them drawn.")
 	}
 	saved, err := report.SaveFigures(filepath.Join(dir, "plots"), cmd.plots, run)
 	for _, path := range saved {

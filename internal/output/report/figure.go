@@ -49,6 +49,9 @@ func (f figure) render(format string) (_ []byte, err error) {
 	}
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 14, PadY: 10, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: 8}
 	for i, p := range f.plots {
+		if format != "svg" {
+			respell(p)
+		}
 		p.Draw(tiles.At(draw.New(canvas), i%columns, i/columns))
 	}
 	var out bytes.Buffer
@@ -59,6 +62,9 @@ func (f figure) render(format string) (_ []byte, err error) {
 func newCanvas(width, height vg.Length, format string) (vg.CanvasWriterTo, error) {
 	if format == "png" { // gonum's default of 96 dots an inch is too coarse to print
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}, nil
+	}
+	if format == "pdf" {
+		return newPDFCanvas(width, height), nil
 	}
 	return draw.NewFormattedCanvas(width, height, format)
 }
