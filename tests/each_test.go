@@ -173,7 +173,9 @@ func (s echoSite) open(workers int, settings ...string) *problem.Problem {
 	if s.clustered {
 		options.Relay = func(ctx context.Context, p *problem.Problem) (core.Dispatcher, error) {
 			s.write("token", token)
-			return cluster.Host(ctx, cluster.Options{Name: "each", Listen: s.address(), TokenFile: s.path("token")}, p, s.dir)
+			// The third summary depends on how the blocks travel, so the run's own simulator would not match it.
+			o := cluster.Options{Name: "each", Listen: s.address(), TokenFile: s.path("token"), TrustWorkers: true}
+			return cluster.Host(ctx, o, p)
 		}
 	}
 	p := Must(problem.Open(s.t.Context(), Must(config.Load(s.path("config.yaml"), settings...)), options))

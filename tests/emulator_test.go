@@ -65,6 +65,7 @@ func TestRawClusterKeepsTheLimitAndTheDraws(t *testing.T) {
 	p := newRaw(t, "script", "counted")
 	p.run("local").expect(0)
 	local := len(p.calls())
+	distinct := local - repeats(p.calls())
 	p.remove("calls")
 	s := newSite(p)
 	p.env = append(p.env, withNearest+"=1")
@@ -72,8 +73,10 @@ func TestRawClusterKeepsTheLimitAndTheDraws(t *testing.T) {
 	s.worker()
 	s.host("run").expect(0)
 	p.sameDraws("local", "run")
-	if len(p.calls()) != local {
-		t.Errorf("the cluster made %d simulations, and one machine %d", len(p.calls()), local)
+	// The witness is made by the run and in four slots, and at most one simulation in 100 is checked.
+	calls := p.calls()
+	if len(calls)-repeats(calls) != distinct || len(calls) > local+5+local/100 {
+		t.Errorf("the cluster made %d simulations with %d repeats, and one machine %d", len(calls), repeats(calls), local)
 	}
 }
 

@@ -42,6 +42,7 @@ func (a *app) runCommand() *cobra.Command {
 	c.Flags().BoolVar(&cmd.resume, "resume", false, "continue or extend the run in DIR, or start it if there is none")
 	c.Flags().StringVar(&cmd.network.Listen, "listen", "", "have workers simulate, through a server embedded at `HOST:PORT`")
 	clusterFlags(c, &cmd.network)
+	c.Flags().BoolVar(&cmd.network.TrustWorkers, "trust-workers", false, "do not compare workers' simulations with the run's own")
 	a.quietFlag(c)
 	_ = c.MarkFlagRequired("out") // these fail only for a flag that does not exist
 	_ = c.MarkFlagDirname("out")
@@ -72,7 +73,7 @@ func (cmd *runCommand) run(ctx context.Context, args []string) error {
 
 // host offers the problem's simulations to a cluster's workers.
 func (cmd *runCommand) host(ctx context.Context, p *problem.Problem) (core.Dispatcher, error) {
-	relay, err := cluster.Host(ctx, cmd.network, p, cmd.out)
+	relay, err := cluster.Host(ctx, cmd.network, p)
 	if err != nil {
 		return nil, err
 	}

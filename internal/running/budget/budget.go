@@ -2,6 +2,7 @@
 package budget
 
 import (
+	"errors"
 	"math"
 	"time"
 
@@ -21,6 +22,9 @@ type Limits struct {
 	Simulations int64
 	Time        time.Duration
 }
+
+// ErrOutOfTime is from a wait for simulations that was given up at max_time.
+var ErrOutOfTime = errors.New("the run reached max_time")
 
 // LimitsOf returns the limits that a sampler's plan puts on the whole run.
 func LimitsOf(plan core.Plan) Limits {

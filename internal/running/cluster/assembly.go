@@ -54,7 +54,8 @@ func (a *assembly) add(request task, t *awaitedTask) []byte {
 
 // accept takes one part of a result, and returns the simulator's failure if that is what it holds.
 // Duplicates and strays are ignored, and so is a part that follows a lost one.
-func (a *assembly) accept(message []byte) error {
+// Once a result is whole, check sees its blocks before anything else does.
+func (a *assembly) accept(message []byte, check func(worker string, made []core.Block) error) error {
 	header, part, ok := decodeResult(message)
 	t := a.awaited[header.ID]
 	if !ok || t == nil {
@@ -80,6 +81,9 @@ func (a *assembly) accept(message []byte) error {
 	delete(t.received, from)
 	for _, b := range made {
 		values = wire.Fill(b.Dst.Data, values)
+	}
+	if err := check(header.Worker, made); err != nil {
+		return err
 	}
 	if t.trip != nil {
 		if err := a.queue.Progress(t.trip, len(made)); err != nil {

@@ -48,13 +48,15 @@ func TestRosterCountsThoseWhoServeItsRun(t *testing.T) {
 
 func TestWorkerChoosesTheNeediestRunThatAcceptsIt(t *testing.T) {
 	refusal := welcome{Run: "refuses", Differences: []string{"the observed data"}}
-	if run, _ := neediest([]welcome{{Run: "rich", Slots: 9}, refusal, {Run: "poor", Slots: 1}}); run != "poor" {
-		t.Errorf("it chose %q", run)
+	if best, _ := neediest([]welcome{{Run: "rich", Slots: 9}, refusal, {Run: "poor", Slots: 1}}); best.Run != "poor" {
+		t.Errorf("it chose %q", best.Run)
 	}
-	if run, found := neediest([]welcome{refusal}); found {
-		t.Errorf("it chose %q", run)
+	if best, found := neediest([]welcome{refusal}); found {
+		t.Errorf("it chose %q", best.Run)
 	}
 }
+
+func unchecked(string, []core.Block) error { return nil }
 
 // awaiting returns an assembly that awaits two blocks, of 10 and 40 rows, as the task "t".
 func awaiting() (*assembly, *core.Batch) {
@@ -82,7 +84,7 @@ func TestResultIsAssembledFromOneDelivery(t *testing.T) {
 	accept := func(messages ...[]byte) {
 		t.Helper()
 		for _, message := range messages {
-			if err := a.accept(message); err != nil {
+			if err := a.accept(message, unchecked); err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -112,7 +114,7 @@ func TestStreamedTaskIsReportedInPartsAndHandedBack(t *testing.T) {
 	})}
 	answer := func(header result, values ...float64) {
 		t.Helper()
-		if err := a.accept(encodeResult(header, wire.Pack(nil, values))); err != nil {
+		if err := a.accept(encodeResult(header, wire.Pack(nil, values)), unchecked); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -134,7 +136,7 @@ func TestStreamedTaskIsReportedInPartsAndHandedBack(t *testing.T) {
 func TestFailureNamesItsBlock(t *testing.T) {
 	a, _ := awaiting()
 	messages := splitResult(result{ID: "t", Worker: "w", Failure: "it broke", Block: 1}, nil, 768)
-	failure, ok := errors.AsType[*core.BlockError](a.accept(messages[0]))
+	failure, ok := errors.AsType[*core.BlockError](a.accept(messages[0], unchecked))
 	if !ok || failure.Seed != 2 || failure.Rows != 40 || failure.Error() != "on worker w, it broke" {
 		t.Errorf("got %#v", failure)
 	}

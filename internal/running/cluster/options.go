@@ -16,6 +16,9 @@ type Options struct {
 	Listen, URL string
 	Name        string // runs and workers meet only under the same name
 
+	// TrustWorkers is for a run, which then does not compare its workers' simulations with its own.
+	TrustWorkers bool
+
 	TokenFile, Credentials string
 	Cert, Key, CA          string
 }

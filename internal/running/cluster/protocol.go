@@ -16,6 +16,7 @@ import (
 // The subjects are under synthlik.v1.NAME:
 //
 //	hello          a worker describes itself every heartbeat, and each run answers with a welcome
+//	RUN.witness    a worker asks for a block that the run has made, to compare with its own
 //	RUN.work       tasks, through the JetStream work queue
 //	RUN.result     their results, in parts that fit the server's payload limit
 //	RUN.end        the run is over
@@ -57,6 +58,10 @@ func identityOf(p *problem.Problem) identity {
 			id[path] = hash(value)
 		}
 	}
+	// A worker of a version without this key must still match a config that does not use it.
+	if id["simulator.private_folder"] == hash(false) {
+		delete(id, "simulator.private_folder")
+	}
 	return id
 }
 
@@ -66,6 +71,14 @@ type hello struct {
 	Slots    int      `json:"slots"`
 	Serving  string   `json:"serving"` // a run's id, or empty
 	Identity identity `json:"identity"`
+	// Compared holds, by run, what came of that run's witness. A worker that knows nothing of witnesses leaves it out.
+	Compared map[string]comparison `json:"compared"`
+}
+
+// A comparison is how a worker's simulator differs from a run's. It is empty if it does not.
+type comparison struct {
+	Difference string `json:"difference,omitempty"` // for which it must be refused
+	Changed    string `json:"changed,omitempty"`    // the source files that are not the run's
 }
 
 // A welcome is a run's answer to a hello.
@@ -73,6 +86,7 @@ type welcome struct {
 	Run         string   `json:"run"`
 	Slots       int      `json:"slots"`                 // that it has already
 	Differences []string `json:"differences,omitempty"` // if any, the worker is refused
+	Witness     bool     `json:"witness,omitempty"`     // it must compare the run's witness before it serves
 }
 
 // A task is some blocks for one worker to simulate.

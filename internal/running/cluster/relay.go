@@ -7,9 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
-	"path/filepath"
 	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -18,6 +17,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/trips"
 )
@@ -33,21 +33,41 @@ type Relay struct {
 	ended     atomic.Bool
 	roster    *roster
 
+	began   time.Time
+	ledger  *budget.Ledger
+	maxTime time.Duration // or 0
+
+	// These are nil if the workers are trusted.
+	checker *spotChecker
+	sources sources
+	witness atomic.Pointer[[]byte] // its message, from the first block on
+
 	dispatching sync.Mutex
-	sitting     string // tells this process's tasks from those of one that was killed
-	sent        int    // how many tasks
+	sent        int // how many tasks
 	assembly    assembly
 }
 
-// Host starts or joins the server, and offers work for a run directory's problem.
-func Host(ctx context.Context, o Options, p *problem.Problem, out string) (_ *Relay, err error) {
-	// A resumed run keeps its id, and so its workers.
-	host, _ := os.Hostname()
-	out, _ = filepath.Abs(out)
-	id := identityOf(p)
-	run := hash([]any{host, out, id})
-
-	r := &Relay{name: o.Name, run: run, log: p.Log, roster: newRoster(run, id, p.Log), sitting: rand.Text()[:10]}
+// Host starts or joins the server, and offers work for a problem.
+func Host(ctx context.Context, o Options, p *problem.Problem) (_ *Relay, err error) {
+	plan, err := p.Config.Sampler.Value.Plan(p.Prior)
+	if err != nil {
+		return nil, err
+	}
+	// A resumed run has a new id. So it has a queue of its own, which no worker serves until it is accepted again.
+	run := hash(rand.Text())
+	r := &Relay{
+		name:    o.Name,
+		run:     run,
+		log:     p.Log,
+		roster:  newRoster(run, identityOf(p), p.Log),
+		began:   time.Now(),
+		ledger:  p.Ledger,
+		maxTime: plan.MaxTime,
+	}
+	if !o.TrustWorkers {
+		r.checker = newSpotChecker(p, r.roster)
+		r.sources = sourcesOf(p.Config)
+	}
 	if o.Listen != "" {
 		if r.server, err = o.embed(); err != nil {
 			return nil, err
@@ -66,13 +86,18 @@ func (r *Relay) open(ctx context.Context, o Options) (err error) {
 	if r.js, err = jetstream.New(r.conn); err != nil {
 		return err
 	}
-	if _, err = r.queue(ctx); err != nil {
-		return fmt.Errorf("cannot make the work queue (the server needs JetStream, as from nats-server -js): %w", err)
-	}
+	removeAbandonedQueues(ctx, r.js)
+	// This comes before the queue, which would otherwise look abandoned.
 	if r.results, err = r.conn.SubscribeSync(subject(r.name, r.run, "result")); err != nil {
 		return err
 	}
 	if err := r.results.SetPendingLimits(-1, -1); err != nil { // no result is dropped for arriving too fast
+		return err
+	}
+	if _, err = r.queue(ctx); err != nil {
+		return fmt.Errorf("cannot make the work queue (the server needs JetStream, as from nats-server -js): %w", err)
+	}
+	if _, err = r.conn.Subscribe(subject(r.name, r.run, "witness"), r.answerWitness); err != nil {
 		return err
 	}
 	_, err = r.conn.Subscribe(subject(r.name, "hello"), r.answerHello)
@@ -85,6 +110,7 @@ func (r *Relay) answerHello(m *nats.Msg) {
 		return
 	}
 	answer := r.roster.greet(h)
+	answer.Witness = r.checker != nil
 	if !r.ended.Load() {
 		_ = m.Respond(encode(answer)) // the worker asks again
 	}
@@ -92,35 +118,6 @@ func (r *Relay) answerHello(m *nats.Msg) {
 
 // Workers returns how many workers have been heard from lately, and their slots.
 func (r *Relay) Workers() (workers, slots int) { return r.roster.count() }
-
-// queue makes the stream and its consumer if they are missing, as after a restart of the server.
-func (r *Relay) queue(ctx context.Context) (*jetstream.ConsumerInfo, error) {
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
-	defer cancel()
-	if consumer, err := r.js.Consumer(ctx, streamName(r.run), consumerName); err == nil {
-		return consumer.CachedInfo(), nil
-	}
-	stream, err := r.js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
-		Name:      streamName(r.run),
-		Subjects:  []string{subject(r.name, r.run, "work")},
-		Retention: jetstream.WorkQueuePolicy,
-		Storage:   jetstream.MemoryStorage,
-	})
-	if err != nil {
-		return nil, err
-	}
-	consumer, err := stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable:       consumerName,
-		AckPolicy:     jetstream.AckExplicitPolicy,
-		AckWait:       lease,
-		MaxAckPending: -1,      // no limit
-		MaxWaiting:    100_000, // each idle slot of each worker is waiting
-	})
-	if err != nil {
-		return nil, err
-	}
-	return consumer.CachedInfo(), nil
-}
 
 // Start implements [core.Simulator]. The run's own copy of the simulator has described it already.
 func (*Relay) Start(context.Context, core.Setup) (core.Description, error) {
@@ -146,6 +143,9 @@ func (r *Relay) Dispatch(ctx context.Context, blocks []core.Block) error {
 
 	fit, err := r.blocksInTask(blocks[0])
 	if err != nil {
+		return err
+	}
+	if err := r.makeWitness(ctx, blocks[0]); err != nil {
 		return err
 	}
 	_, slots := r.Workers()
@@ -176,6 +176,9 @@ func (r *Relay) Stream(ctx context.Context, blocks []core.Block, filled func(i i
 	if err != nil {
 		return err
 	}
+	if err := r.makeWitness(ctx, blocks[0]); err != nil {
+		return err
+	}
 	queue := trips.NewQueue(blocks, fit, filled)
 	r.assembly.queue = queue
 	defer func() {
@@ -196,7 +199,7 @@ func (r *Relay) Stream(ctx context.Context, blocks []core.Block, filled func(i i
 
 func (r *Relay) nextID() string {
 	r.sent++
-	return fmt.Sprint(r.sitting, r.sent)
+	return strconv.Itoa(r.sent)
 }
 
 // blocksInTask returns how many blocks fit in a task, given the first, which has as many values of θ as any.
@@ -231,11 +234,24 @@ func (r *Relay) receive(ctx context.Context) error {
 	case r.conn.IsClosed():
 		return fmt.Errorf("the server closed the connection: %w", r.conn.LastError())
 	case silence == nil:
-		return r.assembly.accept(m.Data)
+		return r.assembly.accept(m.Data, func(worker string, made []core.Block) error {
+			if r.checker == nil {
+				return nil
+			}
+			return r.checker.check(ctx, worker, made)
+		})
+	}
+	if workers, _ := r.Workers(); workers == 0 && r.outOfTime() {
+		return fmt.Errorf("%w with no workers. Start some, raise max_time, and resume", budget.ErrOutOfTime)
 	}
 	r.roster.noteIfAlone()
 	r.resendIfLost(ctx)
 	return nil
+}
+
+// outOfTime reports whether max_time has passed. A run that is resumed at its limit first lets its workers find it.
+func (r *Relay) outOfTime() bool {
+	return r.maxTime > 0 && r.ledger.Elapsed() > r.maxTime && time.Since(r.began) > min(r.maxTime, 2*lease)
 }
 
 // resendIfLost sends the awaited tasks again if the queue has lost them. A slow task is still there, under its lease.

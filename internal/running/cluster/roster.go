@@ -20,11 +20,16 @@ type roster struct {
 	mu    sync.Mutex
 	seen  map[string]sighting // by worker
 	alone bool                // the user has been told that there are no workers
+	// changed is set once the user has been told that a worker's source files are not the run's.
+	changed bool
 }
 
 type sighting struct {
 	at    time.Time
 	slots int // 0 if it is refused or serves another run
+
+	refused     bool
+	unwitnessed bool // it knows nothing of witnesses, and has yet to send a result
 }
 
 func newRoster(run string, id identity, log *slog.Logger) *roster {
@@ -35,11 +40,18 @@ func newRoster(run string, id identity, log *slog.Logger) *roster {
 func (r *roster) greet(h hello) welcome {
 	_, slots := r.count()
 	differences := config.Differing(r.identity, h.Identity)
+	compared := h.Compared[r.run]
+	if compared.Difference != "" {
+		differences = append(differences, compared.Difference)
+	}
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	before, known := r.seen[h.Worker]
-	latest := sighting{at: time.Now()}
+	latest := sighting{at: time.Now(), refused: before.refused, unwitnessed: before.unwitnessed}
+	if !known {
+		latest.unwitnessed = h.Compared == nil
+	}
 	switch {
 	case h.Serving == r.run:
 		latest.slots = h.Slots
@@ -47,11 +59,31 @@ func (r *roster) greet(h hello) welcome {
 		if before.slots == 0 {
 			r.log.Info(fmt.Sprintf("cluster: worker %s joined with %d slots", h.Worker, h.Slots))
 		}
-	case h.Serving == "" && differences != nil && !known:
+		if compared.Changed != "" && !r.changed {
+			r.changed = true
+			r.log.Warn(fmt.Sprintf("Worker %s started with another version of %s. Its first simulations match the run's, "+
+				"but others may not. If the model has changed, restart the workers and start a new run.",
+				h.Worker, compared.Changed))
+		}
+	case h.Serving == "" && differences != nil && !before.refused:
+		latest.refused = true
 		logging.Note(r.log, fmt.Sprintf("Refused worker %s: it differs in %s.", h.Worker, strings.Join(differences, ", ")))
 	}
 	r.seen[h.Worker] = latest
 	return welcome{Run: r.run, Slots: slots, Differences: differences}
+}
+
+// takeUnwitnessed is called for each result. It reports whether that is the first from a worker that made no witness.
+func (r *roster) takeUnwitnessed(worker string) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := r.seen[worker]
+	if !s.unwitnessed {
+		return false
+	}
+	s.unwitnessed = false
+	r.seen[worker] = s
+	return true
 }
 
 // count returns how many workers have been heard from lately, and their slots.

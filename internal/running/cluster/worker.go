@@ -26,6 +26,8 @@ const maxSilence = 8 * lease
 type worker struct {
 	runner     *simulate.Runner
 	parameters int // how many the simulator takes
+	comparer   *comparer
+	sources    sources // as they were when the simulator started
 	name       string
 	hello      hello
 	conn       *nats.Conn
@@ -40,10 +42,17 @@ func Serve(ctx context.Context, o Options, p *problem.Problem, wait time.Duratio
 	w := &worker{
 		runner:     p.Runner,
 		parameters: len(p.Prior.All),
+		comparer:   newComparer(p),
+		sources:    sourcesOf(p.Config),
 		name:       o.Name,
-		hello:      hello{Worker: fmt.Sprintf("%s/%d", host, os.Getpid()), Slots: p.Runner.Workers, Identity: identityOf(p)},
 		inbox:      make(chan *nats.Msg, 1024),
 		reply:      nats.NewInbox(),
+	}
+	w.hello = hello{
+		Worker:   fmt.Sprintf("%s/%d", host, os.Getpid()),
+		Slots:    p.Runner.Workers,
+		Identity: identityOf(p),
+		Compared: map[string]comparison{},
 	}
 	if w.conn, err = o.connect(ctx, nil, wait, p.Log); err != nil {
 		return err
@@ -74,6 +83,10 @@ func Serve(ctx context.Context, o Options, p *problem.Problem, wait time.Duratio
 		}
 		logging.Note(p.Log, fmt.Sprintf("Serving run %.8s with %d slots.", run, w.hello.Slots))
 		ended = w.serve(ctx, run)
+		delete(w.hello.Compared, run)
+		if !ended {
+			removeIfAbandoned(ctx, w.js, w.name, run)
+		}
 	}
 }
 
@@ -108,17 +121,22 @@ func (w *worker) find(ctx context.Context, patience time.Duration) (string, erro
 	for ctx.Err() == nil && !w.conn.IsClosed() {
 		// The time is random, so that workers which start together do not all choose the same run.
 		welcomes, _ := w.listen(ctx, heartbeat/4+rand.N(heartbeat/4))
-		if run, found := neediest(welcomes); found {
-			return run, nil
+		if best, found := neediest(welcomes); found {
+			accepted, err := w.mayServe(ctx, best)
+			if accepted {
+				return best.Run, nil
+			}
+			if err != nil && ctx.Err() == nil && time.Since(began) > patience {
+				return "", fmt.Errorf("cannot get the witness of run %.8s: %w", best.Run, err)
+			}
+			continue // if its simulator differs, the run's next welcome says so
 		}
 		// A refusal is not final at first, since the worker's own run may be about to start.
 		if welcomes != nil && firstRefused.IsZero() {
 			firstRefused = time.Now()
 		}
 		if welcomes != nil && time.Since(firstRefused) > lease {
-			return "", core.Invalid("", "the run refused this worker, %s: it differs in %s. "+
-				"Give it the run's config and data; if it is meant for another run, give both the same --name",
-				w.hello.Worker, strings.Join(welcomes[0].Differences, ", "))
+			return "", w.refusal(welcomes[0])
 		}
 		if time.Since(began) > patience {
 			return "", fmt.Errorf("no run named %q was heard from for %s", w.name, patience)
@@ -130,15 +148,39 @@ func (w *worker) find(ctx context.Context, patience time.Duration) (string, erro
 	return "", fmt.Errorf("the server closed the connection: %w", w.conn.LastError())
 }
 
-// neediest returns the run with the fewest slots among those that accept this worker.
-func neediest(welcomes []welcome) (run string, found bool) {
-	var best welcome
+// mayServe compares a run's witness, if it has one, and notes the outcome for the next hello.
+func (w *worker) mayServe(ctx context.Context, answer welcome) (bool, error) {
+	if !answer.Witness {
+		return true, nil
+	}
+	if _, known := w.hello.Compared[answer.Run]; !known {
+		compared, err := w.compareWith(ctx, answer.Run)
+		if err != nil {
+			return false, err
+		}
+		w.hello.Compared[answer.Run] = compared
+	}
+	return w.hello.Compared[answer.Run].Difference == "", nil
+}
+
+// refusal is the error with which a refused worker ends.
+func (w *worker) refusal(answer welcome) error {
+	remedy := "Give it the run's config and data; if it is meant for another run, give both the same --name"
+	if w.hello.Compared[answer.Run].Difference != "" {
+		remedy = "Restart it with the run's model. " + trustAdvice
+	}
+	return core.Invalid("", "the run refused this worker, %s: it differs in %s. %s",
+		w.hello.Worker, strings.Join(answer.Differences, ", "), remedy)
+}
+
+// neediest returns the welcome of the run with the fewest slots, among those that accept this worker.
+func neediest(welcomes []welcome) (best welcome, found bool) {
 	for _, answer := range welcomes {
 		if answer.Differences == nil && (!found || answer.Slots < best.Slots) {
 			best, found = answer, true
 		}
 	}
-	return best.Run, found
+	return best, found
 }
 
 // serve works for a run, and reports whether it ended rather than fell silent.
@@ -161,7 +203,7 @@ func (w *worker) serve(ctx context.Context, run string) (ended bool) {
 			if answer.Run == run {
 				heard = time.Now()
 			} else if answer.Differences == nil && time.Since(heard) > lease {
-				return false // it was resumed elsewhere
+				return false // it was killed, and this may be its resumption
 			}
 		}
 	}

@@ -1,10 +1,13 @@
 package engine
 
 import (
+	"errors"
+	"slices"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/store"
 	"github.com/synthlik/synthlik/internal/version"
 )
@@ -33,6 +36,17 @@ func (r *run) saveIfDue() error {
 	if time.Since(r.saved) < checkpointEvery {
 		return nil
 	}
+	return r.save()
+}
+
+// keepDoubt saves a warning if a run stopped because its simulations are suspect, since it may yet be resumed.
+func (r *run) keepDoubt(stopped error) error {
+	const warning = "The run once stopped because a worker had another model, so some of its simulations " +
+		"may be from that. Start a new run."
+	if !errors.Is(stopped, simulate.ErrSuspect) || slices.Contains(r.checkpoint.Warnings, warning) {
+		return nil
+	}
+	r.checkpoint.Warnings = append(r.checkpoint.Warnings, warning)
 	return r.save()
 }
 

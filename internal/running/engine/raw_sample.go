@@ -42,6 +42,9 @@ func (r *run) sampleRaw(ctx context.Context, c *config.Config, t *rawTarget) (*r
 	}
 
 	stopped := r.advanceRaw(ctx, sampling, t, files)
+	if err := r.keepDoubt(stopped); err != nil {
+		return nil, errors.Join(stopped, err)
+	}
 	status := sampling.Status()
 	r.checkpoint.Counts = rawCounts(r.checkpoint.Raw, t.set)
 	if err := errors.Join(files.draws.Flush(), r.save(), r.writeConfig(c, status.Options)); err != nil {

@@ -109,6 +109,7 @@ func (r *run) execute(ctx context.Context, c *config.Config) (_ *rundir.Summary,
 		return nil, err
 	}
 	defer r.problem.Close()
+	r.problem.Ledger.AddTime(time.Duration(r.checkpoint.Seconds * float64(time.Second)))
 	verdict, err := verify(ctx, r.problem)
 	if err != nil {
 		return nil, err
@@ -127,7 +128,6 @@ func (r *run) execute(ctx context.Context, c *config.Config) (_ *rundir.Summary,
 	}
 	defer r.store.Close()
 	r.problem.Store = checkpointingStore{file: r.store, afterPut: r.saveIfDue}
-	r.problem.Ledger.AddTime(time.Duration(r.checkpoint.Seconds * float64(time.Second)))
 	if err := r.copyInput(c); err != nil {
 		return nil, err
 	}

@@ -44,6 +44,9 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 	files.beforeDiscard = func() error { return r.saveSampler(sampling, rundir.Mark{}, rundir.Mark{}) }
 
 	stopped := r.advance(ctx, sampling, files)
+	if err := r.keepDoubt(stopped); err != nil {
+		return nil, errors.Join(stopped, err)
+	}
 	_, simulatorFailed := errors.AsType[*core.BlockError](stopped)
 	if stopped != nil && ctx.Err() == nil && !simulatorFailed {
 		return nil, stopped // the step may be half written, so the last checkpoint stands
@@ -81,6 +84,11 @@ func (r *run) advance(ctx context.Context, sampling core.Sampling, files *fileRe
 		}
 		before := ledger.Counts
 		done, err := sampling.Step(ctx)
+		if errors.Is(err, budget.ErrOutOfTime) {
+			ledger.Counts = before
+			r.log.Warn("There were no workers when the run reached max_time.")
+			return nil // with the draws so far, as at any limit
+		}
 		if err != nil {
 			ledger.Counts = before
 			return err

@@ -75,7 +75,13 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Problem, error) {
 	}
 	p := &Problem{Config: c, Prior: joint, Ledger: budget.NewLedger(), Store: store.Memory{}, Log: o.Log}
 	p.pool = par.New(threads)
-	p.Runner = simulate.NewRunner(c, joint, o.Workers, p.pool, o.Log)
+	copies := o.Workers
+	if o.Relay != nil {
+		// The simulator here is only what the workers are checked against. A second
+		// process would be started later, and might load a model that has been edited since.
+		copies = 1
+	}
+	p.Runner = simulate.NewRunner(c, joint, copies, p.pool, o.Log)
 	if err := p.start(ctx, o); err != nil {
 		p.Close()
 		return nil, err

@@ -12,6 +12,9 @@ import (
 	"github.com/synthlik/synthlik/internal/output/shell"
 )
 
+// ErrSuspect marks a failure that casts doubt on simulations which the run has used already.
+var ErrSuspect = errors.New("some of the run's simulations may be from another model")
+
 // Safely fills one block, and turns the simulator's error or panic into a failure.
 func Safely(ctx context.Context, simulator core.Simulator, b *core.Block) (failure *core.BlockError) {
 	defer func() {

@@ -1,0 +1,76 @@
+package cluster
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/table"
+)
+
+// sources has a hash of each file that may hold a simulator's code, by the name that the config would give it.
+// Files that differ may still be the same model, so they decide only when simulations cannot be compared.
+type sources map[string]string
+
+// Other files in a command are left out, since they may be the simulator's own output.
+var codeExtensions = []string{".py", ".r", ".jl", ".m", ".sh", ".pl", ".rb", ".js", ".lua", ".jar"}
+
+func isCode(name string) bool {
+	return slices.Contains(codeExtensions, strings.ToLower(filepath.Ext(name)))
+}
+
+// sourcesOf covers the scripts in the simulator's command, those beside the config, which they may
+// import, and the program itself if its path is relative to the config. A built-in simulator has none.
+func sourcesOf(c *config.Config) sources {
+	settings := c.Settled()
+	program := settings["simulator.command[0]"]
+	if program == "" {
+		return nil
+	}
+	var names []string
+	if !filepath.IsAbs(program) {
+		names = append(names, program)
+	}
+	for key, word := range settings {
+		if strings.HasPrefix(key, "simulator.command[") && isCode(word) {
+			names = append(names, word)
+		}
+	}
+	beside, _ := os.ReadDir(filepath.Clean(c.Directory)) // a folder that cannot be listed adds none
+	for _, entry := range beside {
+		if isCode(entry.Name()) {
+			names = append(names, entry.Name())
+		}
+	}
+
+	found := sources{}
+	for _, name := range names {
+		path := name
+		if !filepath.IsAbs(name) {
+			path = filepath.Join(c.Directory, name)
+		}
+		if content, err := table.ReadFile(path, table.MaxBytes); err == nil {
+			found[filepath.Clean(name)] = hash(string(content))
+		}
+	}
+	return found
+}
+
+// changed names the files that both have, with other contents. It is empty if there are none.
+func (s sources) changed(other sources) string {
+	const listed = 3
+	var names []string
+	for _, name := range slices.Sorted(maps.Keys(s)) {
+		if other[name] != "" && other[name] != s[name] {
+			names = append(names, name)
+		}
+	}
+	if len(names) > listed {
+		return fmt.Sprintf("%s and %d more files", strings.Join(names[:listed], ", "), len(names)-listed)
+	}
+	return strings.Join(names, ", ")
+}

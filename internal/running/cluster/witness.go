@@ -1,0 +1,115 @@
+package cluster
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/wire"
+)
+
+// A witness is a block that the run has made with its own simulator. A worker must make the same before it serves.
+// Its message is this as JSON, a line end, and as many of the block's packed values as fit.
+type witness struct {
+	Block   taskBlock `json:"block"`
+	Sources sources   `json:"sources,omitempty"`
+}
+
+func encodeWitness(w witness, values []float64, maxPayload int) []byte {
+	header := encode(w)
+	if len(header) > maxPayload/2 { // the values matter more
+		header = encode(witness{Block: w.Block})
+	}
+	fit := max(0, maxPayload-len(header)-1) / bytesPerValue
+	return slices.Concat(header, []byte("\n"), wire.Pack(nil, values[:min(len(values), fit)]))
+}
+
+func decodeWitness(message []byte) (w witness, values []float64, err error) {
+	header, packed, _ := bytes.Cut(message, []byte("\n"))
+	err = json.Unmarshal(header, &w)
+	return w, wire.Unpack(packed), err
+}
+
+// makeWitness is given the first block that the run asks for. A θ of its own
+// choosing might be one at which the simulator fails, or takes hours.
+func (r *Relay) makeWitness(ctx context.Context, first core.Block) error {
+	if r.checker == nil || r.witness.Load() != nil {
+		return nil
+	}
+	made, err := r.checker.comparer.remake(ctx, first)
+	if err != nil {
+		return failedOnRun(err)
+	}
+	block := taskBlock{Theta: first.Theta, Seed: first.Seed, Rows: first.Dst.Rows}
+	message := encodeWitness(witness{Block: block, Sources: r.sources}, made[0].Data, int(r.conn.MaxPayload()))
+	r.witness.Store(&message)
+	return nil
+}
+
+// failedOnRun explains a failure of the run's own simulator, which the user may not expect to be simulating.
+func failedOnRun(err error) error {
+	return fmt.Errorf("%w\nThis was on the run's machine, which simulates to check its workers; "+
+		"if it cannot, give the run --trust-workers", err)
+}
+
+// answerWitness gives an empty answer until there is a witness.
+func (r *Relay) answerWitness(m *nats.Msg) {
+	var answer []byte
+	if message := r.witness.Load(); message != nil {
+		answer = *message
+	}
+	_ = m.Respond(answer) // the worker asks again
+}
+
+// compareWith holds this worker's simulator against a run's witness, and returns
+// what the run is to be told. It fails only if the witness could not be had.
+func (w *worker) compareWith(ctx context.Context, run string) (comparison, error) {
+	message, err := w.fetchWitness(ctx, run)
+	if err != nil {
+		return comparison{}, err
+	}
+	theirs, values, err := decodeWitness(message)
+	if err != nil {
+		return comparison{}, err
+	}
+	blocks, err := w.blocksOf(task{Blocks: []taskBlock{theirs.Block}})
+	if err != nil || len(values) > len(blocks[0].Dst.Data) {
+		return comparison{Difference: "the size of its simulations"}, nil //nolint:nilerr // it has become a refusal
+	}
+
+	found, failure := w.comparer.compare(ctx, blocks[0], values)
+	if ctx.Err() != nil {
+		return comparison{}, context.Cause(ctx)
+	}
+	c := comparison{Changed: w.sources.changed(theirs.Sources)}
+	switch {
+	case failure != nil:
+		c.Difference = fmt.Sprintf("its simulator, which fails where the run's does not (%.200s)", failure)
+	case found == different:
+		c.Difference = "its simulator's code: the same parameters and seed give other summaries"
+	case found == unrepeatable && c.Changed != "":
+		c.Difference = "its simulator's code, in " + c.Changed
+	}
+	return c, nil
+}
+
+// fetchWitness waits for as long as the run answers, since its simulator may be slow.
+func (w *worker) fetchWitness(ctx context.Context, run string) ([]byte, error) {
+	for {
+		soon, cancel := context.WithTimeout(ctx, lease)
+		answer, err := w.conn.RequestWithContext(soon, subject(w.name, run, "witness"), nil)
+		cancel()
+		if err != nil {
+			return nil, err
+		}
+		if len(answer.Data) > 0 {
+			return answer.Data, nil
+		}
+		sleep(ctx, retryPause)
+	}
+}
