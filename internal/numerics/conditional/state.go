@@ -5,11 +5,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
-const (
-	logSDLimit = 12
-	// A component this far below the largest counts as e⁻⁶⁰ of it, since subnormal numbers are slow.
-	negligible = -60
-)
+const logSDLimit = 12
 
 // A state holds what depends on θ alone in one mixture, for a batch of θ.
 type state struct {
@@ -26,7 +22,7 @@ func newState(m mixture) *state {
 	}
 }
 
-// set takes the state from a pass that has just run forward. scratch is three rows.
+// set takes the state from a pass that has just run forward. scratch is two rows.
 func (s *state) set(m mixture, pass *network.Pass, scratch network.Rows) {
 	for k, c := range m.components {
 		for j, t := range c.terms {
@@ -44,35 +40,9 @@ func (s *state) set(m mixture, pass *network.Pass, scratch network.Rows) {
 		pass.Sum(s.logWeights.Row(k), c.logit)
 	}
 	copy(s.weights, s.logWeights)
-	logTotal := softmax(s.weights, scratch)
+	logTotal := scratch.Row(0)
+	vec.Softmax(logTotal, len(m.components), s.weights.Row, scratch.Row(1))
 	for k := range m.components {
 		vec.AddScaled(s.logWeights.Row(k), s.logWeights.Row(k), logTotal, -1)
 	}
-}
-
-// softmax turns rows of logs into proportions, and returns the log of what they summed to. scratch is three rows.
-func softmax(rows, scratch network.Rows) []float64 {
-	top, total, logTotal := scratch.Row(0), scratch.Row(1), scratch.Row(2)
-	count := len(rows) / network.Batch
-	copy(top, rows.Row(0))
-	for k := 1; k < count; k++ {
-		vec.Maximum(top, top, rows.Row(k))
-	}
-	for k := range count {
-		vec.AddScaled(rows.Row(k), rows.Row(k), top, -1)
-	}
-	vec.Clamp(rows, rows, negligible, 0)
-	vec.Exp(rows, rows)
-	copy(total, rows.Row(0))
-	for k := 1; k < count; k++ {
-		vec.AddScaled(total, total, rows.Row(k), 1)
-	}
-	vec.Log(logTotal, total)
-	vec.Affine(total, logTotal, 0, -1)
-	vec.Exp(total, total)
-	for k := range count {
-		vec.Multiply(rows.Row(k), rows.Row(k), total)
-	}
-	vec.AddScaled(logTotal, logTotal, top, 1)
-	return logTotal
 }

@@ -78,7 +78,9 @@ func (w *workspace) addLogDensity(m mixture, s *state, pass *network.Pass, point
 		network.Fill(w.shares, 1)
 		return
 	}
-	vec.AddScaled(w.total, w.total, softmax(w.shares, w.scratch), 1)
+	logDensities := w.scratch.Row(0)
+	vec.Softmax(logDensities, len(m.components), w.shares.Row, w.scratch.Row(1))
+	vec.AddScaled(w.total, w.total, logDensities, 1)
 }
 
 // unexplained returns the part of summary j that its mean and the earlier summaries leave. at is its term's row.

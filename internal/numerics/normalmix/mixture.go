@@ -70,29 +70,12 @@ func (m Mixture) LogDensities(points [][]float64) []float64 {
 
 // shares sets, for each component, its share of the density at each point, and returns the log densities.
 func (m Mixture) shares(shares, scratch, points [][]float64) []float64 {
-	const negligible = -60 // keeps out subnormal numbers, which are slow
-	top, total := vec.Aligned(len(points[0])), vec.Aligned(len(points[0]))
 	for k, c := range m {
 		c.logDensities(shares[k], scratch, points)
-		if k == 0 {
-			copy(top, shares[k])
-		}
-		vec.Maximum(top, top, shares[k])
 	}
-	for _, share := range shares[:len(m)] {
-		vec.AddScaled(share, share, top, -1)
-		vec.Clamp(share, share, negligible, 0)
-		vec.Exp(share, share)
-		vec.AddScaled(total, total, share, 1)
-	}
-	vec.Log(total, total)
-	vec.AddScaled(top, top, total, 1)
-	vec.Affine(total, total, 0, -1)
-	vec.Exp(total, total)
-	for _, share := range shares[:len(m)] {
-		vec.Multiply(share, share, total)
-	}
-	return top
+	logDensities := vec.Aligned(len(points[0]))
+	vec.Softmax(logDensities, len(m), func(k int) []float64 { return shares[k] }, scratch[0])
+	return logDensities
 }
 
 // logDensities includes the component's weight.
