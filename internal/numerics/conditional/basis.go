@@ -112,9 +112,9 @@ func (b *Basis) evaluate(dst, inputs network.Rows, scratch []float64) {
 // simulations. The result has the coefficients of pair (i, j), for j ≤ i, at [Pair](i, j).
 func (b *Basis) Products(scores [][]float64) [][]float64 {
 	pairs, n := Pair(len(scores), 0), len(b.Values[0])
-	width := roundUp(b.Size(), vec.ColumnUnit)
+	width := vec.RoundUp(b.Size(), vec.ColumnUnit)
 	totals := make([]float64, pairs*width)
-	products, sums := network.NewRows(roundUp(len(scores), vec.RowUnit)), vec.Aligned(roundUp(len(scores), vec.RowUnit)*width)
+	products, sums := network.NewRows(vec.RoundUp(len(scores), vec.RowUnit)), vec.Aligned(vec.RoundUp(len(scores), vec.RowUnit)*width)
 	polynomials := vec.Aligned(network.Batch * width)
 	for from := 0; from < n; from += network.Batch {
 		to := min(from+network.Batch, n)
@@ -128,7 +128,7 @@ func (b *Basis) Products(scores [][]float64) [][]float64 {
 				vec.Multiply(products.Row(j), left[from:to], right[from:to])
 			}
 			rows := vec.Strided{Data: products, RowStep: network.Batch, ColumnStep: 1}
-			vec.Product(sums[:roundUp(i+1, vec.RowUnit)*width], rows, polynomials[:(to-from)*width], width)
+			vec.Product(sums[:vec.RoundUp(i+1, vec.RowUnit)*width], rows, polynomials[:(to-from)*width], width)
 			own := totals[Pair(i, 0)*width : Pair(i+1, 0)*width]
 			vec.AddScaled(own, own, sums, 1/float64(n))
 		}
@@ -142,5 +142,3 @@ func (b *Basis) Products(scores [][]float64) [][]float64 {
 
 // Pair numbers the entries of a lower triangle row by row, with the diagonal.
 func Pair(i, j int) int { return i*(i+1)/2 + j }
-
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }

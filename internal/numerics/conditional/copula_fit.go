@@ -44,7 +44,7 @@ func copulaCandidates(scores [][]float64, inputs [][]float64, training []int) []
 	varies := slices.ContainsFunc(varying, func(signal []float64) bool { return vec.Dot(signal, signal) > 1 })
 	var candidates []*copula
 	for _, r := range [][][]float64{dense, sparse} {
-		polynomial := &copula{basis: basis, coefficients: make([]float64, roundUp(Pair(d, 0), vec.RowUnit)*basis.Size())}
+		polynomial := &copula{basis: basis, coefficients: make([]float64, vec.RoundUp(Pair(d, 0), vec.RowUnit)*basis.Size())}
 		eachPair(d, func(i, j, pair int) {
 			own := polynomial.coefficients[Pair(i, j)*basis.Size():]
 			own[0] = r[i][j]

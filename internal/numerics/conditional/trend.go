@@ -27,7 +27,7 @@ const mostForCorrelations = 40_000
 // fitTrend also returns the standardised residuals of the first training simulations, by summary.
 func fitTrend(data Data, training []int) (trend, [][]float64) {
 	p, d, n := len(data.Inputs), len(data.Columns), float64(len(training))
-	t := trend{inputs: p, slopes: make([]float64, roundUp(d, vec.RowUnit)*p), levels: make([]float64, d), sds: make([]float64, d)}
+	t := trend{inputs: p, slopes: make([]float64, vec.RoundUp(d, vec.RowUnit)*p), levels: make([]float64, d), sds: make([]float64, d)}
 	monomials := [][]int{{}}
 	for k := range p {
 		monomials = append(monomials, []int{k})

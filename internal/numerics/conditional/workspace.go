@@ -27,7 +27,7 @@ func newWorkspace(m *Model) *workspace {
 	first := m.layout.mixtures[0]
 	width, terms := first.width(), len(first.components)*first.width()
 	return &workspace{
-		model: m, trends: network.NewRows(roundUp(len(m.data.Columns), vec.RowUnit)),
+		model: m, trends: network.NewRows(vec.RoundUp(len(m.data.Columns), vec.RowUnit)),
 		values: network.NewRows(width), lowers: network.NewRows(width), uppers: network.NewRows(width),
 		shares:     network.NewRows(len(first.components)),
 		regressors: network.NewRows(terms), inMean: network.NewRows(terms),

@@ -68,8 +68,6 @@ type Network struct {
 	penalties []float64 // the prior precision of each weight
 }
 
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
-
 // New returns a network with random hidden layers, whose outputs are at their starting values.
 func New(shape Shape, rng *rand.Rand) *Network {
 	n := &Network{shape: shape, places: make([]int, len(shape.Outputs))}
@@ -80,9 +78,9 @@ func New(shape Shape, rng *rand.Rand) *Network {
 		}
 	}
 	before := 0
-	for _, units := range append(shape.Hidden[:len(shape.Hidden):len(shape.Hidden)], roundUp(varying, vec.RowUnit)) {
+	for _, units := range append(shape.Hidden[:len(shape.Hidden):len(shape.Hidden)], vec.RoundUp(varying, vec.RowUnit)) {
 		l := layer{offset: n.constants, units: units, columns: 1 + shape.Inputs + before}
-		l.stride = roundUp(l.columns, vec.ColumnUnit)
+		l.stride = vec.RoundUp(l.columns, vec.ColumnUnit)
 		n.layers = append(n.layers, l)
 		n.constants += units * l.stride
 		before = units

@@ -10,6 +10,9 @@ const (
 	ColumnUnit = 16
 )
 
+// RoundUp returns the least multiple of unit that is at least n.
+func RoundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
 // A Strided matrix has element (i, j) at Data[i·RowStep + j·ColumnStep], so swapping the steps transposes it.
 type Strided struct {
 	Data                []float64
