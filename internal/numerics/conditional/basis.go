@@ -53,7 +53,7 @@ func orthonormalise(monomials [][]int, inputs [][]float64, points []int) *Basis 
 	b, n := &Basis{}, float64(len(points))
 	limited := make([][]float64, len(inputs))
 	for k, values := range inputs {
-		limited[k] = pick(values, points)
+		limited[k] = vec.Pick(values, points)
 		vec.Clamp(limited[k], limited[k], -polynomialInputLimit, polynomialInputLimit)
 	}
 	for _, monomial := range monomials {

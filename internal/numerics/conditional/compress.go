@@ -14,7 +14,7 @@ func compress(data Data, training []int) Data {
 	d, n := len(data.Columns), float64(len(training))
 	centred, means := make([][]float64, d), make([]float64, d)
 	for j, column := range data.Columns {
-		centred[j] = pick(column.Values, training)
+		centred[j] = vec.Pick(column.Values, training)
 		means[j], _ = vec.Moments(centred[j], 0, 1/n)
 		vec.Affine(centred[j], centred[j], means[j], 1)
 	}
@@ -33,7 +33,7 @@ func compress(data Data, training []int) Data {
 
 	compressed := Data{Inputs: data.Inputs}
 	for _, input := range data.Inputs {
-		theta, coefficients := pick(input, training), make([]float64, d)
+		theta, coefficients := vec.Pick(input, training), make([]float64, d)
 		for j := range coefficients {
 			coefficients[j] = vec.Dot(centred[j], theta) / n
 		}

@@ -5,7 +5,10 @@
 // joined by a Gaussian copula. A small network of θ gives the mixtures' weights, means and SDs.
 package conditional
 
-import "github.com/synthlik/synthlik/internal/numerics/network"
+import (
+	"github.com/synthlik/synthlik/internal/numerics/network"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+)
 
 // Data is a set of simulations, each known by its number. Everything in it should be centred and of order one.
 type Data struct {
@@ -30,13 +33,7 @@ func (c Column) hasCells() bool { return c.Lower != nil }
 // Gather sets a row for each parameter from the inputs of the given simulations.
 func (d Data) Gather(inputs network.Rows, points []int) {
 	for k, values := range d.Inputs {
-		gather(inputs.Row(k), values, points)
-	}
-}
-
-func gather(row, values []float64, points []int) {
-	for i, point := range points {
-		row[i] = values[point]
+		vec.Gather(inputs.Row(k), values, points)
 	}
 }
 
@@ -50,10 +47,4 @@ func EachBatch(points []int, visit func(batch []int, used int)) {
 		}
 		visit(batch, used)
 	}
-}
-
-func pick(values []float64, points []int) []float64 {
-	picked := make([]float64, len(points))
-	gather(picked, values, points)
-	return picked
 }

@@ -35,13 +35,13 @@ func fitTrend(data Data, training []int) (trend, [][]float64) {
 	basis := orthonormalise(monomials, data.Inputs, training)
 	inputs := make([][]float64, p)
 	for k := range inputs {
-		inputs[k] = pick(data.Inputs[k], training)
+		inputs[k] = vec.Pick(data.Inputs[k], training)
 	}
 
 	residuals := make([][]float64, d)
 	y := make([]float64, len(training))
 	for j, column := range data.Columns {
-		gather(y, column.Values, training)
+		vec.Gather(y, column.Values, training)
 		// Cells lie on a standard normal scale, and the spread that their values lack is inside them.
 		withinCells := 0.0
 		if column.hasCells() {

@@ -42,7 +42,7 @@ func (w *workspace) load(row, values []float64, summary int, points []int) {
 	if len(points) == 1 {
 		vec.Affine(row, w.trends.Row(summary), values[points[0]], -1)
 	} else {
-		gather(row, values, points)
+		vec.Gather(row, values, points)
 		vec.AddScaled(row, row, w.trends.Row(summary), -1)
 	}
 	vec.Affine(row, row, w.model.trend.levels[summary], 1/w.model.trend.sds[summary])

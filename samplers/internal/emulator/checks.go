@@ -7,6 +7,7 @@ import (
 
 	"github.com/synthlik/synthlik/internal/numerics/smc"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
 )
 
@@ -36,7 +37,7 @@ func (s *sampling) record(ctx context.Context, l *likelihood, cloud *smc.Cloud, 
 	}
 	kept := stats.Evenly(len(cloud.LogLiks()), particles)
 	p.Rounds = append(p.Rounds, r)
-	p.Latest = sample{Points: pickPoints(cloud.Points(), kept), LogLiks: pickPoints([][]float64{cloud.LogLiks()}, kept)[0]}
+	p.Latest = sample{Points: pickPoints(cloud.Points(), kept), LogLiks: vec.Pick(cloud.LogLiks(), kept)}
 }
 
 // movement reweights the previous round's draws to the present posterior. That would

@@ -32,9 +32,7 @@ func (p pointSet) pick(chosen []int) pointSet {
 func pickPoints(points [][]float64, chosen []int) [][]float64 {
 	picked := linalg.Resize(nil, len(points), len(chosen))
 	for k, values := range points {
-		for i, from := range chosen {
-			picked[k][i] = values[from]
-		}
+		vec.Gather(picked[k], values, chosen)
 	}
 	return picked
 }
