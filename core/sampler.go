@@ -81,7 +81,8 @@ type Target interface {
 	Refresh(point *Point, seed uint64) error
 	// Keep writes a draw. Chains and iterations count from 1.
 	Keep(chain, iteration int, point *Point) error
-	// Discard forgets the draws that were kept. It saves the sampler, whose state must be whole.
+	// Discard forgets the draws that were kept. It saves the sampler, whose state must be whole,
+	// unless the target is a [RawTarget].
 	Discard() error
 	// Convergence returns the lowest bulk ESS and the highest R-hat of the kept draws.
 	Convergence() (ess, rhat float64, err error)

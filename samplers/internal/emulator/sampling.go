@@ -75,14 +75,15 @@ func (s *sampling) Step(ctx context.Context) (done bool, err error) {
 	before.Rounds = slices.Clone(before.Rounds)
 	draws, err := s.advance(ctx)
 	after := s.progress
-	s.progress = before
-	if err == nil && draws != nil {
-		// Writing saves the sampler, which must then be as it was before the step, but for having no draws.
-		s.progress.Written, after.Written = 0, after.Made
-		err = s.write(draws)
-	}
+	s.progress = before // until the whole step has succeeded
 	if err != nil {
 		return false, err
+	}
+	if draws != nil {
+		if err := s.write(draws); err != nil {
+			return false, err
+		}
+		after.Written = after.Made
 	}
 	s.progress = after
 	return false, nil
