@@ -70,7 +70,8 @@ func TestGradientsMatchDifferences(t *testing.T) {
 				outputs[i] = network.Output{Start: outputs[i].Start + 0.2*rng.NormFloat64(), Constant: true}
 			}
 			at := func() *network.Network { return network.New(network.Shape{Inputs: 1, Outputs: outputs}, rng) }
-			gradient := at().ConstantGradients(newObjective(m), points)
+			gradient := at().NewPass().Gradient(newObjective(m), points)
+			gradient = gradient[len(gradient)-len(outputs):]
 			for i := range outputs {
 				const h = 1e-6
 				original, want := outputs[i].Start, 0.0

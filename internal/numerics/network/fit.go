@@ -92,13 +92,11 @@ type fitter struct {
 }
 
 func newFitter(n *Network, objective Objective, s Schedule, rng *rand.Rand) *fitter {
-	f := &fitter{
+	return &fitter{
 		network: n, objective: objective, schedule: s, rng: rng, pass: n.NewPass(),
 		points: make([]int, Batch),
 		first:  vec.Aligned(len(n.weights)), second: vec.Aligned(len(n.weights)),
 	}
-	f.pass.prepareBackward()
-	return f
 }
 
 // nextBatch takes the training points in short runs, which suits the cache. Each epoch visits every run once.
@@ -124,10 +122,7 @@ func (f *fitter) step(rate float64) {
 	n := f.network
 	f.steps++
 	f.nextBatch()
-	f.pass.clearGradient()
-	f.objective.LogLikelihoods(f.pass, f.points, true)
-	f.pass.backward()
-	gradient := f.pass.gradient
+	gradient := f.pass.Gradient(f.objective, f.points)
 
 	length := math.Sqrt(vec.Dot(gradient, gradient))
 	if !(length > 0 && length < math.Inf(1)) {

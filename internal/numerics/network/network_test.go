@@ -50,11 +50,7 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	for i := range n.weights {
 		n.weights[i] += 0.1 * rng.NormFloat64()
 	}
-	pass := n.NewPass()
-	pass.prepareBackward()
-	r.LogLikelihoods(pass, points, true)
-	pass.backward()
-	for i, got := range pass.gradient {
+	for i, got := range n.NewPass().Gradient(r, points) {
 		const h = 1e-6
 		var want float64
 		original := n.weights[i]

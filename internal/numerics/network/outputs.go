@@ -65,12 +65,3 @@ func (p *Pass) AddProductGradient(output int, x, y []float64, scale float64) {
 	}
 	vec.AddProduct(p.outputGradient.Row(place), x, y, scale)
 }
-
-// ConstantGradients returns the derivative of a batch's log likelihood in each constant output, in
-// their order. It lets an objective be checked against differences.
-func (n *Network) ConstantGradients(objective Objective, points []int) []float64 {
-	pass := n.NewPass()
-	pass.prepareBackward()
-	objective.LogLikelihoods(pass, points, true)
-	return pass.gradient[n.constants:]
-}

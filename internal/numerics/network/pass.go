@@ -46,6 +46,18 @@ func (p *Pass) Forward(inputs Rows) {
 	}
 }
 
+// Gradient returns the derivative of a batch's log likelihood in each weight. The constant
+// outputs are the last weights, in their order. The next call reuses the slice.
+func (p *Pass) Gradient(objective Objective, points []int) []float64 {
+	if p.gradient == nil {
+		p.prepareBackward()
+	}
+	p.clearGradient()
+	objective.LogLikelihoods(p, points, true)
+	p.backward()
+	return p.gradient
+}
+
 func (p *Pass) prepareBackward() {
 	p.gradient = vec.Aligned(len(p.network.weights))
 	p.outputGradient = NewRows(len(p.outputs) / Batch)
