@@ -59,7 +59,7 @@ func TestRunThatLosesItsWorkersKeepsItsDrawsAtMaxTime(t *testing.T) {
 	eventually(t, "some draws", func() bool { return s.size("run/draws.csv") > 1000 })
 	worker.kill()
 	run.expect(0)
-	Mentions(t, s.warnings("run"), "no workers", "missed its target")
+	Mentions(t, s.warnings(), "no workers", "missed its target")
 	if summary := s.summary("run"); summary.Draws < 10 || s.size("run/report.html") <= 0 {
 		t.Errorf("it has %d draws, or no report", summary.Draws)
 	}

@@ -78,7 +78,7 @@ func (c *process) await(phrase string) {
 	eventually(c.tb, phrase, func() bool { return strings.Contains(c.stderr.String(), phrase) })
 }
 
-func (s site) warnings(out string) string { return strings.Join(s.summary(out).Warnings, "\n") }
+func (s site) warnings() string { return strings.Join(s.summary("run").Warnings, "\n") }
 
 const endless = "sampler.iterations=1e9"
 
@@ -126,8 +126,8 @@ func TestWorkerMayDifferByRounding(t *testing.T) {
 	run := s.host("run", "sampler.iterations=500")
 	run.expect(0)
 	worker.expect(0)
-	if strings.Contains(strings.ToLower(s.warnings("run")), "worker") {
-		t.Errorf("it warned: %s", s.warnings("run"))
+	if strings.Contains(strings.ToLower(s.warnings()), "worker") {
+		t.Errorf("it warned: %s", s.warnings())
 	}
 }
 
@@ -138,7 +138,7 @@ func TestWorkerThatDiffersOnlyElsewhereStopsTheRun(t *testing.T) {
 	s.edit("", "")
 	s.host("run", endless).expect(2, "another version of model.sh", "differs in its simulator's code", "start a new run")
 	s.run("run", "--resume", "sampler.iterations=1000").expect(0)
-	Mentions(t, s.warnings("run"), "a worker had another model")
+	Mentions(t, s.warnings(), "a worker had another model")
 }
 
 func TestUnseededModelIsComparedByItsFiles(t *testing.T) {
@@ -149,7 +149,7 @@ func TestUnseededModelIsComparedByItsFiles(t *testing.T) {
 	stale.expect(2, "refused", "model.sh")
 	s.worker().expect(0)
 	run.expect(0)
-	Mentions(t, s.warnings("run"), "cannot be checked")
+	Mentions(t, s.warnings(), "cannot be checked")
 }
 
 func TestEditingTheModelLeavesARunUnderWayAlone(t *testing.T) {
