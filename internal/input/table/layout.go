@@ -32,7 +32,7 @@ func holdsValues(cells []string) bool {
 // assemble finds the title, header, row names and numbers among rows of cells.
 func assemble(rows []row, f Format) (*Table, error) {
 	t := &Table{}
-	header, body, err := t.splitHeader(rows, f)
+	header, body, err := t.findHeader(rows, f)
 	if err != nil {
 		return nil, err
 	}
@@ -66,16 +66,69 @@ func assemble(rows []row, f Format) (*Table, error) {
 	if len(header) > to && slices.ContainsFunc(header[to:], func(c string) bool { return c != "" }) || header != nil && len(header) < to {
 		return nil, fmt.Errorf("the header has %d names, but line %d has %d cells", len(header), body[0].line, to)
 	}
-	if t.hasRowNames(header, body, from, to, f) {
+	numeric, err := t.sortColumns(header, body, from, to, allowsText(rows, header, f), f)
+	if err != nil {
+		return nil, err
+	}
+	if header != nil {
+		for _, j := range numeric {
+			t.Columns = append(t.Columns, header[j])
+		}
+	}
+	t.noteTotals(body)
+	if counts(t.Columns, 0) {
+		t.Columns = nil
+	}
+	return t, t.fill(body, numeric, f)
+}
+
+// findHeader is splitHeader for a table that may have columns of text.
+func (t *Table) findHeader(rows []row, f Format) (header []string, body []row, err error) {
+	header, body, err = t.splitHeader(maskText(rows), f)
+	if err != nil {
+		return nil, nil, err
+	}
+	above, body := rows[:len(rows)-len(body)], rows[len(rows)-len(body):]
+	// A header with numbers in it may have been masked as data.
+	if f.Header != nil && header != nil && slices.ContainsFunc(header, isDatum) {
+		header = above[len(above)-1].cells
+	}
+	return header, body, nil
+}
+
+// sortColumns sets the row names and the columns of text, and returns the other columns among those wanted.
+func (t *Table) sortColumns(header []string, body []row, from, to int, mayHaveText bool, f Format) (numeric []int, err error) {
+	firstIsChosen := header != nil && slices.Contains(f.Columns, header[from])
+	if !firstIsChosen && t.hasRowNames(header, body, from, to, f) {
 		for _, r := range body {
 			t.RowNames = append(t.RowNames, r.cells[from])
 		}
+		if f.Columns == nil && !slices.ContainsFunc(t.RowNames, isNumber) {
+			t.addText(header, body, from)
+		}
 		from++
 	}
-	if header != nil && !counts(header[from:to], 0) {
-		t.Columns = header[from:to]
+	var wanted []int
+	for j := from; j < to; j++ {
+		wanted = append(wanted, j)
 	}
-	return t, t.fill(body, from, to, f)
+	if f.Columns != nil {
+		if wanted, err = chooseColumns(header[:min(to, len(header))], f.Columns); err != nil {
+			return nil, err
+		}
+	}
+	for _, j := range wanted {
+		if mayHaveText && holdsOnly(body, j, isText) {
+			t.addText(header, body, j)
+			t.Mixed = true
+		} else {
+			numeric = append(numeric, j)
+		}
+	}
+	if numeric == nil {
+		return nil, fmt.Errorf("there is no column of numbers; %w", notNumber(body[0], wanted[0]))
+	}
+	return numeric, nil
 }
 
 func blankColumn(header []string, body []row, j int) bool {
@@ -124,7 +177,7 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 	for _, r := range top {
 		j := slices.IndexFunc(r.cells, func(c string) bool { return isNumber(c) || numberLike.MatchString(c) })
 		if j >= 0 && (j == 0 || len(r.cells) >= width) && f.Header == nil {
-			bad := r.cells[slices.IndexFunc(r.cells, func(c string) bool { return !isValue(c) })]
+			bad := worstCell(r.cells)
 			return nil, nil, ambiguous(r.line, fmt.Sprintf("this may be a heading, or data in which %q is not a number", bad), "`header: true` or `skip: "+strconv.Itoa(r.line)+"`")
 		}
 	}
@@ -149,6 +202,15 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 		t.note("passed over the text above the table, to line %d", top[len(top)-1].line)
 	}
 	return header, body, nil
+}
+
+// worstCell returns a cell that looks like a mistyped number, or else the first that is not a value.
+func worstCell(cells []string) string {
+	j := slices.IndexFunc(cells, func(c string) bool { return !isValue(c) && !isLogical(c) && !isText(c) })
+	if j < 0 {
+		j = slices.IndexFunc(cells, func(c string) bool { return !isValue(c) })
+	}
+	return cells[max(j, 0)]
 }
 
 func after(rows []row, line int) []row {
@@ -247,19 +309,24 @@ func (t *Table) hasRowNames(header []string, body []row, from, to int, f Format)
 	return false
 }
 
-func (t *Table) fill(body []row, from, to int, f Format) error {
+// fill reads the numbers in some columns. True is 1 and false is 0.
+func (t *Table) fill(body []row, columns []int, f Format) error {
 	n, err := notationOf(body, f)
 	if err != nil {
 		return err
 	}
-	t.Rows, t.Cols = len(body), to-from
+	t.Rows, t.Cols = len(body), len(columns)
 	t.Data = make([]float64, 0, t.Rows*t.Cols)
 	for _, r := range body {
-		for j := from; j < to; j++ {
+		for _, j := range columns {
 			x, ok := n.read(r.cells[j])
+			if !ok && isLogical(r.cells[j]) {
+				x, ok = logicalValue(r.cells[j]), true
+				t.Mixed = true
+			}
 			if !ok && isValue(r.cells[j]) {
 				return ambiguous(r.line, fmt.Sprintf("%q does not use the file's decimal mark", r.cells[j]), "`decimal: comma` or `decimal: point`")
-			} else if !ok && j == from && r.line == body[0].line && len(body) > 1 && t.Columns == nil {
+			} else if !ok && j == columns[0] && r.line == body[0].line && len(body) > 1 && t.Columns == nil {
 				return ambiguous(r.line, fmt.Sprintf("this may be a heading, or data in which %q is not a number", r.cells[j]), "`header: true`")
 			} else if !ok {
 				return notNumber(r, j)

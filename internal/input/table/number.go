@@ -13,6 +13,9 @@ var (
 	bareExponent = regexp.MustCompile(`^([-+]?\d*\.\d+)([-+]\d{3})$`)
 	grouped      = regexp.MustCompile(`^[-+\x{2212}]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
 	swapMarks    = strings.NewReplacer(",", ".", ".", ",")
+	// Thousands may be set apart by a space, if it is non-breaking or thin, or by the Swiss apostrophe.
+	spaceGrouped = regexp.MustCompile(`^[-+\x{2212}]?[1-9]\d{0,2}([\x{a0}\x{202f}\x{2009}'\x{2019}]\d{3})+([.,]\d*)?$`)
+	dropSpaces   = strings.NewReplacer("\u00a0", "", "\u202f", "", "\u2009", "", "'", "", "\u2019", "")
 )
 
 // Number reads a cell that has a decimal point. A missing value is NaN.
@@ -32,7 +35,24 @@ func Number(cell string) (x float64, ok bool) {
 // A notation is how a table writes its numbers.
 type notation struct{ decimalComma, grouping bool }
 
+// inGroups reports whether a cell is a number whose thousands are set apart by spaces or apostrophes.
+func inGroups(cell string) bool {
+	return strings.ContainsAny(cell, "\u00a0\u202f\u2009'\u2019") && spaceGrouped.MatchString(cell)
+}
+
+// bindGroups makes the plain spaces in a number such as 1 040,5 non-breaking. It leaves any other cell as it is.
+// It is not for a line cut at commas, where "5 100" may be the end of one number and the start of the next.
+func bindGroups(cell string) string {
+	if bound := strings.ReplaceAll(cell, " ", "\u00a0"); inGroups(bound) {
+		return bound
+	}
+	return cell
+}
+
 func (n notation) read(cell string) (float64, bool) {
+	if inGroups(cell) {
+		cell = dropSpaces.Replace(cell)
+	}
 	if n.decimalComma {
 		cell = swapMarks.Replace(cell)
 	}

@@ -33,12 +33,16 @@ type Format struct {
 
 	// Width, if not 0, is how many values the caller expects in a row, or in a vector.
 	Width int
+	// Columns, if not nil, names the columns to read, in the order wanted.
+	Columns []string
 }
 
 // A Table is a matrix with NaN for what is missing.
 type Table struct {
 	core.Batch
-	Columns, RowNames []string // nil if the file has none
+	Columns, RowNames []string     // nil if the file has none
+	Text              []TextColumn // the columns that are not in the matrix, with any row names that are not numbers
+	Mixed             bool         // beside its row names, it has text, or true and false
 	Notes             []string
 }
 
@@ -83,6 +87,9 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 func Parse(content []byte, format Format) (*Table, error) {
 	switch {
 	case bytes.HasPrefix(content, []byte("\x93NUMPY")):
+		if format.Columns != nil {
+			return nil, fmt.Errorf("%w: an array has no names; save it as CSV", ErrColumns)
+		}
 		return parseNPY(content)
 	case bytes.HasPrefix(content, []byte("PK\x03\x04")):
 		return parseWorkbook(content, format)
@@ -107,17 +114,16 @@ func (t *Table) note(format string, args ...any) {
 // Vector returns the values of a table that is one row or one column, and their names if it has them.
 func (t *Table) Vector() (values []float64, names []string, err error) {
 	switch {
-	case t.Rows == 1:
-		if t.Cols == 1 && t.RowNames != nil && !isNumber(t.RowNames[0]) {
-			return t.Data, t.RowNames, nil
-		}
-		return t.Data, t.Columns, nil
-	case t.Cols != 1:
-		return nil, nil, fmt.Errorf("has %d rows and %d columns, but should be one row or one column", t.Rows, t.Cols)
-	case t.RowNames != nil && !isNumber(t.RowNames[0]):
+	case t.Cols == 1 && t.RowNames != nil && !isNumber(t.RowNames[0]):
 		return t.Data, t.RowNames, nil
+	case t.Cols == 1 && t.Rows > 1 && len(t.Text) > 0:
+		return t.Data, t.Text[0].Cells, nil
+	case t.Rows == 1:
+		return t.Data, t.Columns, nil
+	case t.Cols == 1:
+		return t.Data, nil, nil
 	}
-	return t.Data, nil, nil
+	return nil, nil, fmt.Errorf("has %d rows and %d columns, but should be one row or one column", t.Rows, t.Cols)
 }
 
 // ambiguous is the error for a line that can be read in two ways.

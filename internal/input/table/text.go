@@ -43,6 +43,7 @@ func parseText(text string, f Format) (*Table, error) {
 			lines = append(lines, line{number, text})
 		}
 	}
+	lines = joinQuoted(lines)
 	if delimiter == 0 {
 		var err error
 		if delimiter, err = delimiterOf(lines, f); err != nil {
@@ -60,9 +61,53 @@ func parseText(text string, f Format) (*Table, error) {
 	return assemble(rows, f)
 }
 
+var (
+	opensCell  = regexp.MustCompile(`(^|[,;\t])"([^"]|"")*$`)
+	closesCell = regexp.MustCompile(`^([^"]|"")*"([,;\t]|$)`)
+)
+
+// A quoted cell may run over this many lines. Past that, its quotation mark is taken for a stray one.
+const maxCellLines = 20
+
+// joinQuoted puts a space for each line break within a quoted cell, as a remark in a spreadsheet may have.
+func joinQuoted(lines []line) []line {
+	hasOddQuotes := func(l line) bool { return strings.Count(l.text, `"`)%2 == 1 }
+	joined := lines[:0]
+	for i := 0; i < len(lines); i++ {
+		l := lines[i]
+		if hasOddQuotes(l) && opensCell.MatchString(l.text) {
+			rest := lines[i+1 : min(i+maxCellLines, len(lines))]
+			last := slices.IndexFunc(rest, hasOddQuotes)
+			if last >= 0 && closesCell.MatchString(rest[last].text) {
+				for _, next := range rest[:last+1] {
+					l.text += " " + next.text
+				}
+				i += last + 1
+			}
+		}
+		joined = append(joined, l)
+	}
+	return joined
+}
+
 var errTooManyCells = fmt.Errorf("it has more than the limit of %d cells", MaxCells)
 
 var spacedCell = regexp.MustCompile(`"[^"]*"|[^\s\x{a0}]+`)
+
+// fields cuts a line at its spaces, but not at a non-breaking or thin one between a number's thousands.
+func fields(text string) (cells []string) {
+	if !strings.ContainsAny(text, "\u00a0\u202f\u2009") {
+		return strings.Fields(text)
+	}
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ' ' || r == '\t' }) {
+		if inGroups(word) {
+			cells = append(cells, word)
+		} else {
+			cells = append(cells, strings.Fields(word)...)
+		}
+	}
+	return cells
+}
 
 func split(text string, delimiter rune) (cells []string) {
 	if comment, ok := strings.CutPrefix(text, "# "); ok && !isValue(split(comment, delimiter)[0]) {
@@ -72,7 +117,7 @@ func split(text string, delimiter rune) (cells []string) {
 	case delimiter == ' ' && quoted:
 		cells = spacedCell.FindAllString(text, -1)
 	case delimiter == ' ':
-		cells = strings.Fields(text)
+		cells = fields(text)
 	case quoted:
 		reader := csv.NewReader(strings.NewReader(text))
 		reader.Comma, reader.TrimLeadingSpace = delimiter, delimiter != '\t'
@@ -85,6 +130,9 @@ func split(text string, delimiter rune) (cells []string) {
 		if cell = strings.TrimSpace(cell); len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
 			cell = strings.TrimSpace(cell[1 : len(cell)-1])
 		}
+		if delimiter == ';' || delimiter == '\t' {
+			cell = bindGroups(cell)
+		}
 		cells[i] = cell
 	}
 	if len(cells) == 0 {
@@ -94,66 +142,3 @@ func split(text string, delimiter rune) (cells []string) {
 }
 
 var spacedQuotes = regexp.MustCompile(`"[^"]*"`)
-
-// delimiterOf returns the delimiter under which the most lines are rows of numbers.
-func delimiterOf(lines []line, f Format) (rune, error) {
-	sample := lines[max(0, len(lines)-200):]
-	best, most := ',', -1
-	for _, delimiter := range []rune{',', ';', '\t', ' '} {
-		if delimiter == ',' && f.Decimal == "comma" && !slices.ContainsFunc(sample, func(l line) bool { return strings.Contains(l.text, `","`) }) {
-			continue
-		}
-		score := 0
-		for _, l := range sample {
-			if cells := split(l.text, delimiter); len(cells) > 1 && holdsValues(cells) {
-				score += 2
-				if isValue(cells[0]) {
-					score++
-				}
-			} else if len(cells) == 1 && isValue(cells[0]) {
-				score++
-			}
-		}
-		// "1,5;2" is also a name and a number at a comma, so a rarer delimiter wins a tie if it occurs.
-		if score > most || score == most && delimiter != ' ' && strings.ContainsRune(sample[len(sample)-1].text, delimiter) {
-			best, most = delimiter, score
-		}
-		if len(sample) == 0 {
-			break
-		}
-	}
-	if best != ',' || f.Decimal != "" {
-		return best, nil
-	}
-	return commaOrDecimal(lines, f.Width)
-}
-
-var commaNumber = regexp.MustCompile(`^\s*[-+\x{2212}]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*$`)
-
-// commaOrDecimal tells two columns of whole numbers from one column with decimal commas.
-func commaOrDecimal(lines []line, width int) (rune, error) {
-	first := slices.IndexFunc(lines, func(l line) bool { return holdsValues(split(l.text, ',')) })
-	if first < 0 {
-		return ',', nil
-	}
-	pairs, decimal := 0, false
-	for _, l := range lines[first:] {
-		_, fraction, paired := strings.Cut(strings.TrimSpace(l.text), ",")
-		if !commaNumber.MatchString(l.text) && (paired || isNumber(l.text) || !isValue(l.text)) {
-			return ',', nil
-		}
-		if paired {
-			pairs++
-		}
-		decimal = decimal || len(fraction) > 1 && fraction[0] == '0'
-	}
-	count := len(lines) - first
-	switch {
-	case pairs == 0, first > 0 && len(split(lines[first-1].text, ',')) == 2, width == 2 && count != 2 && !decimal:
-		return ',', nil
-	case decimal, width == 1, width == count && (width != 2 || pairs < count):
-		return ';', nil
-	}
-	return 0, ambiguous(lines[first].number, fmt.Sprintf("%q may be two numbers, or one with a decimal comma", lines[first].text),
-		"`delimiter: comma` or `decimal: comma`")
-}
