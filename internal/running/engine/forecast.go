@@ -28,6 +28,8 @@ type Forecast struct {
 	Estimate     time.Duration // of one likelihood estimate, on all the workers
 	Simulations  int64         // in the whole run, roughly, with the table's
 	Duration     time.Duration
+
+	neverFinite []string // the summaries that had no finite value in the sample
 }
 
 // longestForecast is 146 years. Two such times can be added without overflow.

@@ -35,8 +35,12 @@ func calibrateRaw(
 			logging.Note(p.Log, note)
 		}
 	}
-	if _, err := probeAndWarn(ctx, p, in.spare()); err != nil {
+	verdict, err := raw.Probe(ctx, p)
+	if err != nil {
 		return nil, err
+	}
+	if verdict.Warning != "" {
+		p.Log.Warn(verdict.Warning)
 	}
 	return rankTruths(ctx, p, replicates, o, in.infer)
 }

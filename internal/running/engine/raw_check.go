@@ -9,6 +9,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/raw"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
@@ -16,7 +17,7 @@ import (
 const priorPoints = 200
 
 // checkRaw is Check for a sampler whose plan has Raw set. It prepares no likelihood.
-func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o Options) (*Forecast, error) {
+func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o problem.Options) (*Forecast, error) {
 	if path, _ := c.Observed.File(); *path == "" {
 		return nil, observed.ErrRequired
 	}
@@ -24,8 +25,8 @@ func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o Options) 
 	if err != nil {
 		return nil, err
 	}
-	o.Problem.NoSimulations = in.tableOnly()
-	p, err := in.open(ctx, o.Problem)
+	o.NoSimulations = in.tableOnly()
+	p, err := in.open(ctx, o)
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +42,7 @@ func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o Options) 
 	if f.TableOnly {
 		logging.Note(p.Log, in.tableOnlyNote())
 		f.sampleTable(in, p)
-	} else if err := f.tryPrior(ctx, p, in.spare(), o); err != nil {
+	} else if err := f.tryPrior(ctx, p); err != nil {
 		return nil, err
 	}
 	f.extendToRun()
@@ -61,17 +62,23 @@ func (f *Forecast) sampleTable(in *rawInputs, p *problem.Problem) {
 }
 
 // tryPrior tries the simulator as a first round does: once at each of some draws from the prior.
-func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem, spare int, o Options) error {
-	o.showPhase("trying the simulator")
-	verdict, err := probeAndWarn(ctx, p, spare)
+func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem) error {
+	verdict, err := raw.Probe(ctx, p)
 	if err != nil {
 		return err
 	}
-	o.showPhase("simulating from the prior")
+	if verdict.Warning != "" {
+		p.Log.Warn(verdict.Warning)
+	}
 	f.Reproducible = verdict.Witness != nil
 	f.SeedChecked = f.Reproducible || verdict.Warning == simulate.Unreproducible
 	f.Where = "from the prior"
-	return f.timeSimulator(func(n int) (*core.Batch, error) { return simulateFromPrior(ctx, p, n) }, priorPoints)
+	fromPrior := func(n int) (*core.Batch, error) { return simulateFromPrior(ctx, p, n) }
+	if err := f.timeSimulator(fromPrior, priorPoints); err != nil {
+		return err
+	}
+	// The probes have a witness or a warning only from valid simulations.
+	return f.requireValid(verdict.Witness != nil || verdict.Warning != "")
 }
 
 func simulateFromPrior(ctx context.Context, p *problem.Problem, n int) (*core.Batch, error) {
