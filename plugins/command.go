@@ -106,10 +106,15 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 		ended <- cmd.Wait()
 		writer.Close()
 	}()
+	var labels []string
 	err = scanRows(output, func(row []float64) bool {
 		summaries = append(summaries, row...)
 		return len(summaries) <= maxLine/8
-	}, func(line string) { fmt.Fprintln(tail, line) })
+	}, func(line string) {
+		more, _ := summaryNames(line)
+		labels = append(labels, more...)
+		fmt.Fprintln(tail, line)
+	})
 	if output.Close(); err != nil || len(summaries) > maxLine/8 {
 		s.group.Kill()
 		<-ended //nolint:errcheck // it reports the kill
@@ -124,7 +129,7 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 	case summaries == nil:
 		return nil, faultf("the simulator printed no line of numbers: %s%s", line, tail)
 	}
-	return summaries, nil
+	return summaries, s.model.order.apply(summaries, labels)
 }
 
 func (s *commandSession) alive() bool        { return !s.killed }

@@ -77,25 +77,40 @@ type pluginSession struct {
 	codec   wire.Codec
 	shared  []byte // through which a Go plugin on Linux returns values, for half the cost of the socket
 	release func()
+	names   []string // of the values in its rows, if it has said
 }
 
 const startLimit = 5 * time.Minute
 
+// With its fork support on, Python's gRPC crashes or hangs the forked children of a server.
+// It reads this when it is imported, which a model may do before it imports our SDK.
+const forkSafety = "GRPC_ENABLE_FORK_SUPPORT=0"
+
+// A socket's path may have only about 100 bytes, and go-plugin adds about 40 to its folder's.
+const longestSocketFolder = 60
+
+// socketFolder is the temporary folder, unless a socket's address could not hold its path.
+// gRPC reads that address as a URI, and the handshake separates its fields with |.
+func socketFolder() string {
+	folder := temporaryFolder()
+	unfit := len(folder) > longestSocketFolder || strings.ContainsAny(folder, "%?#|\n")
+	if unfit && runtime.GOOS != "windows" {
+		return "/tmp"
+	}
+	return folder
+}
+
 func (d pluginDriver) open(ctx context.Context, l *launcher) (session, core.Description, error) {
 	s := &pluginSession{runner: &pluginRunner{launcher: l, cancelled: ctx}, release: func() {}}
-	sockets := &plugin.UnixSocketConfig{}
-	if len(os.TempDir()) > 60 && runtime.GOOS != "windows" {
-		sockets.TempDir = "/tmp" // a socket's path may have only about 100 bytes
-	}
 	s.client = plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig:  wire.Handshake,
 		Plugins:          plugin.PluginSet{wire.Name: &wire.Plugin{}},
 		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		RunnerFunc: func(_ hclog.Logger, cmd *exec.Cmd, privateFolder string) (runner.Runner, error) {
-			s.runner.env, s.runner.folder = cmd.Env, privateFolder
+			s.runner.env, s.runner.folder = append(cmd.Env, forkSafety), privateFolder
 			return s.runner, nil
 		},
-		UnixSocketConfig: sockets,
+		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketFolder()},
 		SkipHostEnv:      true,
 		StartTimeout:     startLimit,
 		Logger:           hclog.NewNullLogger(),
@@ -125,25 +140,22 @@ func (s *pluginSession) connect(ctx context.Context, d pluginDriver) (descriptio
 	s.service = service.(wire.SimulatorClient)
 	configuration := &wire.ConfigureRequest{OptionsJson: d.options, Parameters: d.setup.Parameters}
 	s.shared, configuration.SharedPath, s.release = wire.NewShared()
-	_, err = s.service.Configure(ctx, configuration)
-	if data := d.setup.Data; data != nil && err == nil {
-		request := &wire.SummariseRequest{Path: data.Path, Columns: data.Columns}
-		if data.Table == nil {
-			request.Unreadable = strings.ToValidUTF8(data.Err.Error(), "?")
-		} else {
-			request.Rows, request.Cols, request.Values = uint32(data.Table.Rows), uint32(data.Table.Cols), wire.Pack(nil, data.Table.Data)
+	if _, err := s.service.Configure(ctx, configuration); err != nil {
+		return description, s.explain(ctx, err)
+	}
+	if d.setup.Data != nil && !d.model.framed {
+		if description.Observed, err = s.summarise(ctx, d.setup.Data, d.model); err != nil {
+			return description, err
 		}
-		var summaries *wire.SummariseResponse
-		summaries, err = s.service.Summarise(ctx, request)
-		description.Observed = wire.Unpack(summaries.GetValues())
 	}
-	var names *wire.DescribeResponse
-	if err == nil {
-		names, err = s.service.Describe(ctx, &wire.DescribeRequest{})
+	described, err := s.service.Describe(ctx, &wire.DescribeRequest{})
+	if err != nil {
+		return description, s.explain(ctx, err)
 	}
-	description.Parameters, description.Summaries = names.GetParameters(), names.GetSummaries()
-	description.Batched = names.GetBatched()
-	return description, s.explain(ctx, err)
+	description.Parameters, description.Summaries = described.Parameters, described.Summaries
+	description.Batched = described.Batched
+	d.model.namesAtStart.Store(!described.NamesLater)
+	return description, nil
 }
 
 func (s *pluginSession) explain(ctx context.Context, err error) error {
@@ -188,9 +200,17 @@ func (s *pluginSession) simulate(ctx context.Context, r request) (done int, err 
 	if response.SharedBytes > 0 {
 		response.Values = s.shared[:min(response.SharedBytes, uint64(len(s.shared)))]
 	}
+	if len(response.Summaries) > 0 {
+		s.names = response.Summaries
+	}
+	order, err := s.runner.launcher.model.order.of(s.names)
+	if err != nil {
+		return 0, err
+	}
 	values := response.Values
 	for ; done < len(blocks) && len(values) >= 8*len(blocks[done].Dst.Data); done++ {
 		values = wire.Fill(blocks[done].Dst.Data, values)
+		reorder(blocks[done].Dst.Data, order)
 	}
 	got, rows := len(response.Values)/(8*width), trips.Rows(blocks)
 	switch {

@@ -51,6 +51,7 @@ type pool struct {
 	newDriver func(*launcher) (driver, error)
 	singly    bool // each simulation is its own process
 
+	model      model
 	launcher   *launcher
 	driver     driver
 	parameters int // how many values make one θ
@@ -74,7 +75,7 @@ func (p *pool) Start(ctx context.Context, setup core.Setup) (d core.Description,
 	if err := p.makeDriver(setup); err != nil {
 		return d, err
 	}
-	first, d, err := p.driver.open(ctx, p.launcher)
+	first, d, err := p.openFirst(ctx)
 	if err != nil {
 		return d, err
 	}
@@ -96,6 +97,7 @@ func (p *pool) makeDriver(setup core.Setup) error {
 	if err != nil {
 		return err
 	}
+	p.launcher.model = &p.model
 	p.driver, err = p.newDriver(p.launcher)
 	if err != nil || !p.PrivateFolder {
 		return err
@@ -158,24 +160,3 @@ func ending(err error) string {
 	}
 	return err.Error()
 }
-
-// StartAll starts every session that is not running. No simulation may be under way.
-func (p *pool) StartAll(ctx context.Context) error {
-	sessions := make([]session, cap(p.idle))
-	var starting errgroup.Group
-	for i := range sessions {
-		sessions[i] = <-p.idle
-		starting.Go(func() error { return p.revive(ctx, &sessions[i]) })
-	}
-	err := starting.Wait()
-	for _, s := range sessions {
-		p.idle <- s
-	}
-	return err
-}
-
-// Private reports whether each session has a folder of its own.
-func (p *pool) Private() bool { return p.PrivateFolder }
-
-// Cost is how long a simulation has lately taken, or 0 if none has been made.
-func (p *pool) Cost() time.Duration { return time.Duration(p.rowCost.Load()) }

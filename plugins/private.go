@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
@@ -29,11 +28,7 @@ func newPrivateDriver(inner driver, folder string) (*privateDriver, error) {
 	if err != nil {
 		return nil, core.Under(privateKey, err)
 	}
-	temporary, err := filepath.Abs(os.TempDir())
-	if err != nil {
-		return nil, err
-	}
-	scratch, err := os.MkdirTemp(temporary, "synthlik-work-")
+	scratch, err := os.MkdirTemp(temporaryFolder(), "synthlik-work-")
 	if err != nil {
 		return nil, cannotCopy(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -49,6 +50,7 @@ type launcher struct {
 	path      string
 	setup     core.Setup
 	env       []string
+	model     *model
 }
 
 func newLauncher(arguments []string, setup core.Setup) (*launcher, error) {
@@ -64,7 +66,19 @@ func newLauncher(arguments []string, setup core.Setup) (*launcher, error) {
 			env = append(env, fmt.Sprint(name, "=", threads))
 		}
 	}
-	return &launcher{arguments, path, setup, env}, nil
+	if os.Getenv("TMPDIR") != "" {
+		env = append(env, "TMPDIR="+temporaryFolder())
+	}
+	return &launcher{arguments: arguments, path: path, setup: setup, env: env}, nil
+}
+
+// temporaryFolder is absolute, since a simulator runs in another folder than we do.
+func temporaryFolder() string {
+	folder, err := filepath.Abs(os.TempDir())
+	if err != nil {
+		return os.TempDir()
+	}
+	return folder
 }
 
 func (l *launcher) command(arguments []string, env ...string) *exec.Cmd {

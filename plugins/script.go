@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -37,14 +38,15 @@ type scriptDriver struct {
 
 func newScriptDriver(l *launcher) (_ driver, err error) {
 	d, data := &scriptDriver{launcher: l}, l.setup.Data
+	d.env = []string{"SYNTHLIK_PARAMETERS=" + strings.Join(l.setup.Parameters, "\t")}
 	if data == nil {
 		return d, nil
 	}
 	if data.Table == nil {
-		d.env = []string{"SYNTHLIK_DATA_ERROR=" + strings.ReplaceAll(data.Err.Error(), "\x00", "")}
+		d.env = append(d.env, "SYNTHLIK_DATA_ERROR="+strings.ReplaceAll(data.Err.Error(), "\x00", ""))
 		return d, nil
 	}
-	if d.folder, err = os.MkdirTemp("", "synthlik-"); err != nil {
+	if d.folder, err = os.MkdirTemp(temporaryFolder(), "synthlik-"); err != nil {
 		return nil, err
 	}
 	var text []byte
@@ -54,7 +56,7 @@ func newScriptDriver(l *launcher) (_ driver, err error) {
 		}
 	}
 	path := filepath.Join(d.folder, "observed.csv")
-	d.env = []string{"SYNTHLIK_DATA=" + path}
+	d.env = append(d.env, "SYNTHLIK_DATA="+path)
 	return d, os.WriteFile(path, text, 0o600)
 }
 
@@ -63,60 +65,38 @@ func (d *scriptDriver) Close() error { return os.RemoveAll(d.folder) }
 type scriptSession struct {
 	*scriptDriver
 	process *child.Process
-	rows    chan []float64 // closed when the script's output ends
+	rows    chan answer // closed when the script's output ends
 	stopped chan struct{}
 	readErr error
-	names   atomic.Pointer[[]string]
-	spent   bool // it cannot take another request
+	tagged  atomic.Bool // see [answerTag]
+	spent   bool        // it cannot take another request
 	spoke   bool
 }
 
 func (d *scriptDriver) open(ctx context.Context, l *launcher) (session, core.Description, error) {
-	var description core.Description
-	process, err := child.Start(l.command(l.arguments, d.env...), d.folder, d.setup.Log)
+	env := d.env
+	if d.model.trials != nil {
+		env = append(slices.Clone(env), "SYNTHLIK_TRIALS=1")
+	}
+	process, err := child.Start(l.command(l.arguments, env...), d.folder, d.setup.Log)
 	if err != nil {
-		return nil, description, l.cannotStart(err)
+		return nil, core.Description{}, l.cannotStart(err)
 	}
-	s := &scriptSession{scriptDriver: d, process: process, rows: make(chan []float64, 256), stopped: make(chan struct{})}
+	s := &scriptSession{scriptDriver: d, process: process, rows: make(chan answer, 256), stopped: make(chan struct{})}
 	go s.read()
-	if d.setup.Data == nil {
-		return s, description, nil
+	if d.setup.Data == nil || d.model.framed {
+		return s, core.Description{}, nil
 	}
-	err = s.exchange(ctx, "summarise "+d.setup.Data.Path+"\n", 1, 0, func(row []float64) error {
-		description.Observed = row
-		return nil
-	})
+	summaries, err := s.summarise(ctx)
 	if err != nil {
 		s.stop(0)
-		return nil, description, fmt.Errorf("while summarising %s, %w", d.setup.Data.Path, err)
+		return nil, core.Description{}, fmt.Errorf("while summarising %s, %w", d.setup.Data.Path, err)
 	}
 	if s.spent { // it was slow, and its input was closed; the next has more time
 		s.stop(0)
 		return d.open(ctx, l)
 	}
-	if names := s.names.Load(); names != nil {
-		description.Summaries = *names
-	}
-	return s, description, nil
-}
-
-func (s *scriptSession) read() {
-	defer close(s.rows)
-	defer s.process.Stdout.Close()
-	s.readErr = scanRows(s.process.Stdout, func(row []float64) bool {
-		select {
-		case s.rows <- row:
-			return true
-		case <-s.stopped:
-			return false
-		}
-	}, func(line string) {
-		if names, ok := strings.CutPrefix(line, "#summaries\t"); ok {
-			s.names.Store(new(strings.Split(strings.TrimSpace(names), "\t")))
-		} else {
-			fmt.Fprintln(s.process.Stderr, line)
-		}
-	})
+	return s, core.Description{Observed: summaries.values, Summaries: summaries.names}, nil
 }
 
 // A script's rows are known to match their blocks only once the right number has come. So they are held
@@ -127,16 +107,15 @@ const holdRows = 500 * time.Millisecond
 func (s *scriptSession) simulate(ctx context.Context, r request) (done int, err error) {
 	var lines []byte
 	for _, b := range r.blocks {
-		lines = fmt.Appendf(lines, "simulate %d %d", smallSeed(b.Seed), b.Dst.Rows)
-		for _, x := range b.Theta {
-			lines = append(append(lines, ' '), formatNumber(x)...)
-		}
-		lines = append(lines, '\n')
+		lines = appendRequest(lines, "simulate", b.Seed, b.Dst.Rows, b.Theta)
 	}
 	filled, told, reportedEarly := 0, time.Now(), false
-	err = s.exchange(ctx, string(lines), trips.Rows(r.blocks), r.expected, func(row []float64) error {
+	err = s.exchange(ctx, string(lines), trips.Rows(r.blocks), r.expected, func(row answer) error {
+		if err := s.model.order.apply(row.values, row.names); err != nil {
+			return err
+		}
 		dst := &r.blocks[done].Dst
-		if err := dst.SetRow(filled, row); err != nil {
+		if err := dst.SetRow(filled, row.values); err != nil {
 			return err
 		}
 		filled++
@@ -161,6 +140,14 @@ func (s *scriptSession) simulate(ctx context.Context, r request) (done int, err 
 	return done, err
 }
 
+func appendRequest(lines []byte, verb string, seed uint64, rows int, theta []float64) []byte {
+	lines = fmt.Appendf(lines, "%s %d %d", verb, smallSeed(seed), rows)
+	for _, x := range theta {
+		lines = append(append(lines, ' '), formatNumber(x)...)
+	}
+	return append(lines, '\n')
+}
+
 var errTooFew = errors.New("the script printed too few rows")
 
 var errTooMany = errors.New("the script printed too many rows; answer `simulate SEED N ...` with exactly N lines of numbers, and print other numbers to stderr")
@@ -168,7 +155,7 @@ var errTooMany = errors.New("the script printed too many rows; answer `simulate 
 // exchange sends a request and passes on the rows of its answer. The protocol has no
 // end mark, so a long silence is resolved by closing the script's input: a slow script
 // still finishes, one that printed too few rows exits, and a buffered one flushes.
-func (s *scriptSession) exchange(ctx context.Context, request string, rows int, expected time.Duration, take func([]float64) error) (err error) {
+func (s *scriptSession) exchange(ctx context.Context, request string, rows int, expected time.Duration, take func(answer) error) (err error) {
 	if len(s.rows) > 0 {
 		return errTooMany
 	}
@@ -195,6 +182,9 @@ func (s *scriptSession) exchange(ctx context.Context, request string, rows int, 
 				quiet.Reset(patience)
 			}
 		case <-quiet.C:
+			if s.tagged.Load() {
+				continue // our own helper flushes and counts its rows, so it is only slow
+			}
 			s.warned.Do(func() {
 				logging.Passing(s.setup.Log, fmt.Sprintf("%s has been silent for %s, after %d of %d rows. Unless it is just slow, flush its output after each answer.",
 					s.launcher, patience.Round(time.Second), got, rows))

@@ -39,7 +39,7 @@ type Model struct {
 	// Draw simulates one data set, under the rules of a [Func].
 	Draw func(theta []float64, rng *rand.Rand) ([]float64, error)
 	// Summarise reduces a data set, whether simulated or observed. An observed table
-	// comes row by row. If it is nil, a data set is its own summaries.
+	// comes row by row, with the columns in observed.columns. If it is nil, a data set is its own summaries.
 	Summarise func(data []float64) []float64
 	// Parameters is the order of theta, matched to the config by name. Summaries names the summaries.
 	Parameters, Summaries []string

@@ -73,9 +73,10 @@ func TestRawClusterKeepsTheLimitAndTheDraws(t *testing.T) {
 	s.worker()
 	s.host("run").expect(0)
 	p.sameDraws("local", "run")
-	// The witness is made by the run and in four slots, and at most one simulation in 100 is checked.
+	// The witness is made by the run and in four slots, each of the two workers simulates once
+	// to learn the summaries' names, and at most one simulation in 100 is checked.
 	calls := p.calls()
-	if len(calls)-repeats(calls) != distinct || len(calls) > local+5+local/100 {
+	if len(calls)-repeats(calls) != distinct || len(calls) > local+5+2+local/100 {
 		t.Errorf("the cluster made %d simulations with %d repeats, and one machine %d", len(calls), repeats(calls), local)
 	}
 }

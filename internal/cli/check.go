@@ -34,12 +34,11 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	f, err := engine.Check(ctx, c, o)
+	f, err := engine.Check(ctx, c, o.Problem)
 	if err != nil {
 		return err
 	}
 	a := cmd.app
-	a.console.finish()
 	fmt.Fprintf(a.stdout, "%d summaries, and %d valid simulations of them %s:\n\n", f.Sample.Cols, f.Sample.Rows, f.Where)
 	if err := a.printTable(summariesTable(f)); err != nil {
 		return err

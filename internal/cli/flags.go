@@ -49,11 +49,7 @@ func (f *configFlags) load(path string) (*config.Config, engine.Options, error) 
 	if given("seed") {
 		c.Seed = f.seed
 	}
-	console := f.app.console
-	o := engine.Options{
-		Problem:  problem.Options{Workers: f.workers, Log: f.app.log, Meter: &console.meter},
-		Progress: console.update,
-	}
+	o := engine.Options{Problem: problem.Options{Workers: f.workers, Log: f.app.log}, Progress: f.app.console.update}
 	return c, o, nil
 }
 

@@ -63,7 +63,6 @@ func (cmd *loglikCommand) run(ctx context.Context, args []string) error {
 	if cmd.simulated != "" {
 		return cmd.fromFile(ctx, c)
 	}
-	cmd.app.console.showPhase("estimating the likelihood")
 	return cmd.fromSimulator(ctx, c, o.Problem)
 }
 
@@ -115,9 +114,8 @@ func (cmd *loglikCommand) fromFile(ctx context.Context, c *config.Config) error 
 	if err != nil {
 		return err
 	}
-	if o.ByPosition && header != nil {
-		logging.Note(log, "The observed summaries have no names, so they are taken to be in the order of "+
-			names.Phrase("column", "columns", header)+".")
+	if note := o.PositionNote(); note != "" {
+		logging.Note(log, note)
 	}
 	o.Select(sims)
 	if invalid := simulate.DropInvalid(sims); invalid > 0 {

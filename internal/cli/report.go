@@ -45,8 +45,7 @@ func (cmd *reportCommand) run(ctx context.Context, args []string) error {
 	if cmd.plots != "" && !slices.Contains(plotFormats, cmd.plots) {
 		return core.Invalid("--plots", "unknown format %q; %s", cmd.plots, core.Suggest(cmd.plots, plotFormats))
 	}
-	a.console.showPhase("making the report")
-	run, err := engine.Reopen(ctx, dir, problem.Options{Log: a.log, Meter: &a.console.meter})
+	run, err := engine.Reopen(ctx, dir, problem.Options{Log: a.log})
 	if err != nil {
 		return err
 	}

@@ -46,6 +46,7 @@ func (r *reader) read(path string, width int) (*table.Table, error) {
 		return nil, err
 	}
 	observed.Announce(t, r.app.log)
+	observed.AnnounceText(t, path, r.app.log)
 	return t, nil
 }
 

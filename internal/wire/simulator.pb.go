@@ -1,9 +1,10 @@
 // Version 1 of the protocol between Synthlik and a simulator plugin.
 //
 // A plugin is a hashicorp/go-plugin gRPC process with application protocol 1 and
-// the cookie SYNTHLIK_PLUGIN=simulator. The host calls Configure, then Summarise if
-// there is raw data, then Describe, then Simulate any number of times, one call at a
-// time. Every `bytes` field holds little-endian 64-bit floats, row by row.
+// the cookie SYNTHLIK_PLUGIN=simulator. The host calls Configure, then Try and Summarise
+// if there is raw data, then Describe, then Simulate any number of times, one call at a
+// time. A plugin need not implement Try. Every `bytes` field holds little-endian 64-bit
+// floats, row by row.
 //
 // The status INVALID_ARGUMENT reports a fault in the config or the data, and
 // FAILED_PRECONDITION a fault in the plugin that a retry cannot mend.
@@ -127,21 +128,207 @@ func (*ConfigureResponse) Descriptor() ([]byte, []int) {
 	return file_simulator_proto_rawDescGZIP(), []int{1}
 }
 
-type SummariseRequest struct {
+// Try simulates one data set and describes it, so that the observed data can be compared with it and
+// given its form. Of a run's processes only the first is asked, and it may be asked several times.
+type TryRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Path          string                 `protobuf:"bytes,1,opt,name=path,proto3" json:"path,omitempty"`
-	Rows          uint32                 `protobuf:"varint,2,opt,name=rows,proto3" json:"rows,omitempty"`
-	Cols          uint32                 `protobuf:"varint,3,opt,name=cols,proto3" json:"cols,omitempty"`
-	Values        []byte                 `protobuf:"bytes,4,opt,name=values,proto3" json:"values,omitempty"` // NaN where missing
-	Columns       []string               `protobuf:"bytes,5,rep,name=columns,proto3" json:"columns,omitempty"`
-	Unreadable    string                 `protobuf:"bytes,6,opt,name=unreadable,proto3" json:"unreadable,omitempty"` // if set, why the file is not a table of numbers
+	Theta         []byte                 `protobuf:"bytes,1,opt,name=theta,proto3" json:"theta,omitempty"` // in the config's order
+	Seed          uint64                 `protobuf:"fixed64,2,opt,name=seed,proto3" json:"seed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TryRequest) Reset() {
+	*x = TryRequest{}
+	mi := &file_simulator_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TryRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TryRequest) ProtoMessage() {}
+
+func (x *TryRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_simulator_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TryRequest.ProtoReflect.Descriptor instead.
+func (*TryRequest) Descriptor() ([]byte, []int) {
+	return file_simulator_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *TryRequest) GetTheta() []byte {
+	if x != nil {
+		return x.Theta
+	}
+	return nil
+}
+
+func (x *TryRequest) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
+type TryResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Shape         []uint64               `protobuf:"varint,1,rep,packed,name=shape,proto3" json:"shape,omitempty"` // its size along each axis; empty if the data set is invalid, or that cannot be told
+	Columns       []string               `protobuf:"bytes,2,rep,name=columns,proto3" json:"columns,omitempty"`     // if its columns have names; its shape is then only the number of rows
+	Flat          bool                   `protobuf:"varint,3,opt,name=flat,proto3" json:"flat,omitempty"`          // its shape is only the number of values, as a table would come row by row
+	Failure       string                 `protobuf:"bytes,4,opt,name=failure,proto3" json:"failure,omitempty"`     // why the simulation failed
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TryResponse) Reset() {
+	*x = TryResponse{}
+	mi := &file_simulator_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TryResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TryResponse) ProtoMessage() {}
+
+func (x *TryResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_simulator_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TryResponse.ProtoReflect.Descriptor instead.
+func (*TryResponse) Descriptor() ([]byte, []int) {
+	return file_simulator_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *TryResponse) GetShape() []uint64 {
+	if x != nil {
+		return x.Shape
+	}
+	return nil
+}
+
+func (x *TryResponse) GetColumns() []string {
+	if x != nil {
+		return x.Columns
+	}
+	return nil
+}
+
+func (x *TryResponse) GetFlat() bool {
+	if x != nil {
+		return x.Flat
+	}
+	return false
+}
+
+func (x *TryResponse) GetFailure() string {
+	if x != nil {
+		return x.Failure
+	}
+	return ""
+}
+
+// A Column has either numbers or text.
+type Column struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Values        []byte                 `protobuf:"bytes,2,opt,name=values,proto3" json:"values,omitempty"` // NaN where missing
+	Text          []string               `protobuf:"bytes,3,rep,name=text,proto3" json:"text,omitempty"`     // empty where missing
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Column) Reset() {
+	*x = Column{}
+	mi := &file_simulator_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Column) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Column) ProtoMessage() {}
+
+func (x *Column) ProtoReflect() protoreflect.Message {
+	mi := &file_simulator_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Column.ProtoReflect.Descriptor instead.
+func (*Column) Descriptor() ([]byte, []int) {
+	return file_simulator_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Column) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Column) GetValues() []byte {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *Column) GetText() []string {
+	if x != nil {
+		return x.Text
+	}
+	return nil
+}
+
+type SummariseRequest struct {
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Path       string                 `protobuf:"bytes,1,opt,name=path,proto3" json:"path,omitempty"`
+	Rows       uint32                 `protobuf:"varint,2,opt,name=rows,proto3" json:"rows,omitempty"`
+	Cols       uint32                 `protobuf:"varint,3,opt,name=cols,proto3" json:"cols,omitempty"`
+	Values     []byte                 `protobuf:"bytes,4,opt,name=values,proto3" json:"values,omitempty"` // NaN where missing
+	Columns    []string               `protobuf:"bytes,5,rep,name=columns,proto3" json:"columns,omitempty"`
+	Unreadable string                 `protobuf:"bytes,6,opt,name=unreadable,proto3" json:"unreadable,omitempty"` // if set, why the file is not a table of numbers
+	// If not empty, the data to summarise, in place of values: columns that Try named, in its order.
+	// Only the process that answered Try is then asked to summarise.
+	Frame         []*Column `protobuf:"bytes,7,rep,name=frame,proto3" json:"frame,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SummariseRequest) Reset() {
 	*x = SummariseRequest{}
-	mi := &file_simulator_proto_msgTypes[2]
+	mi := &file_simulator_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -153,7 +340,7 @@ func (x *SummariseRequest) String() string {
 func (*SummariseRequest) ProtoMessage() {}
 
 func (x *SummariseRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[2]
+	mi := &file_simulator_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -166,7 +353,7 @@ func (x *SummariseRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SummariseRequest.ProtoReflect.Descriptor instead.
 func (*SummariseRequest) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{2}
+	return file_simulator_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *SummariseRequest) GetPath() string {
@@ -211,6 +398,13 @@ func (x *SummariseRequest) GetUnreadable() string {
 	return ""
 }
 
+func (x *SummariseRequest) GetFrame() []*Column {
+	if x != nil {
+		return x.Frame
+	}
+	return nil
+}
+
 type SummariseResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Values        []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`
@@ -220,7 +414,7 @@ type SummariseResponse struct {
 
 func (x *SummariseResponse) Reset() {
 	*x = SummariseResponse{}
-	mi := &file_simulator_proto_msgTypes[3]
+	mi := &file_simulator_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -232,7 +426,7 @@ func (x *SummariseResponse) String() string {
 func (*SummariseResponse) ProtoMessage() {}
 
 func (x *SummariseResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[3]
+	mi := &file_simulator_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -245,7 +439,7 @@ func (x *SummariseResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SummariseResponse.ProtoReflect.Descriptor instead.
 func (*SummariseResponse) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{3}
+	return file_simulator_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *SummariseResponse) GetValues() []byte {
@@ -263,7 +457,7 @@ type DescribeRequest struct {
 
 func (x *DescribeRequest) Reset() {
 	*x = DescribeRequest{}
-	mi := &file_simulator_proto_msgTypes[4]
+	mi := &file_simulator_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -275,7 +469,7 @@ func (x *DescribeRequest) String() string {
 func (*DescribeRequest) ProtoMessage() {}
 
 func (x *DescribeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[4]
+	mi := &file_simulator_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -288,21 +482,22 @@ func (x *DescribeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DescribeRequest.ProtoReflect.Descriptor instead.
 func (*DescribeRequest) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{4}
+	return file_simulator_proto_rawDescGZIP(), []int{7}
 }
 
 type DescribeResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Parameters    []string               `protobuf:"bytes,1,rep,name=parameters,proto3" json:"parameters,omitempty"` // the order of theta; if empty, the config's
-	Summaries     []string               `protobuf:"bytes,2,rep,name=summaries,proto3" json:"summaries,omitempty"`   // may be empty
-	Batched       bool                   `protobuf:"varint,3,opt,name=batched,proto3" json:"batched,omitempty"`      // the plugin also takes blocks with a theta for each row
+	Parameters    []string               `protobuf:"bytes,1,rep,name=parameters,proto3" json:"parameters,omitempty"`                    // the order of theta; if empty, the config's
+	Summaries     []string               `protobuf:"bytes,2,rep,name=summaries,proto3" json:"summaries,omitempty"`                      // may be empty
+	Batched       bool                   `protobuf:"varint,3,opt,name=batched,proto3" json:"batched,omitempty"`                         // the plugin also takes blocks with a theta for each row
+	NamesLater    bool                   `protobuf:"varint,4,opt,name=names_later,json=namesLater,proto3" json:"names_later,omitempty"` // its answers to Simulate may name the summaries
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *DescribeResponse) Reset() {
 	*x = DescribeResponse{}
-	mi := &file_simulator_proto_msgTypes[5]
+	mi := &file_simulator_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -314,7 +509,7 @@ func (x *DescribeResponse) String() string {
 func (*DescribeResponse) ProtoMessage() {}
 
 func (x *DescribeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[5]
+	mi := &file_simulator_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -327,7 +522,7 @@ func (x *DescribeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DescribeResponse.ProtoReflect.Descriptor instead.
 func (*DescribeResponse) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{5}
+	return file_simulator_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *DescribeResponse) GetParameters() []string {
@@ -351,6 +546,13 @@ func (x *DescribeResponse) GetBatched() bool {
 	return false
 }
 
+func (x *DescribeResponse) GetNamesLater() bool {
+	if x != nil {
+		return x.NamesLater
+	}
+	return false
+}
+
 type Block struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One theta for all the rows or, only for a batched plugin, one for each row.
@@ -364,7 +566,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_simulator_proto_msgTypes[6]
+	mi := &file_simulator_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -376,7 +578,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[6]
+	mi := &file_simulator_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -389,7 +591,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{6}
+	return file_simulator_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Block) GetTheta() []byte {
@@ -426,7 +628,7 @@ type SimulateRequest struct {
 
 func (x *SimulateRequest) Reset() {
 	*x = SimulateRequest{}
-	mi := &file_simulator_proto_msgTypes[7]
+	mi := &file_simulator_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -438,7 +640,7 @@ func (x *SimulateRequest) String() string {
 func (*SimulateRequest) ProtoMessage() {}
 
 func (x *SimulateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[7]
+	mi := &file_simulator_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -451,7 +653,7 @@ func (x *SimulateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SimulateRequest.ProtoReflect.Descriptor instead.
 func (*SimulateRequest) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{7}
+	return file_simulator_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *SimulateRequest) GetBlocks() []*Block {
@@ -476,19 +678,21 @@ func (x *SimulateRequest) GetEnoughSeconds() float64 {
 }
 
 type SimulateResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Values        []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`                                  // the rows of every block, or of those before a failure or an early stop
-	Failure       string                 `protobuf:"bytes,2,opt,name=failure,proto3" json:"failure,omitempty"`                                // why the next block failed, such as a traceback
-	OtherWidth    *uint32                `protobuf:"varint,3,opt,name=other_width,json=otherWidth,proto3,oneof" json:"other_width,omitempty"` // set if a row did not have the expected width
-	SharedBytes   uint64                 `protobuf:"varint,4,opt,name=shared_bytes,json=sharedBytes,proto3" json:"shared_bytes,omitempty"`    // if not 0, the values are this many bytes at the start of shared_path
-	StoppedEarly  bool                   `protobuf:"varint,5,opt,name=stopped_early,json=stoppedEarly,proto3" json:"stopped_early,omitempty"` // the other blocks were left because enough_seconds had passed
+	state        protoimpl.MessageState `protogen:"open.v1"`
+	Values       []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`                                  // the rows of every block, or of those before a failure or an early stop
+	Failure      string                 `protobuf:"bytes,2,opt,name=failure,proto3" json:"failure,omitempty"`                                // why the next block failed, such as a traceback
+	OtherWidth   *uint32                `protobuf:"varint,3,opt,name=other_width,json=otherWidth,proto3,oneof" json:"other_width,omitempty"` // set if a row did not have the expected width
+	SharedBytes  uint64                 `protobuf:"varint,4,opt,name=shared_bytes,json=sharedBytes,proto3" json:"shared_bytes,omitempty"`    // if not 0, the values are this many bytes at the start of shared_path
+	StoppedEarly bool                   `protobuf:"varint,5,opt,name=stopped_early,json=stoppedEarly,proto3" json:"stopped_early,omitempty"` // the other blocks were left because enough_seconds had passed
+	// If not empty, the names of the values in each row, in this reply and the later ones from this process.
+	Summaries     []string `protobuf:"bytes,6,rep,name=summaries,proto3" json:"summaries,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SimulateResponse) Reset() {
 	*x = SimulateResponse{}
-	mi := &file_simulator_proto_msgTypes[8]
+	mi := &file_simulator_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -500,7 +704,7 @@ func (x *SimulateResponse) String() string {
 func (*SimulateResponse) ProtoMessage() {}
 
 func (x *SimulateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_simulator_proto_msgTypes[8]
+	mi := &file_simulator_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -513,7 +717,7 @@ func (x *SimulateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SimulateResponse.ProtoReflect.Descriptor instead.
 func (*SimulateResponse) Descriptor() ([]byte, []int) {
-	return file_simulator_proto_rawDescGZIP(), []int{8}
+	return file_simulator_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SimulateResponse) GetValues() []byte {
@@ -551,6 +755,13 @@ func (x *SimulateResponse) GetStoppedEarly() bool {
 	return false
 }
 
+func (x *SimulateResponse) GetSummaries() []string {
+	if x != nil {
+		return x.Summaries
+	}
+	return nil
+}
+
 var File_simulator_proto protoreflect.FileDescriptor
 
 const file_simulator_proto_rawDesc = "" +
@@ -563,7 +774,20 @@ const file_simulator_proto_rawDesc = "" +
 	"parameters\x12\x1f\n" +
 	"\vshared_path\x18\x03 \x01(\tR\n" +
 	"sharedPath\"\x13\n" +
-	"\x11ConfigureResponse\"\xa0\x01\n" +
+	"\x11ConfigureResponse\"6\n" +
+	"\n" +
+	"TryRequest\x12\x14\n" +
+	"\x05theta\x18\x01 \x01(\fR\x05theta\x12\x12\n" +
+	"\x04seed\x18\x02 \x01(\x06R\x04seed\"k\n" +
+	"\vTryResponse\x12\x14\n" +
+	"\x05shape\x18\x01 \x03(\x04R\x05shape\x12\x18\n" +
+	"\acolumns\x18\x02 \x03(\tR\acolumns\x12\x12\n" +
+	"\x04flat\x18\x03 \x01(\bR\x04flat\x12\x18\n" +
+	"\afailure\x18\x04 \x01(\tR\afailure\"H\n" +
+	"\x06Column\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
+	"\x06values\x18\x02 \x01(\fR\x06values\x12\x12\n" +
+	"\x04text\x18\x03 \x03(\tR\x04text\"\xd5\x01\n" +
 	"\x10SummariseRequest\x12\x12\n" +
 	"\x04path\x18\x01 \x01(\tR\x04path\x12\x12\n" +
 	"\x04rows\x18\x02 \x01(\rR\x04rows\x12\x12\n" +
@@ -572,16 +796,19 @@ const file_simulator_proto_rawDesc = "" +
 	"\acolumns\x18\x05 \x03(\tR\acolumns\x12\x1e\n" +
 	"\n" +
 	"unreadable\x18\x06 \x01(\tR\n" +
-	"unreadable\"+\n" +
+	"unreadable\x123\n" +
+	"\x05frame\x18\a \x03(\v2\x1d.synthlik.simulator.v1.ColumnR\x05frame\"+\n" +
 	"\x11SummariseResponse\x12\x16\n" +
 	"\x06values\x18\x01 \x01(\fR\x06values\"\x11\n" +
-	"\x0fDescribeRequest\"j\n" +
+	"\x0fDescribeRequest\"\x8b\x01\n" +
 	"\x10DescribeResponse\x12\x1e\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\tR\n" +
 	"parameters\x12\x1c\n" +
 	"\tsummaries\x18\x02 \x03(\tR\tsummaries\x12\x18\n" +
-	"\abatched\x18\x03 \x01(\bR\abatched\"E\n" +
+	"\abatched\x18\x03 \x01(\bR\abatched\x12\x1f\n" +
+	"\vnames_later\x18\x04 \x01(\bR\n" +
+	"namesLater\"E\n" +
 	"\x05Block\x12\x14\n" +
 	"\x05theta\x18\x01 \x01(\fR\x05theta\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x06R\x04seed\x12\x12\n" +
@@ -589,17 +816,19 @@ const file_simulator_proto_rawDesc = "" +
 	"\x0fSimulateRequest\x124\n" +
 	"\x06blocks\x18\x01 \x03(\v2\x1c.synthlik.simulator.v1.BlockR\x06blocks\x12\x14\n" +
 	"\x05width\x18\x02 \x01(\rR\x05width\x12%\n" +
-	"\x0eenough_seconds\x18\x03 \x01(\x01R\renoughSeconds\"\xc2\x01\n" +
+	"\x0eenough_seconds\x18\x03 \x01(\x01R\renoughSeconds\"\xe0\x01\n" +
 	"\x10SimulateResponse\x12\x16\n" +
 	"\x06values\x18\x01 \x01(\fR\x06values\x12\x18\n" +
 	"\afailure\x18\x02 \x01(\tR\afailure\x12$\n" +
 	"\vother_width\x18\x03 \x01(\rH\x00R\n" +
 	"otherWidth\x88\x01\x01\x12!\n" +
 	"\fshared_bytes\x18\x04 \x01(\x04R\vsharedBytes\x12#\n" +
-	"\rstopped_early\x18\x05 \x01(\bR\fstoppedEarlyB\x0e\n" +
-	"\f_other_width2\x85\x03\n" +
+	"\rstopped_early\x18\x05 \x01(\bR\fstoppedEarly\x12\x1c\n" +
+	"\tsummaries\x18\x06 \x03(\tR\tsummariesB\x0e\n" +
+	"\f_other_width2\xd3\x03\n" +
 	"\tSimulator\x12^\n" +
-	"\tConfigure\x12'.synthlik.simulator.v1.ConfigureRequest\x1a(.synthlik.simulator.v1.ConfigureResponse\x12^\n" +
+	"\tConfigure\x12'.synthlik.simulator.v1.ConfigureRequest\x1a(.synthlik.simulator.v1.ConfigureResponse\x12L\n" +
+	"\x03Try\x12!.synthlik.simulator.v1.TryRequest\x1a\".synthlik.simulator.v1.TryResponse\x12^\n" +
 	"\tSummarise\x12'.synthlik.simulator.v1.SummariseRequest\x1a(.synthlik.simulator.v1.SummariseResponse\x12[\n" +
 	"\bDescribe\x12&.synthlik.simulator.v1.DescribeRequest\x1a'.synthlik.simulator.v1.DescribeResponse\x12[\n" +
 	"\bSimulate\x12&.synthlik.simulator.v1.SimulateRequest\x1a'.synthlik.simulator.v1.SimulateResponseB,Z*github.com/synthlik/synthlik/internal/wireb\x06proto3"
@@ -616,33 +845,39 @@ func file_simulator_proto_rawDescGZIP() []byte {
 	return file_simulator_proto_rawDescData
 }
 
-var file_simulator_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_simulator_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_simulator_proto_goTypes = []any{
 	(*ConfigureRequest)(nil),  // 0: synthlik.simulator.v1.ConfigureRequest
 	(*ConfigureResponse)(nil), // 1: synthlik.simulator.v1.ConfigureResponse
-	(*SummariseRequest)(nil),  // 2: synthlik.simulator.v1.SummariseRequest
-	(*SummariseResponse)(nil), // 3: synthlik.simulator.v1.SummariseResponse
-	(*DescribeRequest)(nil),   // 4: synthlik.simulator.v1.DescribeRequest
-	(*DescribeResponse)(nil),  // 5: synthlik.simulator.v1.DescribeResponse
-	(*Block)(nil),             // 6: synthlik.simulator.v1.Block
-	(*SimulateRequest)(nil),   // 7: synthlik.simulator.v1.SimulateRequest
-	(*SimulateResponse)(nil),  // 8: synthlik.simulator.v1.SimulateResponse
+	(*TryRequest)(nil),        // 2: synthlik.simulator.v1.TryRequest
+	(*TryResponse)(nil),       // 3: synthlik.simulator.v1.TryResponse
+	(*Column)(nil),            // 4: synthlik.simulator.v1.Column
+	(*SummariseRequest)(nil),  // 5: synthlik.simulator.v1.SummariseRequest
+	(*SummariseResponse)(nil), // 6: synthlik.simulator.v1.SummariseResponse
+	(*DescribeRequest)(nil),   // 7: synthlik.simulator.v1.DescribeRequest
+	(*DescribeResponse)(nil),  // 8: synthlik.simulator.v1.DescribeResponse
+	(*Block)(nil),             // 9: synthlik.simulator.v1.Block
+	(*SimulateRequest)(nil),   // 10: synthlik.simulator.v1.SimulateRequest
+	(*SimulateResponse)(nil),  // 11: synthlik.simulator.v1.SimulateResponse
 }
 var file_simulator_proto_depIdxs = []int32{
-	6, // 0: synthlik.simulator.v1.SimulateRequest.blocks:type_name -> synthlik.simulator.v1.Block
-	0, // 1: synthlik.simulator.v1.Simulator.Configure:input_type -> synthlik.simulator.v1.ConfigureRequest
-	2, // 2: synthlik.simulator.v1.Simulator.Summarise:input_type -> synthlik.simulator.v1.SummariseRequest
-	4, // 3: synthlik.simulator.v1.Simulator.Describe:input_type -> synthlik.simulator.v1.DescribeRequest
-	7, // 4: synthlik.simulator.v1.Simulator.Simulate:input_type -> synthlik.simulator.v1.SimulateRequest
-	1, // 5: synthlik.simulator.v1.Simulator.Configure:output_type -> synthlik.simulator.v1.ConfigureResponse
-	3, // 6: synthlik.simulator.v1.Simulator.Summarise:output_type -> synthlik.simulator.v1.SummariseResponse
-	5, // 7: synthlik.simulator.v1.Simulator.Describe:output_type -> synthlik.simulator.v1.DescribeResponse
-	8, // 8: synthlik.simulator.v1.Simulator.Simulate:output_type -> synthlik.simulator.v1.SimulateResponse
-	5, // [5:9] is the sub-list for method output_type
-	1, // [1:5] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	4,  // 0: synthlik.simulator.v1.SummariseRequest.frame:type_name -> synthlik.simulator.v1.Column
+	9,  // 1: synthlik.simulator.v1.SimulateRequest.blocks:type_name -> synthlik.simulator.v1.Block
+	0,  // 2: synthlik.simulator.v1.Simulator.Configure:input_type -> synthlik.simulator.v1.ConfigureRequest
+	2,  // 3: synthlik.simulator.v1.Simulator.Try:input_type -> synthlik.simulator.v1.TryRequest
+	5,  // 4: synthlik.simulator.v1.Simulator.Summarise:input_type -> synthlik.simulator.v1.SummariseRequest
+	7,  // 5: synthlik.simulator.v1.Simulator.Describe:input_type -> synthlik.simulator.v1.DescribeRequest
+	10, // 6: synthlik.simulator.v1.Simulator.Simulate:input_type -> synthlik.simulator.v1.SimulateRequest
+	1,  // 7: synthlik.simulator.v1.Simulator.Configure:output_type -> synthlik.simulator.v1.ConfigureResponse
+	3,  // 8: synthlik.simulator.v1.Simulator.Try:output_type -> synthlik.simulator.v1.TryResponse
+	6,  // 9: synthlik.simulator.v1.Simulator.Summarise:output_type -> synthlik.simulator.v1.SummariseResponse
+	8,  // 10: synthlik.simulator.v1.Simulator.Describe:output_type -> synthlik.simulator.v1.DescribeResponse
+	11, // 11: synthlik.simulator.v1.Simulator.Simulate:output_type -> synthlik.simulator.v1.SimulateResponse
+	7,  // [7:12] is the sub-list for method output_type
+	2,  // [2:7] is the sub-list for method input_type
+	2,  // [2:2] is the sub-list for extension type_name
+	2,  // [2:2] is the sub-list for extension extendee
+	0,  // [0:2] is the sub-list for field type_name
 }
 
 func init() { file_simulator_proto_init() }
@@ -650,14 +885,14 @@ func file_simulator_proto_init() {
 	if File_simulator_proto != nil {
 		return
 	}
-	file_simulator_proto_msgTypes[8].OneofWrappers = []any{}
+	file_simulator_proto_msgTypes[11].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_simulator_proto_rawDesc), len(file_simulator_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -1,9 +1,10 @@
 // Version 1 of the protocol between Synthlik and a simulator plugin.
 //
 // A plugin is a hashicorp/go-plugin gRPC process with application protocol 1 and
-// the cookie SYNTHLIK_PLUGIN=simulator. The host calls Configure, then Summarise if
-// there is raw data, then Describe, then Simulate any number of times, one call at a
-// time. Every `bytes` field holds little-endian 64-bit floats, row by row.
+// the cookie SYNTHLIK_PLUGIN=simulator. The host calls Configure, then Try and Summarise
+// if there is raw data, then Describe, then Simulate any number of times, one call at a
+// time. A plugin need not implement Try. Every `bytes` field holds little-endian 64-bit
+// floats, row by row.
 //
 // The status INVALID_ARGUMENT reports a fault in the config or the data, and
 // FAILED_PRECONDITION a fault in the plugin that a retry cannot mend.
@@ -30,6 +31,7 @@ const _ = grpc.SupportPackageIsVersion9
 
 const (
 	Simulator_Configure_FullMethodName = "/synthlik.simulator.v1.Simulator/Configure"
+	Simulator_Try_FullMethodName       = "/synthlik.simulator.v1.Simulator/Try"
 	Simulator_Summarise_FullMethodName = "/synthlik.simulator.v1.Simulator/Summarise"
 	Simulator_Describe_FullMethodName  = "/synthlik.simulator.v1.Simulator/Describe"
 	Simulator_Simulate_FullMethodName  = "/synthlik.simulator.v1.Simulator/Simulate"
@@ -40,6 +42,7 @@ const (
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 type SimulatorClient interface {
 	Configure(ctx context.Context, in *ConfigureRequest, opts ...grpc.CallOption) (*ConfigureResponse, error)
+	Try(ctx context.Context, in *TryRequest, opts ...grpc.CallOption) (*TryResponse, error)
 	Summarise(ctx context.Context, in *SummariseRequest, opts ...grpc.CallOption) (*SummariseResponse, error)
 	Describe(ctx context.Context, in *DescribeRequest, opts ...grpc.CallOption) (*DescribeResponse, error)
 	Simulate(ctx context.Context, in *SimulateRequest, opts ...grpc.CallOption) (*SimulateResponse, error)
@@ -57,6 +60,16 @@ func (c *simulatorClient) Configure(ctx context.Context, in *ConfigureRequest, o
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(ConfigureResponse)
 	err := c.cc.Invoke(ctx, Simulator_Configure_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *simulatorClient) Try(ctx context.Context, in *TryRequest, opts ...grpc.CallOption) (*TryResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(TryResponse)
+	err := c.cc.Invoke(ctx, Simulator_Try_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -98,6 +111,7 @@ func (c *simulatorClient) Simulate(ctx context.Context, in *SimulateRequest, opt
 // for forward compatibility.
 type SimulatorServer interface {
 	Configure(context.Context, *ConfigureRequest) (*ConfigureResponse, error)
+	Try(context.Context, *TryRequest) (*TryResponse, error)
 	Summarise(context.Context, *SummariseRequest) (*SummariseResponse, error)
 	Describe(context.Context, *DescribeRequest) (*DescribeResponse, error)
 	Simulate(context.Context, *SimulateRequest) (*SimulateResponse, error)
@@ -113,6 +127,9 @@ type UnimplementedSimulatorServer struct{}
 
 func (UnimplementedSimulatorServer) Configure(context.Context, *ConfigureRequest) (*ConfigureResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Configure not implemented")
+}
+func (UnimplementedSimulatorServer) Try(context.Context, *TryRequest) (*TryResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Try not implemented")
 }
 func (UnimplementedSimulatorServer) Summarise(context.Context, *SummariseRequest) (*SummariseResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Summarise not implemented")
@@ -158,6 +175,24 @@ func _Simulator_Configure_Handler(srv interface{}, ctx context.Context, dec func
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(SimulatorServer).Configure(ctx, req.(*ConfigureRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Simulator_Try_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(TryRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SimulatorServer).Try(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Simulator_Try_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SimulatorServer).Try(ctx, req.(*TryRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -226,6 +261,10 @@ var Simulator_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Configure",
 			Handler:    _Simulator_Configure_Handler,
+		},
+		{
+			MethodName: "Try",
+			Handler:    _Simulator_Try_Handler,
 		},
 		{
 			MethodName: "Summarise",

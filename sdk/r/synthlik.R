@@ -4,10 +4,170 @@
 #   synthlik_serve(simulate, summarise)
 #
 # simulate(theta) returns one simulated data set, using R's own random numbers, which
-# are seeded for it. summarise(data) reduces a data set, simulated or observed, to a
-# numeric vector; without it a data set is its own summaries. `parameters` names the
-# elements of theta, in the config's order. Return NA for an invalid simulation.
+# are seeded for it. theta is a vector with the config's names, in the config's order or
+# else in that of `parameters`. Return NA for an invalid simulation.
+#
+# summarise(data) reduces a data set, simulated or observed, to numbers: a vector, a list or
+# a data frame of one row, whose names become the summaries'. Without it a data set is its
+# own summaries. If a simulated data set has named columns, the observed table arrives in the
+# same form, with its columns matched by name. Otherwise it arrives as a vector or a matrix.
 synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
+  configured <- strsplit(Sys.getenv("SYNTHLIK_PARAMETERS"), "\t", fixed = TRUE)[[1]]
+  if (length(configured) == 0) configured <- parameters # it is being run by hand
+  if (is.null(parameters)) parameters <- configured
+  .synthlik$check_parameters(parameters, configured)
+  places <- match(parameters, configured)
+
+  source_text <- c(deparse(simulate), deparse(summarise))
+  tidy <- function(labels) .synthlik$tidy_names(labels, parameters, source_text)
+  as_lines <- .synthlik$line_writer(tidy)
+  summaries_of <- function(data) .synthlik$as_row(summarise(data))
+
+  # The fields of a request are its verb, the seed, the number of rows and then theta.
+  begin_block <- function(fields) {
+    set.seed(as.integer(fields[2]))
+    theta <- as.double(fields[-(1:3)])
+    if (is.null(parameters)) theta else structure(theta[places], names = parameters)
+  }
+
+  answer_simulate <- function(fields) {
+    theta <- begin_block(fields)
+    as_lines(lapply(seq_len(as.integer(fields[3])), function(i) summaries_of(simulate(theta))))
+  }
+
+  # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
+  offer_trials <- Sys.getenv("SYNTHLIK_TRIALS") != ""
+  specimen <- NULL
+
+  answer_trial <- function(fields) {
+    data <- tryCatch(simulate(begin_block(fields)), error = identity)
+    if (inherits(data, "error")) return(c(.synthlik$mark("failure", conditionMessage(data)), "NA"))
+    shape <- .synthlik$shape_of(data)
+    if (is.null(shape)) return("NA")
+    if (is.vector(data, "numeric") && !is.null(.synthlik$columns_of(data))) names(data) <- tidy(names(data))
+    specimen <<- data
+    columns <- names(.synthlik$columns_of(data))
+    c(if (!is.null(columns)) .synthlik$mark("columns", columns), paste(shape, collapse = " "))
+  }
+
+  answer_summarise <- function() {
+    if (!offer_trials) return(as_lines(list(summaries_of(.synthlik$read_matrix()))))
+    offer_trials <<- FALSE
+    c("#trials", "NA")
+  }
+
+  answer <- function(request) {
+    fields <- strsplit(request, " ", fixed = TRUE)[[1]]
+    switch(fields[1],
+      summarise = answer_summarise(),
+      trial = answer_trial(fields),
+      frame = as_lines(list(summaries_of(.synthlik$read_frame(sub("^frame ", "", request), specimen)))),
+      answer_simulate(fields)
+    )
+  }
+
+  warned <- NULL
+  keep_warning <- .synthlik$warning_handler(function(line) warned <<- c(warned, line))
+  input <- file("stdin", open = "r")
+  while (length(request <- readLines(input, n = 1)) > 0) {
+    sink(stderr()) # what the model prints goes to the log
+    lines <- withCallingHandlers(answer(request), warning = keep_warning)
+    sink()
+    .synthlik$send(c(warned, lines))
+    warned <- NULL
+  }
+}
+
+# The helper's own functions are kept here, so that they cannot clash with the model's.
+.synthlik <- local({
+  # Talking to the host ----
+
+  # A program that the model runs prints to the same output, and may not end its last line.
+  # So an answer starts on a new line, and has a tag that the host tells it by.
+  send <- function(lines) {
+    writeLines(c("", paste0("#synthlik ", lines)), useBytes = TRUE)
+    flush(stdout())
+  }
+
+  mark <- function(kind, fields) {
+    paste(c(paste0("#", kind), gsub("[\t\r\n]+", " ", enc2utf8(fields))), collapse = "\t")
+  }
+
+  # R keeps its warnings until a script ends, which this one does not. Returns a handler that
+  # logs each different warning as it occurs, and passes keep the line that tells the host of it.
+  warning_handler <- function(keep, most = 100) {
+    seen <- character()
+    function(condition) {
+      if (getOption("warn") < 0 || getOption("warn") > 1) return() # the model ignores them, or makes them errors
+      text <- conditionMessage(condition)
+      if (length(seen) < most && !text %in% seen) {
+        seen <<- c(seen, text)
+        call <- conditionCall(condition)
+        if (!is.null(call)) text <- paste0(text, ", in ", deparse(call, nlines = 1))
+        cat("Warning:", text, "\n", file = stderr()) # in case the model fails before it answers
+        keep(mark("warning", text))
+      }
+      if (!is.null(findRestart("muffleWarning"))) invokeRestart("muffleWarning")
+    }
+  }
+
+  check_parameters <- function(declared, configured) {
+    if (setequal(declared, configured) && !anyDuplicated(declared)) return()
+    send(mark("invalid", sprintf(
+      "parameters: the config has %s, but synthlik_serve was given %s; give both the same names, in any order",
+      toString(configured), toString(declared)
+    )))
+    quit(status = 1)
+  }
+
+  # Summaries ----
+
+  as_row <- function(summaries) {
+    if (is.null(dim(summaries))) return(unlist(summaries))
+    if (is.data.frame(summaries)) {
+      named_column <- ncol(summaries) == 1 && is.character(attr(summaries, "row.names"))
+      return(if (named_column) structure(summaries[[1]], names = rownames(summaries)) else unlist(summaries))
+    }
+    if (length(dim(summaries)) > 1) summaries <- drop(summaries) # which keeps the names of a row or a column
+    unlist(summaries)
+  }
+
+  # R carries theta's names through arithmetic, so c(mean = theta["mu"] + e) is named mean.mu. Such
+  # an ending is dropped, unless the model's source spells it out. Names that repeat are no names.
+  tidy_names <- function(labels, parameters, source_text) {
+    labels[is.na(labels)] <- ""
+    for (ending in paste0(".", parameters)) {
+      for (j in which(endsWith(labels, ending))) {
+        spelt_out <- any(grepl(labels[j], source_text, fixed = TRUE))
+        shorter <- substr(labels[j], 1, nchar(labels[j]) - nchar(ending))
+        if (!spelt_out && !shorter %in% labels) labels[j] <- shorter
+      }
+    }
+    if (any(labels == "")) labels[labels %in% parameters] <- ""
+    if (all(labels == "")) return(NULL)
+    labels[labels == ""] <- paste0("s", which(labels == ""))
+    if (anyDuplicated(labels)) NULL else labels
+  }
+
+  # Returns a function that turns rows into lines, with a line of names before any row whose names are new.
+  line_writer <- function(tidy) {
+    latest <- NULL
+    heading <- function(row) {
+      if (is.null(names(row)) || identical(names(row), latest)) return(NULL)
+      latest <<- names(row)
+      labels <- tidy(latest)
+      if (!is.null(labels)) mark("summaries", labels)
+    }
+    function(rows) {
+      # The emulator asks for one row at each theta, and as_block would then take longer than a quick model.
+      if (length(rows) == 1) return(c(heading(rows[[1]]), as_line(rows[[1]])))
+      width <- length(rows[[1]])
+      alike <- width > 0 && all(lengths(rows) == width) && length(unique(lapply(rows, names))) == 1
+      if (alike) return(c(heading(rows[[1]]), as_block(rows, width)))
+      unlist(lapply(rows, function(row) c(heading(row), as_line(row))))
+    }
+  }
+
   # Hexadecimal is exact, and faster than decimal.
   as_line <- function(row) {
     if (length(row) == 0) stop("simulate or summarise returned nothing", call. = FALSE)
@@ -16,9 +176,7 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
 
   # For many rows, making a string of each number is slower than most models,
   # so one sprintf writes up to 99 columns at once, which is its limit.
-  as_lines <- function(rows) {
-    width <- length(rows[[1]])
-    if (width == 0 || any(lengths(rows) != width)) return(vapply(rows, as_line, ""))
+  as_block <- function(rows, width) {
     values <- matrix(as.double(unlist(rows, use.names = FALSE)), nrow = width)
     pieces <- lapply(seq.int(1, width, 99), function(first) {
       columns <- lapply(first:min(first + 98, width), function(j) values[j, ])
@@ -27,34 +185,78 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     do.call(paste0, pieces)
   }
 
-  answer_simulate <- function(fields) {
-    set.seed(as.integer(fields[2]))
-    theta <- as.double(fields[-(1:3)])
-    names(theta) <- parameters
-    # The emulator asks for one row at each theta, and as_lines would then take longer than a quick model.
-    if (fields[3] == "1") return(as_line(unlist(summarise(simulate(theta)))))
-    as_lines(lapply(seq_len(as.integer(fields[3])), function(i) unlist(summarise(simulate(theta)))))
+  # Data sets ----
+
+  # Returns a data set's columns as a named list, or NULL unless they all have names of their own.
+  columns_of <- function(data) {
+    labels <- if (is.matrix(data)) colnames(data) else names(data)
+    if (is.null(labels) || anyNA(labels) || any(labels == "") || anyDuplicated(labels)) return(NULL)
+    columns <- if (is.matrix(data)) lapply(labels, function(name) data[, name]) else as.list(data)
+    structure(columns, names = labels)
+  }
+
+  # With named columns the shape is the number of rows. It is NULL for an invalid data set, or one that is no array.
+  shape_of <- function(data) {
+    columns <- columns_of(data)
+    if (!is.null(columns)) return(max(vapply(columns, NROW, 0L)))
+    if (!is.atomic(data) || all(is.na(data))) return(NULL)
+    if (is.null(dim(data))) length(data) else dim(data)
   }
 
   # The host has already read the user's file, in whatever form, into plain CSV.
-  answer_summarise <- function() {
+  read_matrix <- function() {
     path <- Sys.getenv("SYNTHLIK_DATA")
     if (path == "") stop(Sys.getenv("SYNTHLIK_DATA_ERROR"), call. = FALSE)
     data <- unname(as.matrix(utils::read.csv(path, header = FALSE, colClasses = "double")))
     data[is.nan(data)] <- NA
-    summaries <- unlist(summarise(drop(data)))
-    labels <- names(summaries)
-    named <- !is.null(labels) && all(nzchar(labels)) && !anyDuplicated(labels)
-    c(if (named) paste(c("#summaries", labels), collapse = "\t"), as_line(summaries))
+    drop(data)
   }
 
-  input <- file("stdin", open = "r")
-  while (length(request <- readLines(input, n = 1)) > 0) {
-    fields <- strsplit(request, " ", fixed = TRUE)[[1]]
-    sink(stderr()) # what the model prints must not pass for an answer
-    answer <- if (fields[1] == "summarise") answer_summarise() else answer_simulate(fields)
-    sink()
-    writeLines(answer)
-    flush(stdout())
+  # The host has matched the columns to the specimen's. The file's first two rows are their names and classes.
+  read_frame <- function(path, specimen) {
+    cells <- utils::read.csv(
+      path, header = FALSE, colClasses = "character", na.strings = "", blank.lines.skip = FALSE, encoding = "UTF-8"
+    )
+    simulated <- columns_of(specimen)
+    labels <- unlist(cells[1, ], use.names = FALSE)
+    columns <- lapply(seq_along(cells), function(j) {
+      values <- as.vector(cells[-(1:2), j], mode = cells[2, j])
+      values[is.nan(values)] <- NA
+      with_type_of(simulated[[labels[j]]], values, labels[j])
+    })
+    in_form_of(specimen, structure(columns, names = labels))
   }
-}
+
+  # Gives an observed column the type of the simulated one, where that loses nothing.
+  with_type_of <- function(simulated, values, name) {
+    if (is.factor(simulated)) {
+      levels <- union(levels(simulated), sort(values))
+      return(factor(values, levels = levels, ordered = is.ordered(simulated)))
+    }
+    if (is.character(simulated)) return(as.character(values))
+    if (is.logical(simulated) && all(values %in% c(0, 1, NA))) return(as.logical(as.double(values)))
+    if (!inherits(simulated, c("Date", "POSIXct")) || !is.character(values)) return(values)
+    if (!all(is.na(values) | grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}", values))) {
+      stop("write the dates in column ", name, " as 2024-03-01, so that day and month cannot be confused", call. = FALSE)
+    }
+    if (inherits(simulated, "Date")) return(as.Date(values))
+    zone <- c(attr(simulated, "tzone"), "")[1]
+    do.call(c, lapply(sub("T", " ", values), as.POSIXct, tz = zone)) # one by one, since some may have no time of day
+  }
+
+  in_form_of <- function(specimen, columns) {
+    if (is.data.frame(specimen)) {
+      return(structure(columns, class = class(specimen), row.names = seq_along(columns[[1]])))
+    }
+    if (is.list(specimen)) return(structure(columns, class = oldClass(specimen)))
+    if (!is.matrix(specimen)) return(unlist(columns))
+    data <- do.call(cbind, columns)
+    if (!stats::is.ts(specimen)) return(data)
+    stats::ts(data, start = stats::start(specimen), frequency = stats::frequency(specimen))
+  }
+
+  environment()
+})
+
+# From here on, nothing that the model's own script prints can pass for an answer.
+if (Sys.getenv("SYNTHLIK_PARAMETERS") != "") .synthlik$send("")

@@ -39,6 +39,7 @@ type Config struct {
 type Observed struct {
 	Data      string        `key:"data" doc:"a file of raw data, which the simulator summarises"`
 	Summaries string        `key:"summaries" doc:"a file with the summaries themselves, as one row or column"`
+	Columns   []string      `key:"columns" doc:"the file's columns to use, by name and in this order; by default all"`
 	Format    *table.Format `key:"format" doc:"settles what the file leaves open"`
 }
 

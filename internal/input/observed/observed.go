@@ -26,6 +26,7 @@ type Observation struct {
 	Values     []float64 // nil if the config has no data
 	Digest     string    // of the data's numbers, however they were written
 	ByPosition bool      // the file of summaries has no names of its own
+	FromFile   bool      // the simulator has none, so the names are the file's, in its order
 
 	All     []string // the names of all the simulator's summaries, with the excluded ones
 	Columns []int    // where each summary in use is among them
@@ -44,11 +45,11 @@ func Match(c *config.Config, raw Raw, simulator core.Description, width int, log
 	path, key := c.Observed.File()
 	hasData := *path != ""
 
-	all := &Observation{Names: simulator.Summaries, Values: simulator.Observed, Digest: raw.Digest}
+	all := raw.summaries(simulator)
 	if c.Observed.Summaries != "" {
 		var err error
 		if all, err = readSummaries(c, simulator.Summaries, width, log); err != nil {
-			return nil, core.Under(key, err)
+			return nil, underKey(key, err)
 		}
 	}
 	if !hasData {
@@ -78,7 +79,7 @@ func (o *Observation) without(exclude []any) (*Observation, error) {
 	if err != nil {
 		return nil, err
 	}
-	rest := &Observation{Digest: o.Digest, ByPosition: o.ByPosition, All: o.Names}
+	rest := &Observation{Digest: o.Digest, ByPosition: o.ByPosition, FromFile: o.FromFile, All: o.Names}
 	for j, name := range o.Names {
 		if slices.Contains(excluded, j) {
 			continue
@@ -93,6 +94,20 @@ func (o *Observation) without(exclude []any) (*Observation, error) {
 		return nil, core.Invalid("", "leaves no summary; keep at least one")
 	}
 	return rest, nil
+}
+
+// PositionNote says that values were matched by position when only one side had names. Otherwise it is "".
+func (o *Observation) PositionNote() string {
+	listed := names.Phrase("summary", "summaries", o.All)
+	switch {
+	case len(o.All) < 2 || names.Automatic(o.All):
+		return ""
+	case o.ByPosition:
+		return "The observed summaries have no names, so they are matched by position to the " + listed + "."
+	case o.FromFile:
+		return "The simulations' summaries have no names, so they are matched by position to the observed " + listed + "."
+	}
+	return ""
 }
 
 // missing returns the names of the summaries whose values are not finite.

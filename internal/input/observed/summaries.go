@@ -51,6 +51,10 @@ func readSummaries(c *config.Config, declared []string, width int, log *slog.Log
 	if err != nil {
 		return nil, fmt.Errorf("%s %w; raw data goes in observed.data", path, err)
 	}
+	textIsLabels := len(t.Text) == 1 && slices.Equal(labels, t.Text[0].Cells)
+	if !textIsLabels {
+		AnnounceText(t, path, log)
+	}
 	o := &Observation{Names: declared, Values: values, Digest: digestNumbers(values)}
 
 	isDeclared := func(label string) bool { return slices.Contains(declared, label) }
@@ -63,7 +67,7 @@ func readSummaries(c *config.Config, declared []string, width int, log *slog.Log
 	}
 	if len(declared) == 0 {
 		if len(labels) == width {
-			o.Names = labels
+			o.Names, o.FromFile = labels, true
 		}
 		return o, nil
 	}

@@ -47,6 +47,9 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 		finding, _, _ := strings.Cut(note, " (format option")
 		t.Notes = append(t.Notes, finding)
 	}
+	if leftOut := file.LeftOut(); leftOut != "" {
+		t.note("%s", leftOut)
+	}
 	if err := t.checkHeader(joint.Names()); err != nil {
 		return nil, err
 	}

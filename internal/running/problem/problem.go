@@ -22,13 +22,11 @@ import (
 type Options struct {
 	Workers int          // 0 is one per core
 	Log     *slog.Logger // may be nil
-	// Meter, if not nil, follows the simulations.
-	Meter *simulate.Meter
 	// Probe, if not nil, is the θ at which to learn the number of summaries.
 	Probe []float64
 	// Width, if not 0, is the number of summaries, which then takes no simulation to learn.
 	Width int
-	// TrustObserved takes that number from the observed data, if it can be told from them.
+	// TrustObserved takes that number from the observed data, if it can be told from them and no names need matching.
 	TrustObserved bool
 	// Summaries names the summaries if the simulator does not, provided that it gives that many.
 	Summaries []string
@@ -84,9 +82,6 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Problem, error) {
 		copies = 1
 	}
 	p.Runner = simulate.NewRunner(c, joint, copies, p.pool, o.Log)
-	if o.Meter != nil {
-		p.Runner.Meter = o.Meter
-	}
 	if err := p.start(ctx, o); err != nil {
 		p.Close()
 		return nil, err
@@ -99,51 +94,21 @@ func (p *Problem) start(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	description, err := p.describe(ctx, raw.Data, o)
+	description, err := p.describe(ctx, &raw, o)
 	if err != nil {
 		return err
 	}
 	if p.Observation, err = observed.Match(p.Config, raw, description, p.Runner.Width, p.Log); err != nil {
 		return err
 	}
+	if !o.NoSimulations {
+		p.settleOrder(o)
+	}
 	p.Scheduler = simulate.NewScheduler(p.Config, p.Runner, p.Observation, p.Ledger)
 	if o.Relay != nil && !o.NoSimulations {
 		p.Runner.Relay, err = o.Relay(ctx, p)
 	}
 	return err
-}
-
-// describe starts the simulator if it is needed, and sets the runner's width.
-func (p *Problem) describe(ctx context.Context, data *core.Data, o Options) (core.Description, error) {
-	runner := p.Runner
-	if o.NoSimulations && data == nil {
-		runner.Simulator = nil // so that it is not closed
-		runner.Width = len(o.Summaries)
-		return core.Description{Summaries: o.Summaries}, nil
-	}
-	description, err := runner.Start(ctx, data)
-	if err != nil || runner.Width > 0 {
-		return description, err
-	}
-	guess := len(description.Observed)
-	if guess == 0 {
-		guess = observed.Width(p.Config)
-	}
-	switch {
-	case o.Width > 0:
-		runner.Width = o.Width
-	case o.NoSimulations, o.TrustObserved && guess > 0:
-		runner.Width = guess
-	default:
-		if err := runner.LearnWidth(ctx, o.Probe, guess); err != nil {
-			return core.Description{}, err
-		}
-		p.Ledger.Counts.Simulations++
-	}
-	if len(o.Summaries) == runner.Width {
-		description.Summaries = o.Summaries
-	}
-	return description, nil
 }
 
 // Another returns a problem with another config, no observed values and nothing spent.

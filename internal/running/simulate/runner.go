@@ -6,7 +6,6 @@ package simulate
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -32,7 +31,6 @@ type Runner struct {
 	Batched   bool           // a block may have a θ for each of its rows
 	// Relay, if it is set, is given the blocks in place of the simulator, and is closed with it.
 	Relay core.Dispatcher
-	Meter *Meter // it may be replaced before the first simulation
 
 	config *config.Config
 	prior  *prior.Joint
@@ -41,8 +39,6 @@ type Runner struct {
 	order  []int // where each of the simulator's parameters is among the config's
 	singly bool  // the simulator wants a seed for each simulation
 	local  localWork
-
-	afterCall func() // if it is set, run calls it each time that the workers have all stopped
 }
 
 // localWork is what the pool's workers share while they fill blocks. It is reused, so that a step allocates nothing.
@@ -56,13 +52,13 @@ type localWork struct {
 
 // NewRunner returns a runner of the config's simulator. Start it, and close it even if that fails.
 func NewRunner(c *config.Config, joint *prior.Joint, workers int, pool *par.Pool, log *slog.Logger) *Runner {
-	r := &Runner{Simulator: c.Simulator.Value, Workers: workers, Meter: &Meter{}, config: c, prior: joint, pool: pool, log: log}
+	r := &Runner{Simulator: c.Simulator.Value, Workers: workers, config: c, prior: joint, pool: pool, log: log}
 	r.local.task = r.fillBlock
 	return r
 }
 
 // Start starts the simulator with the raw observed data, which may be nil.
-// If it does not name its summaries, Width is 0 until [Runner.LearnWidth].
+// If it does not name its summaries, Width is 0 until [Runner.LearnSummaries].
 func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, error) {
 	description, err := r.Simulator.Start(ctx, core.Setup{
 		Dir:        r.config.Directory,
@@ -133,17 +129,12 @@ func (r *Runner) CheckSize(n int) error {
 
 // run fills the blocks, and reports whether every value is finite.
 func (r *Runner) run(ctx context.Context, blocks []core.Block) (finite bool, err error) {
-	r.Meter.begin(r, blocks)
-	defer r.Meter.end()
 	if r.Relay != nil {
 		finite, err = r.dispatch(ctx, r.Relay, blocks)
 	} else if dispatcher, elsewhere := r.Simulator.(core.Dispatcher); elsewhere {
 		finite, err = r.dispatch(ctx, dispatcher, blocks)
 	} else {
 		finite, err = r.runHere(ctx, blocks)
-	}
-	if r.afterCall != nil {
-		r.afterCall()
 	}
 	if ctx.Err() != nil {
 		return false, context.Cause(ctx)
@@ -185,28 +176,6 @@ func (r *Runner) fillBlock(_, i int) {
 	} else if !vec.Finite(block.Dst.Data) {
 		work.invalid.Store(true)
 	}
-}
-
-// LearnWidth sets Width by making one simulation, at theta or else at a point of its own choice.
-// A good guess spares a script the restart that follows a wrong one.
-func (r *Runner) LearnWidth(ctx context.Context, theta []float64, guess int) (err error) {
-	if theta == nil {
-		if theta, err = probePoint(r.config, r.prior, 0); err != nil {
-			return err
-		}
-	}
-	r.Width = max(1, guess)
-	block := core.Block{Theta: r.appendArguments(nil, theta), Seed: probeSeed(r.config), Dst: *core.NewBatch(1, r.Width)}
-	_, err = r.run(ctx, []core.Block{block})
-	wrongGuess, ok := errors.AsType[*core.WidthError](err)
-	if !ok {
-		return err
-	}
-	if wrongGuess.Got == 0 {
-		return errors.New("the simulator returned no summaries; it must return at least one number")
-	}
-	r.Width = wrongGuess.Got
-	return nil
 }
 
 // Close stops the relay and the simulator.

@@ -10,14 +10,8 @@ import (
 	"github.com/synthlik/synthlik/internal/running/trips"
 )
 
-// stream fills the blocks, and passes the index of each to report as [core.Streamer] describes.
-func (r *Runner) stream(ctx context.Context, blocks []core.Block, report func(i int) error) (err error) {
-	r.Meter.begin(r, blocks)
-	defer r.Meter.end()
-	filled := func(i int) error {
-		r.Meter.add(blocks[i].Dst.Rows)
-		return report(i)
-	}
+// stream fills the blocks, and passes the index of each to filled as [core.Streamer] describes.
+func (r *Runner) stream(ctx context.Context, blocks []core.Block, filled func(i int) error) (err error) {
 	simulator := r.Simulator
 	if r.Relay != nil {
 		simulator = r.Relay

@@ -1,42 +1,27 @@
-"""The simulator protocol's four calls, answered by a user's functions."""
+"""The simulator protocol's calls, answered by a user's functions."""
 
 import inspect
 import json
+import os
+import random
+import sys
 import time
-import traceback
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import simulator_pb2 as wire
-
-Array = NDArray[np.float64]
-PACKED = np.dtype("<f8")
-
-
-class InputError(Exception):
-    """A fault in the config or the data."""
-
-
-class ShapeError(Exception):
-    """A model that returns the wrong thing, which no retry can mend."""
+from ._data import Specimen
+from ._errors import InputError, ShapeError, users_traceback
+from ._summaries import PACKED, Array, Order
+from ._theta import Theta
 
 
 class _WidthError(Exception):
     def __init__(self, width: int) -> None:
         self.width = width
-
-
-def users_traceback(error: BaseException) -> str:
-    """Format an exception from the first frame that is not this package's."""
-    frames = error.__traceback__
-    while frames is not None and frames.tb_frame.f_globals.get("__package__") == __package__:
-        frames = frames.tb_next
-    return "".join(traceback.format_exception(type(error), error, frames))
 
 
 def _accepted(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,20 +34,38 @@ def _accepted(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[
     return {key: value for key, value in options.items() if key in parameters}
 
 
-@dataclass
-class Model:
-    """The arguments of serve, which documents them."""
+def _seed_everything(seed: int) -> np.random.Generator:
+    """Return a block's generator, and seed the global ones, which many models and libraries use instead."""
+    random.seed(seed)
+    # Both are Mersenne twisters, and would give the same numbers without the third word.
+    np.random.seed([seed & 0xFFFFFFFF, seed >> 32, 1])
+    return np.random.default_rng(seed)
 
-    draw: Callable[..., Any]
-    reduce: Callable[..., Any]
-    vectorised: bool
-    batched: bool
-    parameters: Sequence[str]
-    summaries: Sequence[str]
-    parameter_count: int = 0  # known once it is configured
+
+class Model:
+    """Takes the arguments of serve, which documents them."""
+
+    def __init__(
+        self,
+        draw: Callable[..., Any],
+        reduce: Callable[..., Any],
+        vectorised: bool,
+        batched: bool,
+        parameters: Sequence[str],
+        summaries: Sequence[str],
+    ) -> None:
+        self.draw, self.reduce = draw, reduce
+        self.vectorised, self.batched = vectorised, batched
+        self.parameters = list(parameters)
+        self.configured: list[str] = []  # the config's parameters
+        self.order = Order(summaries)
+        self.names_sent = False
+        self.specimen: Specimen | None = None
+        self.process = os.getpid()
 
     def configure(self, request: wire.ConfigureRequest) -> wire.ConfigureResponse:
-        self.parameter_count = len(request.parameters)
+        self.configured = list(request.parameters)
+        self.parameters = self.parameters or self.configured
         options = json.loads(request.options_json)
         for_draw, for_reduce = _accepted(self.draw, options), _accepted(self.reduce, options)
         for key in options.keys() - for_draw.keys() - for_reduce.keys():
@@ -70,70 +73,93 @@ class Model:
         self.draw, self.reduce = partial(self.draw, **for_draw), partial(self.reduce, **for_reduce)
         return wire.ConfigureResponse()
 
+    def try_once(self, request: wire.TryRequest) -> wire.TryResponse:
+        if set(self.parameters) != set(self.configured):
+            return wire.TryResponse(failure=f"the config's parameters are not {', '.join(self.parameters)}")
+        theta = np.frombuffer(request.theta, PACKED)[[self.configured.index(name) for name in self.parameters]]
+        try:
+            data = self._draw(theta, _seed_everything(request.seed), 1)
+        except (Exception, SystemExit) as error:
+            return wire.TryResponse(failure=self._failure(error))
+        specimen = Specimen(data, stacked=self.vectorised or self.batched)
+        form = specimen.describe()
+        if form.shape:
+            self.specimen = specimen
+        return form
+
     def summarise(self, request: wire.SummariseRequest) -> wire.SummariseResponse:
         if request.unreadable:
             raise InputError(f"observed.data: {request.unreadable}")
-        data = np.frombuffer(request.values, PACKED).copy()
-        if min(request.rows, request.cols) > 1:
-            data = data.reshape(request.rows, request.cols)
-        summaries = self._stack(data[None], 1) if self.vectorised or self.batched else self._row(data)
-        return wire.SummariseResponse(values=summaries.tobytes())
+        specimen = self.specimen or Specimen(None, stacked=self.vectorised or self.batched)
+        if request.frame:
+            data = specimen.from_frame(request.frame)
+        else:
+            values = np.frombuffer(request.values, PACKED).copy()
+            is_matrix = min(request.rows, request.cols) > 1
+            data = specimen.from_array(values.reshape(request.rows, request.cols) if is_matrix else values)
+        _seed_everything(0)  # so that a summary which samples from the data is the same in every run
+        return wire.SummariseResponse(values=self._summaries(data, 1).tobytes())
 
     def describe(self, request: wire.DescribeRequest) -> wire.DescribeResponse:
-        return wire.DescribeResponse(parameters=self.parameters, summaries=self.summaries, batched=self.batched)
+        return wire.DescribeResponse(
+            parameters=self.parameters, summaries=self.order.names, batched=self.batched, names_later=True
+        )
 
     def simulate(self, request: wire.SimulateRequest) -> wire.SimulateResponse:
+        response = wire.SimulateResponse()
         done: list[bytes] = []
         theta = np.empty(0)
         deadline = time.monotonic() + (request.enough_seconds or np.inf)
         try:
             for block in request.blocks:
                 if done and time.monotonic() > deadline:
-                    return wire.SimulateResponse(values=b"".join(done), stopped_early=True)
+                    response.stopped_early = True
+                    break
                 if block.theta:
                     theta = np.frombuffer(block.theta, PACKED)
-                done.append(self._block(theta, np.random.default_rng(block.seed), block.rows, request.width))
+                done.append(self._block(theta, _seed_everything(block.seed), block.rows, request.width))
         except ShapeError:
             raise
         except _WidthError as error:
-            return wire.SimulateResponse(values=b"".join(done), other_width=error.width)
+            response.other_width = error.width
         except (Exception, SystemExit) as error:
-            return wire.SimulateResponse(values=b"".join(done), failure=users_traceback(error))
-        return wire.SimulateResponse(values=b"".join(done))
+            response.failure = self._failure(error)
+        response.values = b"".join(done)
+        if self.order.names and not self.names_sent:
+            response.summaries.extend(self.order.names)
+            self.names_sent = True
+        return response
+
+    def _failure(self, error: BaseException) -> str:
+        """Return a model's traceback. A child that it forked is ended instead, or it would wait here for calls."""
+        if os.getpid() == self.process:
+            return users_traceback(error)
+        if isinstance(error, SystemExit) and isinstance(error.code, int | None):
+            os._exit(error.code or 0)
+        print(users_traceback(error), file=sys.stderr, flush=True)
+        os._exit(1)
 
     def _block(self, theta: Array, rng: np.random.Generator, n: int, width: int) -> bytes:
-        if self.batched:
-            # The host sends either a theta for each row, or one for them all.
-            thetas = np.broadcast_to(theta.reshape(-1, self.parameter_count), (n, self.parameter_count))
-            parts = [self._stack(self.draw(thetas.copy(), rng), n)]
-        elif self.vectorised:
-            parts = [self._stack(self.draw(theta.copy(), rng, n), n)]
+        if self.batched or self.vectorised:
+            parts = [self._summaries(self._draw(theta, rng, n), n)]
         else:
-            parts = [self._row(self.draw(theta.copy(), rng)) for _ in range(n)]
+            parts = [self._summaries(self._draw(theta, rng, 1), 1) for _ in range(n)]
         for part in parts:
             if part.shape[-1] != width:
                 raise _WidthError(part.shape[-1])
         return b"".join(part.tobytes() for part in parts)
 
-    def _summaries(self, data: Any) -> Array:
-        summaries = self.reduce(data)
-        if summaries is None:
-            raise ShapeError("simulate or summarise returned None; return the numbers")
-        try:
-            return np.array(summaries, dtype=PACKED, ndmin=1)
-        except (TypeError, ValueError) as error:
-            raise ShapeError(f"the summaries are ragged, or not numbers: {error}") from None
+    def _draw(self, theta: Array, rng: np.random.Generator, n: int) -> Any:
+        """Return a stack of n data sets, or one data set if the model makes no stacks."""
+        if self.batched:
+            # The host sends either a theta for each row, or one for them all.
+            count = len(self.parameters)
+            return self.draw(Theta.of(np.broadcast_to(theta.reshape(-1, count), (n, count)), self.parameters), rng)
+        if self.vectorised:
+            return self.draw(Theta.of(theta, self.parameters), rng, n)
+        return self.draw(Theta.of(theta, self.parameters), rng)
 
-    def _row(self, data: Any) -> Array:
-        return self._summaries(data).ravel()
-
-    def _stack(self, data: Any, n: int) -> Array:
-        summaries = self._summaries(data)
-        if len(summaries) != n:
-            amount = "few" if len(summaries) < n else "many"
-            form = "batched" if self.batched else "vectorised"
-            raise ShapeError(
-                f"the {form} simulator returned too {amount} rows: shape {summaries.shape} for n = {n}; "
-                "the first axis must run over the simulations"
-            )
-        return summaries.reshape(n, -1)
+    def _summaries(self, data: Any, n: int) -> Array:
+        if self.batched or self.vectorised:
+            return self.order.stack(self.reduce(data), n, "batched" if self.batched else "vectorised")
+        return self.order.row(self.reduce(data))

@@ -1,17 +1,20 @@
 """A hashicorp/go-plugin gRPC server."""
 
+import contextvars
 import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import grpc
 
 from . import simulator_pb2 as wire
-from ._model import InputError, Model, ShapeError, users_traceback
+from ._errors import InputError, ShapeError, users_traceback
+from ._main_thread import MainThread
+from ._model import Model
 
 _SERVING = b"\x08\x01"  # grpc.health.v1.HealthCheckResponse{status: SERVING}
 
@@ -27,9 +30,14 @@ def serve(
 ) -> None:
     """Serve a model until Synthlik ends the process. What it prints goes to the run's log.
 
-    simulate(theta, rng) returns one data set, with all of its randomness from the NumPy
-    generator rng. summarise(data) reduces a data set, simulated or observed, to numbers;
-    without it a data set is its own summaries. A NaN marks a simulation invalid.
+    simulate(theta, rng) returns one data set. theta is an array, which also takes the config's
+    names, as in theta["rate"]. Its randomness comes from the NumPy generator rng, or from the global
+    generators of NumPy and random, which are seeded for it. A NaN marks a simulation invalid.
+
+    summarise(data) reduces a data set, simulated or observed, to numbers; without it a data set is
+    its own summaries. The names in a dict, named tuple, dataclass, structured array or pandas
+    object become the summaries'. If a simulated data set is one of those, the observed table
+    arrives in the same form, with its columns matched by name. Otherwise it arrives as an array.
 
     If vectorised, simulate(theta, rng, n) returns n data sets, stacked on the first axis,
     and summarise takes and returns such a stack.
@@ -37,26 +45,31 @@ def serve(
     If batched, simulate(thetas, rng) takes an array of shape (n, parameters) and returns a
     data set for each row, stacked likewise. summarise takes and returns such a stack.
 
-    parameters is the order of theta, matched to the config by name, and summaries names the
-    summaries. The config's simulator.options arrive as keyword arguments.
+    parameters is the order of theta, matched to the config by name, and summaries names
+    summaries that have no names. The config's simulator.options arrive as keyword arguments.
     """
     if vectorised and batched:
         raise ValueError(
             "choose vectorised=True for simulate(theta, rng, n), or batched=True for simulate(thetas, rng)"
         )
-    if os.environ.get("SYNTHLIK_PLUGIN") != "simulator":
+    role = os.environ.get("SYNTHLIK_PLUGIN")
+    if role == "child":
+        return  # multiprocessing has started this process, and is importing the model's file again
+    if role != "simulator":
         sys.exit("This is a simulator plugin. Name it in a config and run: synthlik check CONFIG")
+    os.environ["SYNTHLIK_PLUGIN"] = "child"
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the host decides when to stop
     model = Model(simulate, summarise or (lambda data: data), vectorised, batched, parameters, summaries)
-    finished = threading.Event()
+    main_thread = MainThread()
 
     def shut_down(request: bytes, context: grpc.ServicerContext) -> bytes:
-        finished.set()
+        main_thread.finish()
         return b""
 
     services: dict[str, dict[str, Any]] = {
         "synthlik.simulator.v1.Simulator": {
             "Configure": _handler(model.configure, wire.ConfigureRequest),
+            "Try": _handler(model.try_once, wire.TryRequest),
             "Summarise": _handler(model.summarise, wire.SummariseRequest),
             "Describe": _handler(model.describe, wire.DescribeRequest),
             "Simulate": _handler(model.simulate, wire.SimulateRequest),
@@ -65,23 +78,29 @@ def serve(
         "grpc.health.v1.Health": {"Check": grpc.unary_unary_rpc_method_handler(lambda request, context: _SERVING)},
     }
     server = grpc.server(
-        ThreadPoolExecutor(max_workers=1),
+        main_thread,
         handlers=[grpc.method_handlers_generic_handler(name, methods) for name, methods in services.items()],
         options=[("grpc.max_receive_message_length", -1), ("grpc.max_send_message_length", -1)],
     )
     _announce(_listen(server))
     server.start()
-    parent = os.getppid()
-    while not finished.wait(1):
-        if os.getppid() != parent:
-            os._exit(1)
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    main_thread.run()
     server.stop(grace=0.2).wait()
 
 
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
+
+
 def _handler(method: Callable[[Any], Any], request_type: Any) -> Any:
+    settings = contextvars.copy_context()  # such as the model's np.seterr, which gRPC would hide
+
     def call(request: Any, context: grpc.ServicerContext) -> Any:
         try:
-            return method(request)
+            return settings.run(method, request)
         except InputError as error:
             code, message = grpc.StatusCode.INVALID_ARGUMENT, str(error)
         except ShapeError as error:

@@ -23,9 +23,19 @@ function summarise(n,    i, mean, squares) {
   printf "%.17g %.17g\n", mean, sqrt(squares / (n - 1))
 }
 
+# The names go before the first answer. They match the summaries to a file that has names too.
+function name_summaries() { if (!named++) print "#summaries\tmean\tsd" }
+
 $1 == "simulate" {
   srand($2 + 0) # mawk ignores a seed that is still text
-  for (row = 0; row < $3; row++) summarise(simulate($4, $5))
+  name_summaries()
+  for (row = 0; row < $3; row++) {
+    size = simulate($4, $5)
+    if (observed_size && size != observed_size && !warned++) {
+      print "#warning\tthe observed data have " observed_size " values, but a simulated data set has " size
+    }
+    summarise(size)
+  }
 }
 
 # SYNTHLIK_DATA is the observed file as plain CSV, whatever form it was saved in.
@@ -35,7 +45,8 @@ $1 == "summarise" {
     width = split(line, cells, ",")
     for (j = 1; j <= width; j++) data[++n] = cells[j]
   }
-  print "#summaries\tmean\tsd"
+  observed_size = n
+  name_summaries()
   summarise(n)
 }
 

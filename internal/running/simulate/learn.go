@@ -1,0 +1,134 @@
+package simulate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/sdk"
+)
+
+// An external simulator is a program, whose model shows what it returns only by simulating.
+type external interface {
+	// UseTrials gives it, before it starts, the trials to make before it summarises the observed data.
+	UseTrials(*trial.Series)
+	// NamesLater reports whether its simulations may name their summaries.
+	NamesLater() bool
+	// SummaryNames returns the names that they have given so far, or nil.
+	SummaryNames() []string
+	// KeepOrder makes it return summaries with these names in this order.
+	KeepOrder(names []string)
+}
+
+// NamesLater reports whether a simulation may name the summaries, though the simulator's description did not.
+func (r *Runner) NamesLater() bool {
+	program, ok := r.Simulator.(external)
+	return ok && program.NamesLater()
+}
+
+// KeepOrder fixes the order of the summaries, for a model that names them and may return them in any order.
+func (r *Runner) KeepOrder(names []string) {
+	if program, ok := r.Simulator.(external); ok {
+		program.KeepOrder(names)
+	}
+}
+
+// learningPoint returns the k-th point at which to learn about the simulator: theta, if that is not nil.
+func (r *Runner) learningPoint(theta []float64, k int) (_ []float64, seed uint64, err error) {
+	if theta == nil {
+		theta, err = probePoint(r.config, r.prior, k)
+	}
+	return theta, probeSeed(r.config) + uint64(k), err
+}
+
+// LearnSummaries sets Width by simulating, at theta or else at a point of its own choice. It returns the
+// summaries' names if the model gave any, and how many simulations it made. That is one, unless the first
+// are invalid, and so may lack their names. A good guess spares a script the restart that follows a wrong one.
+func (r *Runner) LearnSummaries(ctx context.Context, theta []float64, guess int) (names []string, made int, err error) {
+	r.Width = max(1, guess)
+	for made < probePoints {
+		at, seed, err := r.learningPoint(theta, made)
+		if err != nil {
+			return nil, made, err
+		}
+		invalid, err := r.learnWidth(ctx, at, seed)
+		made++
+		if err != nil || !r.NamesLater() {
+			return nil, made, err
+		}
+		names = r.Simulator.(external).SummaryNames()
+		if names != nil || !invalid {
+			break
+		}
+	}
+	return names, made, nil
+}
+
+// learnWidth makes one simulation, and corrects Width by it. If Width was right, it reports whether that was invalid.
+func (r *Runner) learnWidth(ctx context.Context, theta []float64, seed uint64) (invalid bool, err error) {
+	block := core.Block{Theta: r.appendArguments(nil, theta), Seed: seed, Dst: *core.NewBatch(1, r.Width)}
+	finite, err := r.run(ctx, []core.Block{block})
+	wrongGuess, ok := errors.AsType[*core.WidthError](err)
+	if !ok {
+		return !finite, err
+	}
+	if wrongGuess.Got == 0 {
+		return false, errors.New("the simulator returned no summaries; it must return at least one number")
+	}
+	r.Width = wrongGuess.Got
+	return false, nil
+}
+
+// StartWithTrials is [Runner.Start] for a table of observed data, which the trials compare with a simulated
+// data set. They are made at theta, or else at points of the runner's own choice.
+func (r *Runner) StartWithTrials(ctx context.Context, data *core.Data, trials *trial.Series, theta []float64,
+) (core.Description, error) {
+	for k := range probePoints {
+		at, seed, err := r.learningPoint(theta, k)
+		if err != nil {
+			return core.Description{}, err
+		}
+		trials.Points = append(trials.Points, trial.Point{Theta: slices.Clone(r.prior.Complete(at)), Seed: seed})
+	}
+	if program, ok := r.Simulator.(external); ok {
+		program.UseTrials(trials)
+	}
+	description, err := r.Start(ctx, data)
+	if err != nil {
+		return core.Description{}, err
+	}
+	if model, ok := sdkModel(r.Simulator); ok && model.Summarise != nil {
+		err = trials.Run(func(at trial.Point) (trial.Form, error) { return r.tryHere(model, at), nil })
+	}
+	return description, err
+}
+
+func sdkModel(simulator core.Simulator) (sdk.Model, bool) {
+	if model, ok := simulator.(*sdk.Model); ok {
+		return *model, true
+	}
+	model, ok := simulator.(sdk.Model)
+	return model, ok
+}
+
+// tryHere makes a trial of a model in this process.
+func (r *Runner) tryHere(model sdk.Model, at trial.Point) (form trial.Form) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			form = trial.Form{Failure: fmt.Sprint(cause)}
+		}
+	}()
+	var theta []float64
+	for _, i := range r.order {
+		theta = append(theta, at.Theta[i])
+	}
+	data, err := model.Draw(theta, rand.New(rand.NewPCG(at.Seed, 0)))
+	if err != nil {
+		return trial.Form{Failure: err.Error()}
+	}
+	return trial.Form{Shape: []int{len(data)}, Flat: true}
+}

@@ -1,0 +1,127 @@
+// Package trial compares the observed data with a simulated data set, before they are summarised.
+//
+// One function summarises both, so they must have the same form. A trial simulation shows which
+// columns the observed table should arrive with, and whether it has the right shape.
+package trial
+
+import (
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+
+	"github.com/synthlik/synthlik/internal/input/table"
+)
+
+// A Point is where a trial is made. Its θ has every parameter, in the config's order.
+type Point struct {
+	Theta []float64
+	Seed  uint64
+}
+
+// A Form describes a simulated data set.
+type Form struct {
+	Shape   []int    // nil if the data set is invalid, or is not an array or a table
+	Columns []string // if its columns have names; Shape is then only the number of rows
+	Flat    bool     // Shape is only the number of values, as a table would come row by row
+	Failure string   // why the simulation failed, if it did
+}
+
+// A Series is the trials of one simulator.
+type Series struct {
+	Points []Point // those that are still to be tried
+	Path   string  // of the observed table
+	Table  *table.Table
+	Log    *slog.Logger
+
+	Made    int      // how many simulations finished
+	Frame   []Column // the observed table as the simulator's columns, or nil if it arrives as a matrix
+	Failure string   // of the last trial, if none gave a data set
+}
+
+// Run makes trials until it knows the form of a data set, and then sets Frame and reports any difference.
+// If try returns an error, Run returns it, and may be called again to go on from the next point.
+func (s *Series) Run(try func(Point) (Form, error)) error {
+	var first *Form
+	for len(s.Points) > 0 {
+		point := s.Points[0]
+		s.Points = s.Points[1:]
+		form, err := try(point)
+		if err != nil {
+			return err
+		}
+		s.Failure = form.Failure
+		if form.Failure == "" {
+			s.Made++
+		}
+		if form.Shape == nil {
+			continue
+		}
+		// A data set of another shape is no fault if its size is random, which a second one will show.
+		if first == nil && !s.fits(form) && len(s.Points) > 0 {
+			first = &form
+			continue
+		}
+		return s.adopt(form, first != nil && !slices.Equal(first.Shape, form.Shape))
+	}
+	if first == nil {
+		return nil
+	}
+	return s.adopt(*first, false)
+}
+
+func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
+	s.Failure = ""
+	if form.Columns != nil {
+		if s.Frame, err = s.arrange(form); err != nil {
+			return err
+		}
+	} else if !form.Flat {
+		s.notePosition()
+	}
+	if !sizeIsRandom && !s.fits(form) {
+		s.Log.Warn(fmt.Sprintf("The observed data in %s have %s, but a simulated data set has %s. "+
+			"Summaries of data of another shape are not comparable, so the posterior may be wrong. "+
+			"Make the simulator return data like the observed ones.",
+			s.Path, describe(s.observedShape(form), form), describe(form.Shape, form)))
+	}
+	return nil
+}
+
+// observedShape is the table's shape, in the terms of a simulated data set's.
+func (s *Series) observedShape(form Form) []int {
+	t := s.Table
+	switch {
+	case form.Flat:
+		return []int{t.Rows * t.Cols}
+	case s.isRecord(form):
+		return []int{1}
+	case form.Columns != nil:
+		return []int{t.Rows}
+	}
+	return []int{t.Rows, t.Cols}
+}
+
+func (s *Series) fits(form Form) bool {
+	return slices.Equal(squeeze(s.observedShape(form)), squeeze(form.Shape))
+}
+
+// squeeze drops the axes of length 1, since a row and a column both arrive as a vector.
+func squeeze(shape []int) []int {
+	return slices.DeleteFunc(slices.Clone(shape), func(size int) bool { return size == 1 })
+}
+
+func describe(shape []int, form Form) string {
+	unit := "value"
+	if form.Columns != nil {
+		unit = "row"
+	}
+	var sizes []string
+	for _, size := range squeeze(shape) {
+		sizes = append(sizes, fmt.Sprint(size))
+	}
+	if sizes == nil {
+		return "1 " + unit
+	}
+	return strings.Join(sizes, " × ") + " " + unit + "s"
+}

@@ -1,0 +1,85 @@
+package plugins
+
+import (
+	"bytes"
+	"context"
+	"encoding/csv"
+	"math"
+	"os"
+	"path/filepath"
+
+	"github.com/synthlik/synthlik/internal/running/trial"
+)
+
+// summarise returns the summaries of the observed data.
+//
+// Any script may be asked `summarise PATH`. The R helper, if SYNTHLIK_TRIALS is set, answers the first such
+// request with #trials and a row that means nothing. It then answers `trial SEED 1 THETA...` with the shape of
+// one data set, and `frame PATH` with the summaries of a CSV file whose columns are those of the last trial.
+func (s *scriptSession) summarise(ctx context.Context) (answer, error) {
+	request := "summarise " + s.setup.Data.Path + "\n"
+	summaries, err := s.ask(ctx, request)
+	if err != nil || s.spent {
+		return summaries, err
+	}
+	if summaries.offersTrials && s.model.trials != nil {
+		frame, err := s.model.runTrials(ctx, s.try)
+		if err != nil {
+			return answer{}, err
+		}
+		if frame != nil {
+			path := filepath.Join(s.folder, "frame.csv")
+			if err := writeFrame(path, frame); err != nil {
+				return answer{}, err
+			}
+			request = "frame " + path + "\n"
+		}
+		if summaries, err = s.ask(ctx, request); err != nil {
+			return answer{}, err
+		}
+	}
+	_, err = s.model.order.of(summaries.names) // so that simulations are held to these names
+	return summaries, err
+}
+
+// ask sends a request that has one row for its answer.
+func (s *scriptSession) ask(ctx context.Context, request string) (reply answer, err error) {
+	err = s.exchange(ctx, request, 1, 0, func(row answer) error {
+		reply = row
+		return nil
+	})
+	return reply, err
+}
+
+func (s *scriptSession) try(ctx context.Context, at trial.Point) (trial.Form, error) {
+	reply, err := s.ask(ctx, string(appendRequest(nil, "trial", at.Seed, 1, at.Theta)))
+	form := trial.Form{Columns: reply.columns, Failure: reply.failure}
+	for _, size := range reply.values {
+		if !math.IsNaN(size) {
+			form.Shape = append(form.Shape, int(size))
+		}
+	}
+	return form, err
+}
+
+// writeFrame writes the columns as CSV under a row of their names and a row of their R classes.
+func writeFrame(path string, frame []trial.Column) error {
+	rows := make([][]string, 2+max(len(frame[0].Values), len(frame[0].Text)))
+	for _, column := range frame {
+		cells := append([]string{column.Name, "character"}, column.Text...)
+		if column.Text == nil {
+			cells = []string{column.Name, "double"}
+			for _, x := range column.Values {
+				cells = append(cells, formatNumber(x))
+			}
+		}
+		for i, cell := range cells {
+			rows[i] = append(rows[i], cell)
+		}
+	}
+	var text bytes.Buffer
+	if err := csv.NewWriter(&text).WriteAll(rows); err != nil {
+		return err
+	}
+	return os.WriteFile(path, text.Bytes(), 0o600)
+}

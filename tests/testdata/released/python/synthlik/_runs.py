@@ -1,0 +1,34 @@
+"""Reading a run directory."""
+
+import csv
+import importlib
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+
+def load(directory: str | os.PathLike[str]) -> Any:
+    """Return a run's draws as ArviZ data, with the log-likelihood estimates in sample_stats.
+
+    The chains of an unfinished run are cut to the length of the shortest.
+    """
+    try:
+        arviz = importlib.import_module("arviz")
+    except ImportError as error:
+        raise ImportError("synthlik.load needs ArviZ: pip install arviz") from error
+    # What follows the last line end is empty, or half written.
+    lines = (Path(directory) / "draws.csv").read_text(encoding="utf-8").split("\n")[:-1]
+    if len(lines) < 2:
+        raise ValueError(f"{directory} has no draws yet")
+    names = next(csv.reader(lines[:1]))
+    table = np.loadtxt(lines[1:], delimiter=",", ndmin=2)
+    chains = [table[table[:, 0] == chain] for chain in np.unique(table[:, 0])]
+    length = min(map(len, chains))
+    draws = np.stack([chain[:length] for chain in chains])
+    groups = {
+        "posterior": {name: draws[:, :, j] for j, name in enumerate(names[2:-1], start=2)},
+        "sample_stats": {"loglik": draws[:, :, -1]},
+    }
+    return arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
