@@ -160,3 +160,24 @@ func ending(err error) string {
 	}
 	return err.Error()
 }
+
+// StartAll starts every session that is not running. No simulation may be under way.
+func (p *pool) StartAll(ctx context.Context) error {
+	sessions := make([]session, cap(p.idle))
+	var starting errgroup.Group
+	for i := range sessions {
+		sessions[i] = <-p.idle
+		starting.Go(func() error { return p.revive(ctx, &sessions[i]) })
+	}
+	err := starting.Wait()
+	for _, s := range sessions {
+		p.idle <- s
+	}
+	return err
+}
+
+// Private reports whether each session has a folder of its own.
+func (p *pool) Private() bool { return p.PrivateFolder }
+
+// Cost is how long a simulation has lately taken, or 0 if none has been made.
+func (p *pool) Cost() time.Duration { return time.Duration(p.rowCost.Load()) }

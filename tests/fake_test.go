@@ -75,6 +75,9 @@ func fakeMain(kind, fault string, args []string) {
 var ownStream = rand.New(rand.NewPCG(42, 42))
 
 func (m *fakeModel) rows(seed uint64, n int, mu float64) (rows [][]float64, err error) {
+	if habits, found := strings.CutPrefix(m.fault, "files-"); found {
+		return rowsThroughFiles(habits, seed, n, mu)
+	}
 	fault, once := strings.CutSuffix(strings.TrimPrefix(m.fault, "family-"), "-once")
 	strikes := mu > 1
 	if once && strikes {

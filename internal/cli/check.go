@@ -34,11 +34,12 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	f, err := engine.Check(ctx, c, o.Problem)
+	f, err := engine.Check(ctx, c, o)
 	if err != nil {
 		return err
 	}
 	a := cmd.app
+	a.console.finish()
 	fmt.Fprintf(a.stdout, "%d summaries, and %d valid simulations of them %s:\n\n", f.Sample.Cols, f.Sample.Rows, f.Where)
 	if err := a.printTable(summariesTable(f)); err != nil {
 		return err

@@ -47,7 +47,8 @@ func (i interruption) Error() string { return "stopped by a signal: " + i.signal
 
 // Run runs the command, and returns its exit status.
 func Run(args []string, assets fs.FS, stdout, stderr io.Writer) (status int) {
-	a := &app{args: args, assets: assets, stdout: stdout, console: newConsole(stderr)}
+	console := newConsole(stderr)
+	a := &app{args: args, assets: assets, stdout: results{to: stdout, console: console}, console: console}
 	a.log = slog.New(logging.Sink(a.console.message))
 	ctx, stop := untilSignal()
 	defer stop()

@@ -14,6 +14,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/running/engine"
 )
 
 const (
@@ -133,7 +134,8 @@ func (cmd *marginalsCommand) rank(ctx context.Context, by criterion) error {
 	shown := min(len(by.cases), mostShown)
 	var rows [][]string
 	losses := map[string]float64{}
-	for _, spec := range cmd.specs {
+	for i, spec := range cmd.specs {
+		cmd.app.console.update(engine.Progress{Phase: "scoring " + spec, Done: float64(i) / float64(len(cmd.specs))})
 		scores, err := cmd.scoresOf(ctx, spec, by)
 		if err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
 // A console is stderr: messages, and progress as a bar on a terminal or as occasional lines elsewhere.
@@ -22,6 +24,7 @@ type console struct {
 	to       io.Writer
 	quiet    bool
 	terminal bool
+	meter    simulate.Meter
 
 	mu       sync.Mutex
 	workers  func() (workers, slots int) // of a cluster
@@ -92,6 +95,10 @@ func (c *console) keepDrawing(stop chan struct{}) {
 
 // draw shows the progress. The caller holds the lock.
 func (c *console) draw() {
+	if !c.terminal && c.progress.Done == 0 {
+		fmt.Fprintln(c.to, c.describe())
+		return
+	}
 	if !c.terminal {
 		fmt.Fprintf(c.to, "%3.0f%% %s\n", 100*c.progress.Done, c.describe())
 		return
@@ -119,8 +126,9 @@ func (c *console) describe() string {
 	if p.Done > c.from {
 		left := float64(time.Since(c.since)) * (1 - p.Done) / (p.Done - c.from)
 		left = min(left, 1<<62) // which a Duration can hold
-		roundedUp := time.Duration(left).Truncate(time.Second) + time.Second
-		text += ", " + report.Duration(roundedUp) + " left"
+		text += ", " + roundedUp(time.Duration(left)) + " left"
+	} else {
+		text += describeBacklog(p.Phase, c.meter.Backlog())
 	}
 	if c.workers != nil {
 		if workers, slots := c.workers(); workers == 0 {
@@ -130,6 +138,41 @@ func (c *console) describe() string {
 		}
 	}
 	return text
+}
+
+// describeBacklog tells of the simulations under way, unless they take no time to speak of.
+func describeBacklog(phase string, b simulate.Backlog) string {
+	if b.Elapsed+b.Left < time.Second {
+		return ""
+	}
+	simulations := english.Plural(b.Simulations, "simulation", "")
+	if b.Left > 0 && strings.Contains(phase, "simulations") { // it has said how many
+		return ", about " + roundedUp(b.Left) + " left"
+	}
+	if b.Left == 0 {
+		return fmt.Sprintf(", %s under way for %s", simulations, report.Duration(b.Elapsed.Round(time.Second)))
+	}
+	return fmt.Sprintf(", %s under way, about %s left", simulations, roundedUp(b.Left))
+}
+
+func roundedUp(d time.Duration) string { return report.Duration(d.Truncate(time.Second) + time.Second) }
+
+// showPhase starts to show progress, for work that cannot say what share of it is done.
+func (c *console) showPhase(name string) { c.update(engine.Progress{Phase: name}) }
+
+// results is stdout. It clears the bar before each write, since both may be on one terminal.
+type results struct {
+	to      io.Writer
+	console *console
+}
+
+func (r results) Write(p []byte) (int, error) {
+	r.console.mu.Lock()
+	defer r.console.mu.Unlock()
+	if r.console.bar != nil {
+		_ = r.console.bar.Clear()
+	}
+	return r.to.Write(p)
 }
 
 func (c *console) showWorkers(count func() (workers, slots int)) {

@@ -49,7 +49,11 @@ func (f *configFlags) load(path string) (*config.Config, engine.Options, error) 
 	if given("seed") {
 		c.Seed = f.seed
 	}
-	o := engine.Options{Problem: problem.Options{Workers: f.workers, Log: f.app.log}, Progress: f.app.console.update}
+	console := f.app.console
+	o := engine.Options{
+		Problem:  problem.Options{Workers: f.workers, Log: f.app.log, Meter: &console.meter},
+		Progress: console.update,
+	}
 	return c, o, nil
 }
 

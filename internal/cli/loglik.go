@@ -63,6 +63,7 @@ func (cmd *loglikCommand) run(ctx context.Context, args []string) error {
 	if cmd.simulated != "" {
 		return cmd.fromFile(ctx, c)
 	}
+	cmd.app.console.showPhase("estimating the likelihood")
 	return cmd.fromSimulator(ctx, c, o.Problem)
 }
 

@@ -45,7 +45,8 @@ func (cmd *reportCommand) run(ctx context.Context, args []string) error {
 	if cmd.plots != "" && !slices.Contains(plotFormats, cmd.plots) {
 		return core.Invalid("--plots", "unknown format %q; %s", cmd.plots, core.Suggest(cmd.plots, plotFormats))
 	}
-	run, err := engine.Reopen(ctx, dir, problem.Options{Log: a.log})
+	a.console.showPhase("making the report")
+	run, err := engine.Reopen(ctx, dir, problem.Options{Log: a.log, Meter: &a.console.meter})
 	if err != nil {
 		return err
 	}

@@ -73,6 +73,7 @@ func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
 	if _, err := os.Stat(c.Observed.Summaries); err != nil {
 		c.Observed.Summaries = "" // it may be about to be simulated
 	}
+	cmd.app.console.showPhase("simulating")
 	if cmd.prior {
 		return cmd.printFromPrior(ctx, c, o.Problem)
 	}

@@ -36,6 +36,7 @@ func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options)
 	if err != nil {
 		return nil, err
 	}
+	o.showPhase("starting the simulator")
 	if plan.Raw {
 		return calibrateRaw(ctx, c, plan, replicates, o)
 	}

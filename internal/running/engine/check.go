@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
@@ -27,21 +28,22 @@ const (
 )
 
 // Check makes the checks that a run begins with, and times the simulator.
-func Check(ctx context.Context, c *config.Config, o problem.Options) (*Forecast, error) {
+func Check(ctx context.Context, c *config.Config, o Options) (*Forecast, error) {
 	plan, err := planOf(c)
 	if err != nil {
 		return nil, err
 	}
+	o.showPhase("starting the simulator")
 	if plan.Raw {
 		return checkRaw(ctx, c, plan, o)
 	}
-	p, err := problem.Open(ctx, c, o)
+	p, err := problem.Open(ctx, c, o.Problem)
 	if err != nil {
 		return nil, err
 	}
 	defer p.Close()
 	f := newForecast(p, plan)
-	if err := f.tryEstimates(ctx, p); err != nil {
+	if err := f.tryEstimates(ctx, p, o); err != nil {
 		return nil, err
 	}
 	f.extendToRun()
@@ -59,13 +61,32 @@ func newForecast(p *problem.Problem, plan core.Plan) *Forecast {
 }
 
 // tryEstimates tries the simulator and the likelihood at one θ.
-func (f *Forecast) tryEstimates(ctx context.Context, p *problem.Problem) error {
-	verdict, err := verify(ctx, p)
+func (f *Forecast) tryEstimates(ctx context.Context, p *problem.Problem, o Options) error {
+	var glance simulate.Glance
+	o.showPhase("trying the simulator")
+	verdict, err := verifyBy(ctx, p, func(ctx context.Context) (_ simulate.Verdict, err error) {
+		glance, err = p.Scheduler.Glance(ctx)
+		if err != nil {
+			return simulate.Verdict{}, err
+		}
+		if glance.Sound && glance.Cost >= longEnough { // a slow simulator is spared the full check
+			return simulate.Verdict{Reproducible: true, Theta: glance.Theta}, nil
+		}
+		o.showPhase("checking the simulator's seed")
+		return p.Scheduler.Verify(ctx)
+	})
 	if err != nil {
 		return err
 	}
 	f.SeedChecked, f.Reproducible = true, verdict.Reproducible
 	f.Where = "at " + p.Prior.Format(verdict.Theta)
+	if glance.Cost >= longEnough && slices.Equal(glance.Theta, verdict.Theta) {
+		f.setSample(glance.Sample)
+		f.setCost(glance.Cost)
+		return nil
+	}
+
+	o.showPhase("timing the simulator")
 	atTheta := func(n int) (*core.Batch, error) {
 		return p.Scheduler.Simulate(ctx, [][]float64{verdict.Theta}, n, p.Seed(seedtree.Command))
 	}
@@ -92,7 +113,7 @@ func (f *Forecast) timeSimulator(simulations func(n int) (*core.Batch, error), m
 			return err
 		}
 		took := time.Since(began)
-		f.Cost = took * time.Duration(f.Workers) / time.Duration(n)
+		f.setCost(took * time.Duration(f.Workers) / time.Duration(n))
 		f.setSample(sample)
 		if took >= longEnough {
 			break
@@ -103,8 +124,13 @@ func (f *Forecast) timeSimulator(simulations func(n int) (*core.Batch, error), m
 			rounds++
 		}
 	}
-	f.Estimate = scaled(f.Cost, float64(f.N)/float64(f.Workers))
 	return nil
+}
+
+// setCost sets the time of a simulation, and of an estimate's simulations.
+func (f *Forecast) setCost(cost time.Duration) {
+	f.Cost = cost
+	f.Estimate = scaled(cost, float64(f.N)/float64(f.Workers))
 }
 
 // setSample keeps the valid simulations, and notes the share of the others.

@@ -50,10 +50,14 @@ func checkRawPlan(c *config.Config, plan core.Plan) error {
 
 // verify makes the quick checks that come before any long work.
 func verify(ctx context.Context, p *problem.Problem) (simulate.Verdict, error) {
+	return verifyBy(ctx, p, p.Scheduler.Verify)
+}
+
+func verifyBy(ctx context.Context, p *problem.Problem, check seedCheck) (simulate.Verdict, error) {
 	if err := checkLikelihood(ctx, p); err != nil {
 		return simulate.Verdict{}, err
 	}
-	verdict, err := p.Scheduler.Verify(ctx)
+	verdict, err := guarded(ctx, p, check)
 	if err != nil {
 		return simulate.Verdict{}, err
 	}
@@ -92,6 +96,7 @@ func Tune(ctx context.Context, c *config.Config, o Options) (*tune.Result, error
 		return nil, core.Invalid("sampler.name", "there is nothing to tune for %s, which makes its own choices as it runs; "+
 			"use `synthlik run`, or tune for another sampler with --set sampler=metropolis", c.Sampler.Name)
 	}
+	o.showPhase("starting the simulator")
 	p, err := problem.Open(ctx, c, o.Problem)
 	if err != nil {
 		return nil, err

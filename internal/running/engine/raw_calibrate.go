@@ -35,12 +35,8 @@ func calibrateRaw(
 			logging.Note(p.Log, note)
 		}
 	}
-	verdict, err := raw.Probe(ctx, p)
-	if err != nil {
+	if _, err := probeAndWarn(ctx, p, in.spare()); err != nil {
 		return nil, err
-	}
-	if verdict.Warning != "" {
-		p.Log.Warn(verdict.Warning)
 	}
 	return rankTruths(ctx, p, replicates, o, in.infer)
 }

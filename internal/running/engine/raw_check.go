@@ -9,7 +9,6 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
@@ -17,7 +16,7 @@ import (
 const priorPoints = 200
 
 // checkRaw is Check for a sampler whose plan has Raw set. It prepares no likelihood.
-func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o problem.Options) (*Forecast, error) {
+func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o Options) (*Forecast, error) {
 	if path, _ := c.Observed.File(); *path == "" {
 		return nil, observed.ErrRequired
 	}
@@ -25,8 +24,8 @@ func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o problem.O
 	if err != nil {
 		return nil, err
 	}
-	o.NoSimulations = in.tableOnly()
-	p, err := in.open(ctx, o)
+	o.Problem.NoSimulations = in.tableOnly()
+	p, err := in.open(ctx, o.Problem)
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +41,7 @@ func checkRaw(ctx context.Context, c *config.Config, plan core.Plan, o problem.O
 	if f.TableOnly {
 		logging.Note(p.Log, in.tableOnlyNote())
 		f.sampleTable(in, p)
-	} else if err := f.tryPrior(ctx, p); err != nil {
+	} else if err := f.tryPrior(ctx, p, in.spare(), o); err != nil {
 		return nil, err
 	}
 	f.extendToRun()
@@ -62,14 +61,13 @@ func (f *Forecast) sampleTable(in *rawInputs, p *problem.Problem) {
 }
 
 // tryPrior tries the simulator as a first round does: once at each of some draws from the prior.
-func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem) error {
-	verdict, err := raw.Probe(ctx, p)
+func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem, spare int, o Options) error {
+	o.showPhase("trying the simulator")
+	verdict, err := probeAndWarn(ctx, p, spare)
 	if err != nil {
 		return err
 	}
-	if verdict.Warning != "" {
-		p.Log.Warn(verdict.Warning)
-	}
+	o.showPhase("simulating from the prior")
 	f.Reproducible = verdict.Witness != nil
 	f.SeedChecked = f.Reproducible || verdict.Warning == simulate.Unreproducible
 	f.Where = "from the prior"

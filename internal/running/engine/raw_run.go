@@ -55,7 +55,7 @@ func (r *run) executeRaw(ctx context.Context, c *config.Config, plan core.Plan) 
 	}
 	r.noteRawInputs(in, options)
 	if !options.NoSimulations {
-		if err := r.checkRawSimulator(ctx, in); err != nil {
+		if err := r.checkRawSimulator(ctx, in, set.Count()); err != nil {
 			return nil, err
 		}
 	}
@@ -170,19 +170,11 @@ func (r *run) noteRawInputs(in *rawInputs, o problem.Options) {
 }
 
 // checkRawSimulator probes the simulator the first time that it is used. After that it only makes the witness again.
-func (r *run) checkRawSimulator(ctx context.Context, in *rawInputs) error {
+// held is how many simulations the run has stored.
+func (r *run) checkRawSimulator(ctx context.Context, in *rawInputs, held int) error {
 	k := &r.checkpoint
 	if k.Raw.Probes == 0 {
-		verdict, err := raw.Probe(ctx, r.problem)
-		if err != nil {
-			return err
-		}
-		k.Raw.Probes = int(r.problem.Ledger.Counts.Simulations)
-		k.Witness, k.WitnessAt, k.WitnessSeed = verdict.Witness, verdict.Theta, verdict.Seed
-		if verdict.Warning != "" {
-			k.Raw.Doubts = []string{verdict.Warning}
-		}
-		return nil
+		return r.probeRaw(ctx, in.spare())
 	}
 	if k.Witness == nil {
 		return nil
@@ -196,7 +188,7 @@ func (r *run) checkRawSimulator(ctx context.Context, in *rawInputs) error {
 	if err := r.save(); err != nil { // first, so that it counts even if the run is killed
 		return err
 	}
-	witness, err := raw.Witness(ctx, r.problem, k.WitnessAt, k.WitnessSeed)
+	witness, err := r.guardedWitness(ctx, in, held)
 	if err != nil {
 		return err
 	}

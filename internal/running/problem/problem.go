@@ -22,6 +22,8 @@ import (
 type Options struct {
 	Workers int          // 0 is one per core
 	Log     *slog.Logger // may be nil
+	// Meter, if not nil, follows the simulations.
+	Meter *simulate.Meter
 	// Probe, if not nil, is the θ at which to learn the number of summaries.
 	Probe []float64
 	// Width, if not 0, is the number of summaries, which then takes no simulation to learn.
@@ -82,6 +84,9 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Problem, error) {
 		copies = 1
 	}
 	p.Runner = simulate.NewRunner(c, joint, copies, p.pool, o.Log)
+	if o.Meter != nil {
+		p.Runner.Meter = o.Meter
+	}
 	if err := p.start(ctx, o); err != nil {
 		p.Close()
 		return nil, err

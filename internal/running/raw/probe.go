@@ -27,6 +27,7 @@ type Verdict struct {
 	Witness []float64 // a valid simulation that can be made again, or nil
 	Theta   []float64 // and what [Witness] needs to make it
 	Seed    uint64
+	Tied    bool // two seeds gave one result, too finely valued for that to be likely
 }
 
 var errIgnoresSeed = core.Invalid("simulator", "it ignores its seed: different seeds gave the same summaries. "+
@@ -52,7 +53,9 @@ func Probe(ctx context.Context, p *problem.Problem) (Verdict, error) {
 			continue
 		}
 		if !slices.Equal(pair.Row(0), pair.Row(1)) {
-			return checkRepeats(ctx, p, theta, seed, pair)
+			verdict, err := checkRepeats(ctx, p, theta, seed, pair)
+			verdict.Tied = slices.ContainsFunc(unvarying.Data, finelyValued)
+			return verdict, err
 		}
 		unvarying.Data = append(unvarying.Data, pair.Row(0)...)
 		unvarying.Rows++

@@ -31,7 +31,7 @@ type Verdict struct {
 
 // Unreproducible is the warning for a simulator whose seed does not decide its output.
 const Unreproducible = "The simulator is not reproducible: one seed gave different results. " +
-	"The posterior is still valid, but runs will not repeat or resume exactly. " +
+	"Runs will not repeat or resume exactly. That does not bias the posterior, unless workers share a file. " +
 	"Take all randomness from the seed or generator that it is given."
 
 var errIgnoresSeed = core.Invalid("simulator", "it ignores its seed: different seeds gave the same summaries. "+

@@ -31,6 +31,7 @@ type Runner struct {
 	Batched   bool           // a block may have a θ for each of its rows
 	// Relay, if it is set, is given the blocks in place of the simulator, and is closed with it.
 	Relay core.Dispatcher
+	Meter *Meter // it may be replaced before the first simulation
 
 	config *config.Config
 	prior  *prior.Joint
@@ -39,6 +40,8 @@ type Runner struct {
 	order  []int // where each of the simulator's parameters is among the config's
 	singly bool  // the simulator wants a seed for each simulation
 	local  localWork
+
+	afterCall func() // if it is set, run calls it each time that the workers have all stopped
 }
 
 // localWork is what the pool's workers share while they fill blocks. It is reused, so that a step allocates nothing.
@@ -52,7 +55,7 @@ type localWork struct {
 
 // NewRunner returns a runner of the config's simulator. Start it, and close it even if that fails.
 func NewRunner(c *config.Config, joint *prior.Joint, workers int, pool *par.Pool, log *slog.Logger) *Runner {
-	r := &Runner{Simulator: c.Simulator.Value, Workers: workers, config: c, prior: joint, pool: pool, log: log}
+	r := &Runner{Simulator: c.Simulator.Value, Workers: workers, Meter: &Meter{}, config: c, prior: joint, pool: pool, log: log}
 	r.local.task = r.fillBlock
 	return r
 }
@@ -129,12 +132,17 @@ func (r *Runner) CheckSize(n int) error {
 
 // run fills the blocks, and reports whether every value is finite.
 func (r *Runner) run(ctx context.Context, blocks []core.Block) (finite bool, err error) {
+	r.Meter.begin(r, blocks)
+	defer r.Meter.end()
 	if r.Relay != nil {
 		finite, err = r.dispatch(ctx, r.Relay, blocks)
 	} else if dispatcher, elsewhere := r.Simulator.(core.Dispatcher); elsewhere {
 		finite, err = r.dispatch(ctx, dispatcher, blocks)
 	} else {
 		finite, err = r.runHere(ctx, blocks)
+	}
+	if r.afterCall != nil {
+		r.afterCall()
 	}
 	if ctx.Err() != nil {
 		return false, context.Cause(ctx)

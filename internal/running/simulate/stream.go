@@ -10,8 +10,14 @@ import (
 	"github.com/synthlik/synthlik/internal/running/trips"
 )
 
-// stream fills the blocks, and passes the index of each to filled as [core.Streamer] describes.
-func (r *Runner) stream(ctx context.Context, blocks []core.Block, filled func(i int) error) (err error) {
+// stream fills the blocks, and passes the index of each to report as [core.Streamer] describes.
+func (r *Runner) stream(ctx context.Context, blocks []core.Block, report func(i int) error) (err error) {
+	r.Meter.begin(r, blocks)
+	defer r.Meter.end()
+	filled := func(i int) error {
+		r.Meter.add(blocks[i].Dst.Rows)
+		return report(i)
+	}
 	simulator := r.Simulator
 	if r.Relay != nil {
 		simulator = r.Relay

@@ -117,8 +117,7 @@ func within(folder, path string) (relative string, inside bool) {
 func (p *Plan) addNeighbours() {
 	for below := p.home; below != "."; below = filepath.Dir(below) {
 		above := filepath.Dir(below)
-		entries, _ := list(p.original(above), maxNeighbours)
-		for _, entry := range entries {
+		for _, entry := range list(p.original(above), maxNeighbours) {
 			if entry.Name() != filepath.Base(below) {
 				p.neighbours = append(p.neighbours, filepath.Join(above, entry.Name()))
 			}

@@ -27,18 +27,18 @@ func belongsToTool(folder string) bool {
 	})
 }
 
-// list returns the entries of a folder, or false if it cannot be read or has more than `most` of them.
-func list(folder string, most int) (entries []os.DirEntry, whole bool) {
+// list returns the entries of a folder, or none if it cannot be read or has more than `most` of them.
+func list(folder string, most int) []os.DirEntry {
 	file, err := os.Open(folder)
 	if err != nil {
-		return nil, false
+		return nil
 	}
 	defer file.Close()
-	entries, _ = file.ReadDir(most + 1) // an empty folder gives io.EOF
+	entries, _ := file.ReadDir(most + 1) // an empty folder gives io.EOF
 	if len(entries) > most {
-		return nil, false
+		return nil
 	}
-	return entries, true
+	return entries
 }
 
 // unchanged reports whether two looks at a file found the same size and time.
