@@ -77,8 +77,10 @@ func (p *Plan) addFolder(folder string) error {
 
 func (p *Plan) add(path string) error {
 	info, err := os.Lstat(p.original(path))
+	if err != nil {
+		return nil //nolint:nilerr // it has just been removed, or the model could not read it either
+	}
 	switch {
-	case err != nil: // it has just been removed
 	case info.Mode().IsRegular():
 		p.copies = append(p.copies, file{path: path, info: info})
 	case info.IsDir() && !belongsToTool(p.original(path)):
