@@ -83,7 +83,7 @@ func (f *Forecast) tryEstimates(ctx context.Context, p *problem.Problem, o Optio
 	if glance.Cost >= longEnough && slices.Equal(glance.Theta, verdict.Theta) {
 		f.setSample(glance.Sample)
 		f.setCost(glance.Cost)
-		return nil
+		return f.requireValid(verdict.Witness != nil)
 	}
 
 	o.showPhase("timing the simulator")
