@@ -54,7 +54,12 @@ func decode(raw any, dst reflect.Value, tag reflect.StructTag) error {
 		}
 		dst.SetInt(int64(d))
 	case kind == reflect.Pointer:
-		dst.Set(reflect.New(dst.Type().Elem()))
+		// The defaults behind the pointer are shared, so they are copied and the copy is changed.
+		own := reflect.New(dst.Type().Elem())
+		if !dst.IsNil() {
+			own.Elem().Set(dst.Elem())
+		}
+		dst.Set(own)
 		return decode(raw, dst.Elem(), tag)
 	case kind == reflect.Struct:
 		return decodeStruct(raw, dst)

@@ -51,15 +51,21 @@ type Summary struct {
 	Notes        []string       `json:"notes"`
 }
 
-// MarshalJSON implements json.Marshaler. A raw sampler's run has null for what it has no notion of.
+// MarshalJSON implements json.Marshaler. A run has null for what its sampler has no notion of.
 func (s Summary) MarshalJSON() ([]byte, error) {
 	type fields Summary // without this method
-	if s.Format != RawFormat {
+	var acceptance, invalidShare *float64
+	if s.Acceptance > 0 || (s.Format != RawFormat && s.Approximation == "") {
+		acceptance = &s.Acceptance
+	}
+	if s.Format != RawFormat && acceptance != nil {
 		return json.Marshal(fields(s))
 	}
-	var acceptance, invalidShare *float64
-	if s.Acceptance > 0 {
-		acceptance = &s.Acceptance
+	if s.Format != RawFormat {
+		return json.Marshal(struct {
+			fields
+			Acceptance *float64 `json:"acceptance"`
+		}{fields: fields(s)})
 	}
 	if s.Draws > 0 {
 		invalidShare = &s.InvalidShare
