@@ -56,7 +56,7 @@ func probeSeed(c *config.Config, path ...uint64) uint64 {
 // Verify checks that the simulator's output varies with its seed, and only with its seed.
 func (s *Scheduler) Verify(ctx context.Context) (Verdict, error) {
 	verdict := Verdict{Reproducible: true}
-	sawConstant := false
+	var unvarying []*core.Batch // a block from each θ at which the seeds agreed
 	for try := range probePoints {
 		theta, err := probePoint(s.config, s.runner.prior, try)
 		if err != nil {
@@ -88,12 +88,16 @@ func (s *Scheduler) Verify(ctx context.Context) (Verdict, error) {
 			verdict.Witness = witness.Data
 			return verdict, nil
 		}
-		sawConstant = true // but this may be a θ at which nothing happens
+		unvarying = append(unvarying, witness) // but this may be a θ at which nothing happens
 	}
-	if sawConstant {
+	switch {
+	case unvarying == nil:
+		return verdict, nil
+	case mayBeChance(unvarying):
+		return s.verifyRare(ctx)
+	default:
 		return Verdict{}, errIgnoresSeed
 	}
-	return verdict, nil
 }
 
 // probe simulates some blocks under different seeds, and the first few of them again.

@@ -173,6 +173,23 @@ func TestVerify(t *testing.T) {
 	}
 }
 
+// A yes or no that is rare may come out the same in all of the first probes.
+func TestARareOutcomeIsNotTakenForAFixedSeed(t *testing.T) {
+	for seed := range 200 {
+		simulator := problemtest.NewSimulator()
+		simulator.Change = func(_ []float64, dst *core.Batch) error {
+			for i := range dst.Rows {
+				dst.Row(i)[0], dst.Row(i)[1] = math.Floor(dst.Row(i)[0]+0.01), 0
+			}
+			return nil
+		}
+		verdict, err := problemtest.Open(t, simulator, fmt.Sprint("seed=", seed)).Scheduler.Verify(t.Context())
+		if err != nil || !verdict.Reproducible || verdict.Witness == nil {
+			t.Fatalf("seed %d gives %+v and %v", seed, verdict, err)
+		}
+	}
+}
+
 func TestWitnessRepeatsAndIsNotCounted(t *testing.T) {
 	p := problemtest.Open(t, problemtest.NewSimulator())
 	verdict := Must(p.Scheduler.Verify(t.Context()))
