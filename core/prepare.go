@@ -14,13 +14,18 @@ type Preparer[T any] interface {
 
 // Needs is what a [Preparer] asks for.
 type Needs struct {
-	Simulations int  // pilot simulations at the starting point
+	Simulations int  // pilot simulations at one θ: the mode if that is searched for, or else the start
+	Survey      bool // whether Pilot.Survey would be of use
 	Gamma       bool // whether Pilot.Gamma is to be tuned
 }
 
 // And returns the needs of two parts together.
 func (n Needs) And(other Needs) Needs {
-	return Needs{Simulations: max(n.Simulations, other.Simulations), Gamma: n.Gamma || other.Gamma}
+	return Needs{
+		Simulations: max(n.Simulations, other.Simulations),
+		Survey:      n.Survey || other.Survey,
+		Gamma:       n.Gamma || other.Gamma,
+	}
 }
 
 // A Pilot is what a [Preparer] is shown. A Marginal is shown its own summary alone.
@@ -30,6 +35,9 @@ type Pilot struct {
 	// Sims holds finite simulations, perhaps more or fewer than were asked for. It
 	// is nil while a start is being sought; Prepare then returns a usable stand-in.
 	Sims *Batch
+	// Survey holds finite simulations at many draws from the prior. It is nil unless a part
+	// asks for it, and may be nil even so. A stand-in is shown it too.
+	Survey *Batch
 	// Size is about the number of simulations that each estimate will have.
 	Size int
 	// Gamma is the value being tried for a shrinkage that is left to tuning: from 0, the strongest, to 1, none.

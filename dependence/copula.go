@@ -13,11 +13,16 @@ import (
 func init() {
 	core.Register(core.Dependences, "gaussian-copula", "a Gaussian copula with the Gaussian rank correlation",
 		mvn.Defaults,
-		func(o mvn.Options) (core.Dependence, error) { return copula{normal: &mvn.Normal{Options: o}}, nil })
+		func(o mvn.Options) (core.Dependence, error) { return newCopula(&mvn.Normal{Options: o}), nil })
 }
 
 // copula is the joint normal density of the scores η, divided by their standard normal marginals.
-type copula struct{ normal *mvn.Normal }
+type copula struct {
+	normal *mvn.Normal
+	tied   *tiedCopula
+}
+
+func newCopula(normal *mvn.Normal) copula { return copula{normal: normal, tied: &tiedCopula{}} }
 
 func (c copula) MinSimulations(d int) int { return c.normal.Options.MinSimulations(d) }
 
@@ -37,11 +42,12 @@ func (c copula) Needs() core.Needs { return c.normal.Options.Needs() }
 
 func (c copula) Prepare(ctx context.Context, pilot core.Pilot) (core.Part[core.Dependence], error) {
 	normal, err := c.normal.Options.Prepare(ctx, pilot, func(sims *core.Batch) (mvn.Sample, error) {
-		scores, err := new(ranks.Ranker).Scores(ctx, sims)
+		ranker := ranks.Ranker{AllowConstant: true} // whether that is a fault is for its marginal to say
+		scores, err := ranker.Scores(ctx, sims)
 		return mvn.Sample{Scores: scores}, err
 	})
 	if err != nil {
 		return core.Part[core.Dependence]{}, err
 	}
-	return core.Part[core.Dependence]{Options: normal.Options, Value: copula{normal: normal}}, nil
+	return core.Part[core.Dependence]{Options: normal.Options, Value: newCopula(normal)}, nil
 }

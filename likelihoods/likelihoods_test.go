@@ -84,7 +84,7 @@ func TestDegenerateSummariesAreNamed(t *testing.T) {
 		third func(row []float64) float64
 		want  []int
 	}{
-		{[]string{"semiparametric", "gaussian", "unbiased", "robust"}, func([]float64) float64 { return 0.1 }, []int{2}},
+		{[]string{"{name: semiparametric, marginal: kde}", "gaussian", "unbiased", "robust"}, func([]float64) float64 { return 0.1 }, []int{2}},
 		{[]string{"semiparametric", "gaussian", "unbiased", "robust"}, func(row []float64) float64 { return -2 * row[0] }, []int{0, 2}},
 		{[]string{"gaussian"}, func(row []float64) float64 { return row[0] + row[1] }, []int{0, 1, 2}},
 	} {

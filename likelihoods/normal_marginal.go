@@ -7,11 +7,17 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
 )
 
 // normalPart is the marginal that the gaussian, unbiased and robust likelihoods imply for
 // every summary. They offer it to the report as a [core.MarginalProvider].
 var normalPart = core.Part[core.Marginal]{Name: "normal", Value: normalMarginal{}}
+
+// Treatment implements [ties.Judge] for each of those likelihoods.
+func (*gaussian) Treatment(int) ties.Treatment { return ties.AsDensity }
+func (*unbiased) Treatment(int) ties.Treatment { return ties.AsDensity }
+func (*robust) Treatment(int) ties.Treatment   { return ties.AsDensity }
 
 type normalMarginal struct{}
 

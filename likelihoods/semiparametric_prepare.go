@@ -65,8 +65,15 @@ func prepareMarginals(ctx context.Context, marginals []core.Part[core.Marginal],
 func pilotOfSummary(pilot core.Pilot, j int) core.Pilot {
 	pilot.Names = pilot.Names[j : j+1]
 	pilot.Observed = pilot.Observed[j : j+1]
-	if pilot.Sims != nil {
-		pilot.Sims = &core.Batch{Rows: pilot.Sims.Rows, Cols: 1, Data: pilot.Sims.Column(nil, j)}
-	}
+	pilot.Sims = columnOf(pilot.Sims, j)
+	pilot.Survey = columnOf(pilot.Survey, j)
 	return pilot
+}
+
+// columnOf keeps nil.
+func columnOf(sims *core.Batch, j int) *core.Batch {
+	if sims == nil {
+		return nil
+	}
+	return &core.Batch{Rows: sims.Rows, Cols: 1, Data: sims.Column(nil, j)}
 }

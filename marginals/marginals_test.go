@@ -2,10 +2,7 @@ package marginals_test
 
 import (
 	"math"
-	"math/rand/v2"
 	"testing"
-
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
@@ -72,29 +69,6 @@ func TestAutoIgnoresUnitsAndOrigin(t *testing.T) {
 		a, _ := plain.At(sample[0])
 		if b, _ := other.At(moved[0]); !(math.Abs(a-b-math.Log(1e-6)) <= 1e-5) {
 			t.Errorf("%s: log density %g, and %g in other units", truth.Name, a, b+math.Log(1e-6))
-		}
-	}
-}
-
-// A likelihood needs the density of a count to be a constant times its probability, at every θ.
-func TestAutoKeepsCountsInProportion(t *testing.T) {
-	const n = 20000
-	counts := func(rate float64) (sample []float64) {
-		for poisson := (distuv.Poisson{Lambda: rate, Src: rand.NewPCG(1, 1)}); len(sample) < n; {
-			sample = append(sample, poisson.Rand())
-		}
-		return sample
-	}
-	var note string
-	chosen := Must(Part(core.Marginals, "auto").Prepare(t.Context(), core.Pilot{
-		Names: []string{"k"}, Observed: []float64{2}, Size: 200, Sims: &core.Batch{Rows: n, Cols: 1, Data: counts(2)}, Note: func(_, text string) { note = text },
-	}))
-	Mentions(t, note, "tied")
-	for _, rate := range []float64{0.7, 2, 5} {
-		logPDF, _ := Must(chosen.Value.Fit(stats.Sorted(counts(rate)), 2, nil)).At(2)
-		p := distuv.Poisson{Lambda: rate}.Prob(2)
-		if ratio := math.Exp(logPDF+stats.LogRoot2Pi) * 0.3 / p; !(math.Abs(ratio-1) <= 4/math.Sqrt(n*p)+0.02) { // 0.02 leaks from the neighbours
-			t.Errorf("at rate %g the density is %g times the probability", rate, ratio)
 		}
 	}
 }

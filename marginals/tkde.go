@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	_ "github.com/synthlik/synthlik/transforms" // the default chain and auto name them
 )
@@ -24,6 +25,7 @@ type tkdeOptions struct {
 type tkde struct {
 	chain     []core.Part[core.Transform]
 	bandwidth func(sorted []float64) float64
+	fixed     bool // the bandwidth is a number, and no transform rescales it
 }
 
 func newTKDE(o tkdeOptions) (core.Marginal, error) {
@@ -31,7 +33,17 @@ func newTKDE(o tkdeOptions) (core.Marginal, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &tkde{chain: o.Transforms, bandwidth: bandwidth}, nil
+	_, isRule := o.Bandwidth.(string)
+	return &tkde{chain: o.Transforms, bandwidth: bandwidth, fixed: !isRule && len(o.Transforms) == 0}, nil
+}
+
+// Treatment implements [ties.Judge]. A kernel of fixed width gives an atom a height in proportion to
+// its probability, for as long as the sample is not constant.
+func (t *tkde) Treatment(int) ties.Treatment {
+	if t.fixed {
+		return ties.Unknown
+	}
+	return ties.AsDensity
 }
 
 // A bandwidth under this is as good as zero: its reciprocal is about to overflow.

@@ -60,6 +60,18 @@ func (m *Normal) LogDensity(ctx context.Context, sample Sample, r []float64) (fl
 	return -vec.Dot(m.z, m.z)/2 - logRootDet - float64(d)*stats.LogRoot2Pi, nil
 }
 
+// Whitens reports whether W is other than the identity.
+func (m *Normal) Whitens() bool { return m.w != nil }
+
+// Correlation returns the shrunken correlations of some scores, without whitening, in storage that the next call reuses.
+func (m *Normal) Correlation(ctx context.Context, scores [][]float64) ([][]float64, error) {
+	r := linalg.Mirror(m.gram.Symmetric(ctx, scores, scores))
+	if m.Options.effect() == core.Unchanged {
+		return r, nil
+	}
+	return r, m.Options.Shrinkage.Value.Shrink(r)
+}
+
 // shrinkAndFactorise overwrites a correlation matrix with the Cholesky factor of its shrunken form.
 func (m *Normal) shrinkAndFactorise(correlation [][]float64) error {
 	if m.Options.effect() == core.Regularised {

@@ -9,7 +9,7 @@ import (
 // Options are the config keys for whitening and shrinkage.
 type Options struct {
 	Whitening string                    `key:"whitening" oneof:"none pca zca cholesky pca-cor zca-cor" doc:"decorrelates the summaries so that shrinkage loses little"`
-	Pilot     int                       `key:"pilot" range:"[2, 1e7]" doc:"simulations at the start from which the whitening is estimated"`
+	Pilot     int                       `key:"pilot" range:"[2, 1e7]" doc:"simulations at one point from which the whitening is estimated"`
 	Shrinkage core.Part[core.Shrinkage] `key:"shrinkage" doc:"regularises the correlations, so that fewer simulations serve"`
 }
 

@@ -18,6 +18,8 @@ import (
 type Ranker struct {
 	// Visit, if not nil, sees each summary in increasing order, on the given worker.
 	Visit func(worker, j int, sorted []float64) error
+	// AllowConstant makes a constant summary no error. Its scores are then unrelated to the others'.
+	AllowConstant bool
 
 	// Tables that depend only on n.
 	byHalfRank []float64 // entry k is the score of rank 1 + k/2, since ties give ranks that end in a half
@@ -84,7 +86,10 @@ func (r *Ranker) rank(worker, j int) error {
 			scores[at] = untied[i]
 		}
 	case w.sorted[0] == w.sorted[n-1]:
-		return core.ErrConstant
+		if !r.AllowConstant {
+			return core.ErrConstant
+		}
+		r.shuffle(scores, j)
 	default:
 		stats.Ties(w.sorted, func(from, to int) {
 			// These values share the ranks from + 1 to `to`, whose average is 1 + (from + to − 1)/2.

@@ -24,6 +24,7 @@ const (
 	Raw                           // the simulations that a raw sampler asks for
 	PriorTable                    // the table of `simulate --prior`
 	AfterTable                    // with a table's digest, the root of Sampler and Raw in a run that starts from it
+	Survey                        // the simulations at draws from the prior that a likelihood is prepared with
 )
 
 // Derive returns the seed that lies under seed at the given path.

@@ -15,6 +15,16 @@ func LogPhi(z float64) float64 { return -z*z/2 - LogRoot2Pi }
 // NormalCDF is Φ.
 func NormalCDF(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
 
+// LogNormalCDF is log Φ(z), finite however far into the lower tail z is.
+func LogNormalCDF(z float64) float64 {
+	const nearUnderflow = -30
+	if z > nearUnderflow {
+		return math.Log(NormalCDF(z))
+	}
+	w := 1 / (z * z) // the series is the one in ProbitOfLog
+	return LogPhi(z) - math.Log(-z) + math.Log1p(-w*(1-3*w*(1-5*w)))
+}
+
 // Probit is Φ⁻¹, and NaN outside [0, 1].
 func Probit(p float64) float64 {
 	if !(p >= 0 && p <= 1) {

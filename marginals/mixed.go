@@ -1,0 +1,209 @@
+package marginals
+
+import (
+	"math"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
+)
+
+func init() {
+	core.Register(core.Marginals, "mixed",
+		"probabilities for values that repeat exactly, and a tkde that keeps the sample's variance for the rest",
+		mixedOptions{Transforms: []core.Part[core.Transform]{{Name: "johnson"}}},
+		func(o mixedOptions) (core.Marginal, error) {
+			return &mixed{
+				atom:          o.Atom,
+				forDensity:    tkde{chain: o.Transforms, bandwidth: resolvingBandwidth},
+				forLikelihood: tkde{chain: o.Transforms, bandwidth: narrowBandwidth},
+			}, nil
+		})
+}
+
+type mixedOptions struct {
+	Transforms []core.Part[core.Transform] `key:"transforms" doc:"applied to the values that do not repeat, as in tkde"`
+	Atom       bool                        `key:"atom" doc:"simulations can equal the observed value exactly, so count how many do"`
+}
+
+// mixed splits a sample into its spikes, which have probabilities, and the rest, which has a density.
+// It looks at nothing but the sample in hand, so it suits every θ alike.
+type mixed struct {
+	atom          bool
+	forDensity    tkde // when there is no observation
+	forLikelihood tkde
+}
+
+// ObservedIsAtom implements [ties.Marginal].
+func (m *mixed) ObservedIsAtom() bool { return m.atom }
+
+func (m *mixed) Fit(sorted []float64, observed float64, reuse core.Density) (core.Density, error) {
+	d, ok := reuse.(*mixedDensity)
+	if !ok {
+		d = &mixedDensity{}
+	}
+	d.sorted = sorted
+	d.spikes = d.spikes[:0]
+	d.rest = nil
+	d.outcome = ties.Outcome{Spikes: d.outcome.Spikes[:0]}
+
+	if m.atom && !math.IsNaN(observed) {
+		d.countAtom(observed) // nothing else about the sample matters
+		return d, nil
+	}
+	smoother := &m.forLikelihood
+	if math.IsNaN(observed) {
+		smoother = &m.forDensity
+	}
+	if !ties.Any(sorted) && len(sorted) > 2 {
+		d.rest = &d.smooth
+		return d, d.smooth.fit(smoother, sorted, observed)
+	}
+	return d, d.fitTied(smoother, observed)
+}
+
+// A mixedDensity is a fitted mixed. It is a [ties.Density] and a [core.TransformedDensity].
+type mixedDensity struct {
+	sorted  []float64
+	spikes  []ties.Run
+	rest    core.Density // of the values that are in no spike; nil if there is none, or only the atom was counted
+	outcome ties.Outcome
+
+	// Storage that each fit reuses.
+	smooth         smoothDensity
+	cells          cellDensity
+	few            kde
+	runs, restRuns []ties.Run
+	restValues     []float64
+}
+
+func (d *mixedDensity) countAtom(observed float64) {
+	tolerance := ties.Tolerance(observed)
+	from, to := ties.Matching(d.sorted, observed, tolerance)
+	d.outcome.IsAtom = true
+	d.outcome.Value, d.outcome.Tolerance = observed, tolerance
+	d.outcome.Below, d.outcome.Matches = from, to-from
+}
+
+// fitTied fits a sample in which some values repeat, or which is tiny.
+func (d *mixedDensity) fitTied(smoother *tkde, observed float64) error {
+	d.separateSpikes()
+	if len(d.restRuns) > 0 && ties.IsCoarse(d.restRuns) { // narrow counts, of which a spike is just the commonest
+		d.spikes = d.spikes[:0]
+		d.cells = cellDensity{runs: d.runs}
+		d.rest = &d.cells
+		return nil
+	}
+	tolerance := ties.Tolerance(observed)
+	for _, spike := range d.spikes {
+		d.outcome.Spikes = append(d.outcome.Spikes, spike.Value)
+		if math.Abs(spike.Value-observed) <= tolerance {
+			d.countAtom(observed)
+		}
+	}
+
+	switch rest := d.restValues; {
+	case len(rest) == 0:
+		return nil
+	case len(d.restRuns) <= 2: // they say nothing of their own spread, so the whole sample's range must serve
+		d.few = kde{sorted: rest, h: d.sorted[len(d.sorted)-1] - d.sorted[0]}
+		d.rest = &d.few
+		return nil
+	default:
+		d.rest = &d.smooth
+		return d.smooth.fit(smoother, rest, observed)
+	}
+}
+
+// separateSpikes sets spikes, and the runs and values of the rest.
+func (d *mixedDensity) separateSpikes() {
+	d.runs = ties.AppendRuns(d.runs[:0], d.sorted)
+	d.restRuns = d.restRuns[:0]
+	d.restValues = d.restValues[:0]
+	for i, run := range d.runs {
+		if len(d.runs) == 1 || ties.IsSpike(d.runs, i) {
+			d.spikes = append(d.spikes, run)
+			continue
+		}
+		d.restRuns = append(d.restRuns, run)
+		d.restValues = append(d.restValues, d.sorted[run.From:run.To]...)
+	}
+}
+
+// Outcome implements [ties.Density].
+func (d *mixedDensity) Outcome() *ties.Outcome { return &d.outcome }
+
+// At returns a log probability at an atom, and a log density elsewhere.
+func (d *mixedDensity) At(x float64) (logPDF, score float64) {
+	if d.outcome.IsAtom && d.outcome.SharedBy(x) {
+		return d.counted(x, d.outcome.Below, d.outcome.Matches)
+	}
+	if i := slices.IndexFunc(d.spikes, func(spike ties.Run) bool { return spike.Value == x }); i >= 0 {
+		return d.counted(x, d.spikes[i].From, d.spikes[i].Count())
+	}
+	if d.rest == nil {
+		from, to := ties.Matching(d.sorted, x, 0)
+		return d.counted(x, from, to-from)
+	}
+	logPDF, score = d.rest.At(x)
+	if len(d.spikes) == 0 {
+		return logPDF, score
+	}
+	return d.amongSpikes(x, logPDF, score)
+}
+
+// counted returns the log of a value's share of the sample, and the score of the middle of that share.
+func (d *mixedDensity) counted(x float64, below, matches int) (logP, score float64) {
+	n := float64(len(d.sorted))
+	score = middleScore(below, matches, len(d.sorted))
+	if matches > 0 {
+		return math.Log(float64(matches) / n), score
+	}
+	// The unit of distance is the sample's SD, unless that is next to nothing.
+	const mostSDs = 100
+	distance := stats.NearestDistance(d.sorted, x, 1)
+	inSDs := min(distance/stats.SD(d.sorted), mostSDs)
+	return logUnseen(n) - math.Log1p(inSDs*inSDs), score
+}
+
+// logUnseen stands for the log probability of a value that none of n simulations gave. It is far too
+// small to add to a posterior. Unlike −Inf, it lets the other summaries lead a chain to a better place.
+func logUnseen(n float64) float64 { return math.Log(1e-10 / n) }
+
+// middleScore is the normal score of the average rank of some tied values, or of the gap where they would be.
+func middleScore(below, matches, n int) float64 {
+	return stats.Probit((float64(below) + float64(matches+1)/2) / float64(n+1))
+}
+
+// amongSpikes turns the density and score of x within the rest into those within the whole sample.
+func (d *mixedDensity) amongSpikes(x, logPDF, score float64) (float64, float64) {
+	n := float64(len(d.sorted))
+	sum := emptyMixture()
+	sum.add(math.Log(float64(len(d.restValues))/n), logPDF, score)
+	for _, spike := range d.spikes {
+		wholeSide := math.Copysign(math.Inf(1), x-spike.Value)
+		sum.add(math.Log(float64(spike.Count())/n), math.Inf(-1), wholeSide)
+	}
+	return sum.logPDF, sum.score()
+}
+
+// Transformed implements [core.TransformedDensity].
+func (d *mixedDensity) Transformed(x float64) (y, logSlope float64) {
+	if d.Inner() == nil {
+		return x, 0
+	}
+	return d.smooth.clusters[0].fitted.Transformed(x)
+}
+
+// Inner is nil unless the whole sample was transformed and smoothed as one.
+func (d *mixedDensity) Inner() core.Density {
+	if d.rest != &d.smooth || len(d.spikes) > 0 || len(d.smooth.clusters) > 1 {
+		return nil
+	}
+	whole := &d.smooth.clusters[0]
+	if whole.fitted.Inner() == nil {
+		return nil
+	}
+	return &whole.inner
+}
