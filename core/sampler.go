@@ -21,6 +21,7 @@ type Sampler interface {
 type Plan struct {
 	Start          bool          // it needs a starting point
 	Spread         bool          // it needs to know the posterior's rough extent
+	Jumps          bool          // it moves between modes, though it does not ask for Spread
 	ThetaOnly      bool          // it cannot serve an [Augmented] likelihood
 	Blocks         int           // if over 1, the seed groups in an estimate, of which a move redraws one
 	Noise          float64       // the SD of the log-likelihood that suits it
@@ -36,9 +37,17 @@ type Plan struct {
 // Tuning is what was found before sampling. A field that was not asked for may be empty.
 type Tuning struct {
 	Dim        int         // the number of free parameters
-	Starts     [][]float64 // plausible points, far apart; empty if the user gave the start
-	Covariance [][]float64 // of the posterior, roughly, on the unbounded scale
+	Starts     [][]float64 // plausible points, far apart; empty if the user gave the start and there is one mode
+	Covariance [][]float64 // of the posterior's largest mode, roughly, on the unbounded scale
+	Modes      []Mode      // all that the search found, largest first
 	Affords    int64       // how many more estimates the plan's limits allow
+}
+
+// A Mode is a rough description of one mode of the posterior.
+type Mode struct {
+	Theta      []float64   // its centre
+	Covariance [][]float64 // on the unbounded scale
+	Share      float64     // of the posterior; it may be out by a factor of ten or more
 }
 
 // A Sampling is a sampler at work.
@@ -84,7 +93,7 @@ type Target interface {
 	// Discard forgets the draws that were kept. It saves the sampler, whose state must be whole,
 	// unless the target is a [RawTarget].
 	Discard() error
-	// Convergence returns the lowest bulk ESS and the highest R-hat of the kept draws.
+	// Convergence returns the lowest ESS, bulk or tail, and the highest R-hat of the kept draws.
 	Convergence() (ess, rhat float64, err error)
 	// Affords returns how many more estimates max_simulations and max_time allow.
 	Affords() int64

@@ -13,6 +13,11 @@ type move struct {
 	logUniform float64 // the log of a uniform draw, which the log acceptance ratio must exceed
 	remake     bool    // the proposal is the current θ with new seeds, and is not put to that test
 	accepted   bool    // the proposal passed the test
+
+	// With a jumper:
+	jump           bool    // the proposal is a jump, not a step
+	logJumpDensity float64 // at the proposal, if it is a jump
+	logCorrection  float64 // log q(current | proposal) − log q(proposal | current)
 }
 
 // beginMove returns chain c's move with the proposal at the current position, and seeds w.rng for it.
@@ -22,7 +27,45 @@ func (w *walk) beginMove(c int) *move {
 	m.proposal.copyFrom(&w.state.Walkers[c].Current)
 	m.remake = false
 	m.accepted = false
+	m.jump = false
+	m.logCorrection = 0
 	return m
+}
+
+// propose makes chain c's proposal.
+func (w *walk) propose(c int) {
+	if w.jumper == nil {
+		w.proposeStep(c)
+	} else {
+		w.proposeFromOutline(c)
+	}
+}
+
+// keepSeedsShare is the share of a jumper's proposals that keep the current seeds. In a smooth simulator the two
+// estimates then share their noise, so a chain with a lucky estimate still moves. In a rough one it changes nothing.
+const keepSeedsShare = 0.5
+
+// proposeFromOutline proposes a jump or a step, with or without a new seed for one seed group.
+// Each of these leaves the joint posterior of θ and the seeds unchanged, and so does a random choice among them.
+func (w *walk) proposeFromOutline(c int) {
+	m, learning := w.beginMove(c), w.state.Learning
+	m.logUniform = -w.rng.ExpFloat64()
+	m.jump = w.rng.Float64() < learning.JumpShare
+	seeds := m.proposal.Point.Seeds
+	// The warm-up's jumps are an importance sample, which must not lean on one seed.
+	isTrial := m.jump && w.state.Iteration < w.options.Warmup.Value
+	if isTrial || len(seeds) > 1 || w.rng.Float64() >= keepSeedsShare {
+		seeds[w.rng.IntN(len(seeds))] = w.rng.Uint64()
+	}
+	if m.jump {
+		var logFrom float64
+		logFrom, m.logJumpDensity = w.jumper.jump(m.proposal.U, w.rng)
+		m.logCorrection = logFrom - m.logJumpDensity
+	} else {
+		size := learning.StepSize * math.Sqrt(optimalScaling(len(m.proposal.U)))
+		m.logCorrection = w.jumper.step(m.proposal.U, size, w.rng)
+	}
+	w.setThetaAndPrior(&m.proposal)
 }
 
 // proposeStep proposes a normal step, and a new seed for one seed group. The other groups keep theirs,
@@ -71,7 +114,7 @@ func (m *move) insidePrior() bool { return !math.IsInf(m.proposal.LogPrior, 0) }
 func (m *move) decide(c *chain) {
 	possible := m.insidePrior() && !math.IsInf(m.proposal.Point.LogLik, 0)
 	if possible && !m.remake {
-		m.accepted = logAcceptanceRatio(&m.proposal, &c.Current) > m.logUniform
+		m.accepted = logAcceptanceRatio(&m.proposal, &c.Current)+m.logCorrection > m.logUniform
 	}
 	if m.accepted || (possible && m.remake) {
 		// A swap, so that the next proposal reuses the old position's memory.
@@ -84,7 +127,7 @@ func (m *move) decide(c *chain) {
 	}
 }
 
-// logAcceptanceRatio is the log of the ratio of posterior densities, since the proposal is symmetric.
+// logAcceptanceRatio is the log of the ratio of posterior densities.
 // The current position's likelihood is the estimate with which it was accepted.
 func logAcceptanceRatio(proposal, current *position) float64 {
 	return proposal.Point.LogLik + proposal.LogPrior - current.Point.LogLik - current.LogPrior

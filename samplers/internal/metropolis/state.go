@@ -3,14 +3,15 @@ package metropolis
 import "github.com/synthlik/synthlik/core"
 
 // A walkState is all that a checkpoint holds. It needs no random generator, because an iteration's
-// randomness comes from its number. Stored runs fix the field names here and in [adaptation].
+// randomness comes from its number. Stored runs fix the field names here, in [adaptation] and in [learning].
 type walkState struct {
 	Iteration  int     // how many are complete, with the warm-up
 	Walkers    []chain // the chains; nil until their starting points have been estimated
 	Adaptation adaptation
-	NextCheck  int     // the number of kept draws per chain at which convergence is next checked
-	Bulk       float64 // the lowest bulk ESS at the latest check
-	Rhat       float64 // the highest R-hat at the latest check
+	Learning   *learning // nil for a plain random walk
+	NextCheck  int       // the number of kept draws per chain at which convergence is next checked
+	Bulk       float64   // the lowest ESS, bulk or tail, at the latest check
+	Rhat       float64   // the highest R-hat at the latest check
 }
 
 type chain struct {

@@ -21,6 +21,13 @@ func (w *walk) Status() core.Status {
 	if !w.finished() && w.outOfBudget() {
 		status.Warnings = []string{w.budgetWarning()}
 	}
+	if warning := w.crossingWarning(); warning != "" {
+		status.Warnings = append(status.Warnings, warning)
+	}
+	if w.jumper != nil {
+		status.Details["modes"] = len(w.state.Learning.Modes)
+		status.Details["jump_share"] = w.state.Learning.JumpShare
+	}
 	return status
 }
 
@@ -66,7 +73,7 @@ func (w *walk) finalOptions() Options {
 }
 
 func (w *walk) budgetWarning() string {
-	aim := fmt.Sprintf("a bulk ESS of %g and an R-hat of at most %g", w.options.ESS, targetRhat)
+	aim := fmt.Sprintf("a bulk and tail ESS of %g and an R-hat of at most %g", w.options.ESS, targetRhat)
 	if w.options.Iterations.Given {
 		aim = fmt.Sprintf("%d iterations", w.options.Iterations.Value)
 	}

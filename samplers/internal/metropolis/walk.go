@@ -20,6 +20,7 @@ type walk struct {
 	prior   core.Prior
 	state   walkState
 	factor  [][]float64 // the Cholesky factor of the proposal's covariance
+	jumper  *jumper     // nil for a plain random walk
 
 	// Working memory, kept from step to step so that a step allocates nothing.
 	moves   []move        // one for each chain
@@ -38,6 +39,12 @@ func (o Options) Start(target core.Target, saved []byte) (core.Sampling, error) 
 		return nil, err
 	}
 	w.factor = stats.LowerFactor(w.state.Adaptation.Proposal)
+	if len(o.Modes) > 0 {
+		if w.state.Learning == nil {
+			w.state.Learning = newLearning(o.firstOutline(w.prior))
+		}
+		w.setJumper()
+	}
 	return w, nil
 }
 
@@ -116,16 +123,44 @@ func (w *walk) warmUp(ctx context.Context) error {
 		if w.state.Walkers[c].Waiting >= stuckAfter {
 			w.proposeNewEstimate(c)
 		} else {
-			w.proposeStep(c)
+			w.propose(c)
 		}
 	}
 	if err := w.completeIteration(ctx); err != nil {
 		return err
 	}
-	if w.options.Adapt.Value {
+	switch {
+	case w.options.Adapt.Value && w.jumper != nil:
+		w.learn()
+	case w.options.Adapt.Value:
 		w.adapt()
 	}
 	return nil
+}
+
+func (w *walk) learn() {
+	learning := w.state.Learning
+	for c := range w.state.Walkers {
+		learning.observe(&w.moves[c], &w.state.Walkers[c].Current)
+	}
+	warmupEnds := w.state.Iteration == w.options.Warmup.Value
+	if learning.due(warmupEnds) {
+		w.stream = vec.Stream(w.seed(w.options.Chains, forMove)) // a path that no chain has
+		w.state.Adaptation.Rate = learning.update(w.jumper, w.rng)
+		covariance := learning.meanCovariance()
+		w.state.Adaptation.Proposal = scaled(covariance, optimalScaling(len(covariance))) // for the summary
+		w.setJumper()
+	}
+	if warmupEnds {
+		learning.Visits, learning.Trials = nil, nil // checkpoints need them no longer
+		w.setJumper()
+	}
+}
+
+// setJumper builds the jumper from the state alone, so that a resumed run has the same one.
+func (w *walk) setJumper() {
+	exploring := w.options.Adapt.Value && w.state.Iteration < w.options.Warmup.Value
+	w.jumper = newJumper(w.state.Learning.Modes, w.options.firstOutline(w.prior), exploring)
 }
 
 func (w *walk) adapt() {
@@ -143,7 +178,7 @@ func (w *walk) adapt() {
 // sample makes an iteration and keeps each chain's draw.
 func (w *walk) sample(ctx context.Context) error {
 	for c := range w.state.Walkers {
-		w.proposeStep(c)
+		w.propose(c)
 	}
 	if err := w.completeIteration(ctx); err != nil {
 		return err
@@ -152,6 +187,9 @@ func (w *walk) sample(ctx context.Context) error {
 		chain := &w.state.Walkers[c]
 		if w.moves[c].accepted {
 			chain.Accepted++
+		}
+		if w.moves[c].accepted && w.jumper != nil {
+			w.countArrival(&w.moves[c], chain)
 		}
 		if err := w.target.Keep(c+1, w.kept(), &chain.Current.Point); err != nil {
 			return err
