@@ -24,15 +24,27 @@ func skipIfShort(t *testing.T) {
 	}
 }
 
-// infer runs a simulator on observed summaries, with a parameter for each prior, named p1, p2, ...
-func infer(t *testing.T, simulate sdk.Func, observed string, priors []string, settings ...string) *synthlik.Result {
+// inferWith runs on observed summaries, with a parameter for each prior, named p1, p2, ...
+func inferWith(t *testing.T, o synthlik.Options, observed string, priors []string) (*synthlik.Result, error) {
 	t.Helper()
 	dir, config := t.TempDir(), "observed: {summaries: s.csv}\nparameters:\n"
 	for i, prior := range priors {
 		config += fmt.Sprintf("  - {name: p%d, prior: %q}\n", i+1, prior)
 	}
 	WriteFile(t, dir, "s.csv", observed)
-	result, err := synthlik.Run(t.Context(), WriteFile(t, dir, "config.yaml", config), synthlik.Options{Simulator: simulate, Set: settings, Workers: 1})
+	o.Workers = 1
+	return synthlik.Run(t.Context(), WriteFile(t, dir, "config.yaml", config), o)
+}
+
+func tryInfer(t *testing.T, simulate sdk.Func, observed string, priors []string, settings ...string) (*synthlik.Result, error) {
+	t.Helper()
+	return inferWith(t, synthlik.Options{Simulator: simulate, Set: settings}, observed, priors)
+}
+
+// infer is tryInfer for a run that must succeed.
+func infer(t *testing.T, simulate sdk.Func, observed string, priors []string, settings ...string) *synthlik.Result {
+	t.Helper()
+	result, err := tryInfer(t, simulate, observed, priors, settings...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -225,7 +237,7 @@ func TestWarnings(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()
 	wide := []string{"uniform(-4, 4)", "uniform(-4, 4)"}
-	Mentions(t, fmt.Sprint(infer(t, squared, "4\n0\n", wide, "sampler.iterations=1000").Warnings), "chains disagree on parameter p1")
+	Mentions(t, fmt.Sprint(infer(t, squared, "4\n0\n", wide, "sampler={iterations: 1000, proposal: [[0.01, 0], [0, 0.2]]}").Warnings), "chains disagree on parameter p1")
 	Mentions(t, fmt.Sprint(infer(t, shifted(0.3), "4.2", wide[:1]).Warnings), "piled on its prior's upper bound, 4")
 }
 

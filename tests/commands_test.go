@@ -152,7 +152,7 @@ func TestCheckRecommendsByCost(t *testing.T) {
 	})
 }
 
-// A constant summary and a binary one leave no likelihood to estimate, and the emulator needs none.
+// A constant summary and a binary one leave no normal to estimate, and the emulator needs none.
 func TestCheckWithCounts(t *testing.T) {
 	const model = `while read verb seed n mu; do
 for i in $(seq $n); do echo $(((seed / 7 + i) % 2)) 3; done
@@ -161,10 +161,21 @@ done`
 	p.write("model.sh", model)
 	p.write("s.csv", "1,3\n")
 	counts := []string{"check", "config.yaml", "--set", "simulator.command=[sh, model.sh]"}
-	p.start(counts...).expect(2, "constant", "sampler: {name: emulator}")
+	p.start(counts...).expect(2, "constant", "the default one can")
 
 	out := p.ok(append(counts, "--set", "likelihood=null", "--set", "sampler={name: emulator, max_simulations: 700}")...)
-	Mentions(t, out, "from the prior", "for 700 simulations", "{name: emulator, max_simulations: 10000}", "counts that seldom vary")
+	Mentions(t, out, "from the prior", "for 700 simulations")
+}
+
+func TestCheckWarnsOfAnObservationOutOfReach(t *testing.T) {
+	p := newFake(t, "script", "")
+	sound := p.start("check", "config.yaml")
+	sound.expect(0)
+	if strings.Contains(sound.stderr.String(), "cannot reach") {
+		t.Errorf("a sound model was warned of:\n%s", &sound.stderr)
+	}
+	p.write("s.csv", "5000,1.5\n")
+	p.start("check", "config.yaml").expect(0, "cannot reach the observed value of summary s1", "s1 is 5000")
 }
 
 func TestCheckOfATableNeedsNoSimulator(t *testing.T) {

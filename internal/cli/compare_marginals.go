@@ -73,7 +73,7 @@ func (cmd *marginalsCommand) run(ctx context.Context, args []string) error {
 
 // everyMarginal lists each registered marginal, each transform alone, and the paper's chains.
 func everyMarginal() []string {
-	specs := slices.DeleteFunc(core.Marginals.Names(), func(name string) bool { return name == "tkde" })
+	specs := slices.DeleteFunc(core.Marginals.Names(), func(name string) bool { return name == "tkde" || name == "mixed" }) // auto stands for mixed
 	for _, chain := range append(core.Transforms.Names(), "log-right, hpt", "log-left, hpt", "log-symmetric, hpt") {
 		specs = append(specs, "{name: tkde, transforms: ["+chain+"]}")
 	}

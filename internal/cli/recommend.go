@@ -6,7 +6,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/running/engine"
 )
@@ -16,7 +15,7 @@ const (
 	overnight = 12 * time.Hour
 
 	// About how many estimates metropolis needs for each parameter.
-	metropolisEstimates = 15_000
+	metropolisEstimates = 5000
 
 	// The largest problem that the emulator is made for.
 	emulatorParameters = 20
@@ -45,10 +44,6 @@ func recommend(f *engine.Forecast) string {
 	simulations := emulatorBudget(f)
 	emulator := fmt.Sprintf("{name: emulator, max_simulations: %d}, %s",
 		simulations, budgetOf(simulations, f.TimeToEmulate(simulations)))
-	if counts := f.CoarseCounts(); counts != nil {
-		return fmt.Sprintf("%s; metropolis does badly with counts that seldom vary, such as %s",
-			emulator, names.Phrase("summary", "summaries", counts))
-	}
 	if wait > shortWait {
 		return emulator + "; metropolis would need " + metropolisCost
 	}

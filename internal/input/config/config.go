@@ -55,6 +55,7 @@ func (o *Observed) File() (path *string, key string) {
 type Size struct {
 	Simulations core.Auto[int] `key:"simulations" range:"[2, 1e7]" doc:"n, the simulations in each estimate"`
 	BlockSize   core.Auto[int] `key:"block_size" range:"[1, 1e7]" doc:"the most simulations under one seed; auto cuts n into about 64 blocks"`
+	PilotAt     []float64      `key:"pilot_at" doc:"the free parameters at which a pilot is simulated; by default the mode if that is searched for, or else the start"`
 }
 
 // Defaults is the config that a file is decoded over.

@@ -3,6 +3,8 @@ package prior
 import (
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // A Marginal is one parameter's prior, on the open interval (Lower, Upper).
@@ -48,6 +50,21 @@ func (m *Marginal) cumulative(x float64) float64 {
 		return -m.dist.Survival(x)
 	}
 	return m.dist.CDF(x)
+}
+
+// CouldWiden reports whether a finite bound was the user's choice, unlike the 0 of a gamma or the ends of a beta.
+func (m *Marginal) CouldWiden(bound float64) bool {
+	dist := m.dist
+	if log, ok := dist.(exponentiated); ok {
+		dist = log.log
+	}
+	switch dist.(type) {
+	case distuv.Uniform, distuv.StudentsT:
+		return true
+	case distuv.Beta:
+		return bound != 0 && bound != 1
+	}
+	return bound != 0
 }
 
 // LogDensity is the normalised log density.

@@ -46,11 +46,11 @@ func Summarise(s *rundir.Summary, d *rundir.Draws, joint *prior.Joint) {
 	}
 }
 
-// Worst returns the lowest bulk ESS and the highest R-hat among the first dim columns.
+// Worst returns the lowest ESS, bulk or tail, and the highest R-hat among the first dim columns.
 func Worst(d *rundir.Draws, dim int) (ess, rhat float64) {
 	ess = math.Inf(1)
 	for _, chains := range d.Values[:dim] {
-		ess, rhat = min(ess, BulkESS(chains)), max(rhat, Rhat(chains))
+		ess, rhat = min(ess, BulkESS(chains), TailESS(chains)), max(rhat, Rhat(chains))
 	}
 	if math.IsNaN(ess + rhat) {
 		return 0, math.Inf(1)

@@ -12,7 +12,7 @@ import (
 
 // The limits at which a run is warned about.
 const (
-	// Vehtari et al. (2021) ask for this bulk ESS and this R-hat.
+	// Vehtari et al. (2021) ask for this ESS, in the bulk and in the tails, and this R-hat.
 	leastESS = 400
 	goodRhat = 1.01
 	// Above badRhat the chains may be in different modes, and running longer may not help.
@@ -29,6 +29,8 @@ const (
 
 	// A few invalid simulations are usual in a prior's corners. More than this share may shape the posterior.
 	invalidLimit = 0.1
+	// The same goes for estimates of −Inf, which are usual where a proposal overshoots.
+	degenerateLimit = 0.1
 )
 
 func warn(s *rundir.Summary, format string, args ...any) {
@@ -50,7 +52,7 @@ func warnUnconverged(s *rundir.Summary) {
 	var disagreeing, tooFewDraws []string
 	var worstRhat rundir.Number
 	for _, p := range s.Parameters {
-		converged := p.BulkESS >= leastESS && p.Rhat <= goodRhat // false if either is NaN
+		converged := min(p.BulkESS, p.TailESS) >= leastESS && p.Rhat <= goodRhat // false if any is NaN
 		if p.Rhat > badRhat {
 			disagreeing = append(disagreeing, p.Name)
 			worstRhat = max(worstRhat, p.Rhat)
@@ -68,7 +70,7 @@ func warnUnconverged(s *rundir.Summary) {
 			who, names.Phrase("parameter", "parameters", disagreeing), worstRhat)
 	}
 	if tooFewDraws != nil {
-		warn(s, "There are too few effective draws of %s: bulk ESS should be %d or more, and R-hat at most %g. "+
+		warn(s, "There are too few effective draws of %s: bulk and tail ESS should be %d or more, and R-hat at most %g. "+
 			"Raise sampler.iterations and continue with --resume.",
 			names.Phrase("parameter", "parameters", tooFewDraws), leastESS, goodRhat)
 	}
@@ -82,10 +84,10 @@ func warnPiled(s *rundir.Summary, name string, sorted []float64, m *prior.Margin
 	low := m.CDF(stats.Quantile(sorted, 0.05))
 	median := m.CDF(stats.Quantile(sorted, 0.5))
 	high := m.CDF(stats.Quantile(sorted, 0.95))
-	if !math.IsInf(m.Lower, 0) && piled(low, median, high) {
+	if !math.IsInf(m.Lower, 0) && m.CouldWiden(m.Lower) && piled(low, median, high) {
 		warn(s, message, name, "lower", m.Lower)
 	}
-	if !math.IsInf(m.Upper, 0) && piled(1-high, 1-median, 1-low) {
+	if !math.IsInf(m.Upper, 0) && m.CouldWiden(m.Upper) && piled(1-high, 1-median, 1-low) {
 		warn(s, message, name, "upper", m.Upper)
 	}
 }
@@ -116,6 +118,19 @@ func Review(s *rundir.Summary, checks *rundir.Checks, seedGroups int) {
 	if checks != nil {
 		warnFar(s, checks)
 	}
+}
+
+// ReviewDegenerate warns if many of the estimates after tuning were −Inf, unless invalid simulations explain that.
+func ReviewDegenerate(s *rundir.Summary, all, tuning rundir.Counts) {
+	const leastEstimates = 50
+	estimates := all.Estimates - tuning.Estimates
+	share := float64(all.Degenerate-tuning.Degenerate) / float64(estimates)
+	if estimates < leastEstimates || share <= degenerateLimit || s.InvalidShare > invalidLimit {
+		return
+	}
+	warn(s, "Many likelihood estimates were degenerate: %.0f%%. Their simulations supported no density, as when "+
+		"a summary is constant or two are collinear, so the posterior leaves out those parameter values. "+
+		"Use the default likelihood, raise likelihood.simulations, or `exclude` the summary at fault.", 100*share)
 }
 
 func warnFar(s *rundir.Summary, checks *rundir.Checks) {

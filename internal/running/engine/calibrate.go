@@ -87,6 +87,7 @@ func replicateConfig(c *config.Config, i int) *config.Config {
 	for k := range own.Parameters {
 		own.Parameters[k].Start = nil
 	}
+	own.Size.PilotAt = nil
 	return &own
 }
 

@@ -2,8 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -44,6 +42,9 @@ func Check(ctx context.Context, c *config.Config, o Options) (*Forecast, error) 
 	defer p.Close()
 	f := newForecast(p, plan)
 	if err := f.tryEstimates(ctx, p, o); err != nil {
+		return nil, err
+	}
+	if err := f.checkReach(ctx, p, o); err != nil {
 		return nil, err
 	}
 	f.extendToRun()
@@ -148,11 +149,7 @@ func (f *Forecast) timeEstimate(ctx context.Context, p *problem.Problem, theta [
 		return err
 	}
 	if start, whole := p.Prior.Start(p.Config.Parameters); whole {
-		err := e.CheckStart(ctx, start)
-		if _, refused := errors.AsType[*core.InputError](err); refused && f.CoarseCounts() != nil {
-			return fmt.Errorf("%w; or use `sampler: {name: emulator}`, which copes with counts that seldom vary", err)
-		}
-		if err != nil {
+		if err := e.CheckStart(ctx, start); err != nil {
 			return err
 		}
 	}

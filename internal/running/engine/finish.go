@@ -60,9 +60,10 @@ func (r *run) finish(status core.Status, ended bool, seedGroups int, review revi
 		return nil, err
 	}
 	diagnose.Review(s, checks, seedGroups)
+	diagnose.ReviewDegenerate(s, r.checkpoint.Counts, r.checkpoint.Tuning)
 
 	// The warnings that were logged on the way have been shown already, and the summary's own have not.
-	logged := r.logFile.warned()
+	logged := slices.DeleteFunc(r.logFile.warned(), func(warning string) bool { return slices.Contains(s.Warnings, warning) })
 	if ended {
 		for _, warning := range s.Warnings {
 			r.log.Warn(warning)
@@ -94,6 +95,7 @@ func (r *run) checkFit(ctx context.Context, t *target, draws *rundir.Draws, s *r
 		s.Warnings = append(s.Warnings, "The posterior predictive check could not be made: "+failure.Error())
 		return nil, nil //nolint:nilerr // it has become a warning
 	}
+	s.Warnings = append(s.Warnings, distantPilot(t, draws)...)
 	return checks, rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks)
 }
 

@@ -1,13 +1,11 @@
 package engine
 
 import (
-	"math"
 	"runtime"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/observed"
-	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // A Forecast is what Check learns of a config.
@@ -92,33 +90,4 @@ func (f *Forecast) rawSimulations() int64 {
 		expected = min(expected, f.Plan.Estimates)
 	}
 	return max(expected, f.TableRows)
-}
-
-// CoarseCounts names the summaries that are whole numbers, with one value in half of the sample or more.
-// Such a summary is apt to be constant over an estimate's simulations, which makes the estimate degenerate.
-func (f *Forecast) CoarseCounts() (names []string) {
-	const leastRows = 8 // among fewer, the values of a wide count may coincide by chance
-	if f.Sample.Rows < leastRows {
-		return nil
-	}
-	for j, name := range f.Observation.Names {
-		if coarse(stats.Sorted(f.Sample.Column(nil, j))) {
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
-func coarse(sorted []float64) bool {
-	half := (len(sorted) + 1) / 2
-	tied := false
-	for i, x := range sorted {
-		if x != math.Round(x) {
-			return false
-		}
-		if i+half <= len(sorted) && sorted[i+half-1] == x {
-			tied = true
-		}
-	}
-	return tied
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/simulate"
+	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
 // A fast simulator is tried at this many points, which is enough for a 5% and a 95% quantile.
@@ -74,6 +75,9 @@ func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem, spare int, 
 	fromPrior := func(n int) (*core.Batch, error) { return simulateFromPrior(ctx, p, n) }
 	if err := f.timeSimulator(fromPrior, priorPoints); err != nil {
 		return err
+	}
+	if warning := tune.BeyondSurvey(p, f.Sample); warning != "" {
+		p.Log.Warn(warning)
 	}
 	// The probes have a witness or a warning only from valid simulations.
 	return f.requireValid(verdict.Witness != nil || verdict.Warning != "")

@@ -2,12 +2,12 @@ package engine
 
 import (
 	"context"
-	"math"
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/budget"
@@ -46,10 +46,11 @@ func (r reviewer) left() int {
 
 // review checks the model's fit and the likelihood's marginals, and measures the likelihood's noise into s.
 func (r reviewer) review(ctx context.Context, e *estimate.Estimator, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
-	checks, err := r.checkPredictive(ctx, draws, s.Simulations)
+	checks, predictive, err := r.simulatePredictive(ctx, draws, s.Simulations)
 	if err != nil {
 		return nil, err
 	}
+	s.Warnings = append(s.Warnings, e.ReviewAtoms(predictive)...)
 	if err := r.fitMarginals(ctx, checks, e.Likelihood.Value, e.N); err != nil {
 		return nil, err
 	}
@@ -61,13 +62,19 @@ func (r reviewer) review(ctx context.Context, e *estimate.Estimator, draws *rund
 
 // checkPredictive sets each observed summary among simulations from the posterior. It needs no likelihood.
 func (r reviewer) checkPredictive(ctx context.Context, draws *rundir.Draws, simulated int64) (*rundir.Checks, error) {
+	checks, _, err := r.simulatePredictive(ctx, draws, simulated)
+	return checks, err
+}
+
+// simulatePredictive is checkPredictive, and also returns the valid simulations.
+func (r reviewer) simulatePredictive(ctx context.Context, draws *rundir.Draws, simulated int64) (*rundir.Checks, *core.Batch, error) {
 	p := r.problem
 	count := min(leastPredictive+int(simulated/reviewDivisor), mostPredictive)
 	count = max(1, min(count, r.left()/2)) // the other half is for the marginals
 	thetas := spreadDraws(draws, len(p.Prior.Names()), count)
 	predictive, err := p.Scheduler.Simulate(ctx, thetas, 1, p.Seed(seedtree.Review, predictiveBranch))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	simulate.DropInvalid(predictive)
 	checks := &rundir.Checks{Format: rundir.Format, Theta: central(thetas, draws)}
@@ -75,7 +82,7 @@ func (r reviewer) checkPredictive(ctx context.Context, draws *rundir.Draws, simu
 		check := diagnose.CheckSummary(name, p.Observation.Values[j], predictive.Column(nil, j))
 		checks.Summaries = append(checks.Summaries, check)
 	}
-	return checks, nil
+	return checks, predictive, nil
 }
 
 // fitMarginals adds to each check the likelihood's marginal, fitted to n simulations at the central draw.
@@ -94,6 +101,9 @@ func (r reviewer) fitMarginals(ctx context.Context, checks *rundir.Checks, likel
 			marginal = provider.MarginalOf(j)
 		}
 		check.Marginal = describe(marginal)
+		if ties.TreatmentBy(likelihood, j) == ties.Counted { // there is no density to draw
+			marginal.Value = nil
+		}
 		if sample.Rows > 2 {
 			check.Before, check.After = diagnose.Curves(marginal.Value, sample.Column(nil, j), check.Observed)
 		}
@@ -112,6 +122,25 @@ func (r reviewer) measureNoise(ctx context.Context, e *estimate.Estimator, theta
 		return err
 	}
 	s.Noise = rundir.Number(stats.RobustSD(values))
+	return nil
+}
+
+// distantPilot warns if the likelihood was fitted, as whitening is, at a point far from the posterior.
+func distantPilot(t *target, draws *rundir.Draws) []string {
+	const farSDs = 3 // beyond the central 90% of the draws
+	const leastDraws = 200
+	if t.estimator.Likelihood.Needs().Simulations == 0 {
+		return nil
+	}
+	for j, x := range t.pilot {
+		central := stats.Sorted(draws.Pooled(j))
+		low, high, sd := stats.Quantile(central, 0.05), stats.Quantile(central, 0.95), stats.Spread(central)
+		if sd > 0 && len(central) >= leastDraws && (x < low-farSDs*sd || x > high+farSDs*sd) {
+			return []string{"The likelihood's pilot was simulated at " + t.problem.Prior.Format(t.pilot) +
+				", which is far from the posterior, and the posterior depends on it. " +
+				"Set likelihood.pilot_at to the posterior mean, and run again."}
+		}
+	}
 	return nil
 }
 
@@ -141,19 +170,4 @@ func spreadDraws(draws *rundir.Draws, dim, n int) [][]float64 {
 		}
 	}
 	return thetas
-}
-
-// central returns the draw nearest the mean, which unlike the mean is sure to be plausible.
-func central(thetas [][]float64, draws *rundir.Draws) []float64 {
-	best, least := thetas[0], math.Inf(1)
-	for _, theta := range thetas {
-		var distance float64
-		for j, x := range theta {
-			distance += math.Pow((x-draws.Mean[j])/draws.SD[j], 2)
-		}
-		if distance < least {
-			best, least = theta, distance
-		}
-	}
-	return best
 }

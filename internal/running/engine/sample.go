@@ -31,6 +31,8 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 		}
 	}
 
+	t.refusesAtoms = r.checkpoint.Sampler == nil
+
 	files, err := openRecorder(r.dir, &r.checkpoint, r.problem.Prior.Names(), t.latentNames())
 	if err != nil {
 		return nil, err

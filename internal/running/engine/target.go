@@ -11,6 +11,7 @@ import (
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
 // The sampler may use this share of the limits. The rest is held back for the checks at the end.
@@ -23,6 +24,11 @@ type target struct {
 	recorder  recorder
 	plan      core.Plan
 	start     []float64
+	pilot     []float64 // where the likelihood's pilot was made, if it has one
+
+	// refusesAtoms ends the run if the likelihood often meets an atom that it cannot serve. A resumed
+	// run goes on, since its target is settled, and the checks at its end warn.
+	refusesAtoms bool
 }
 
 // newTarget prepares the likelihood of a config that has been tuned. The caller sets the recorder.
@@ -35,11 +41,16 @@ func newTarget(ctx context.Context, p *problem.Problem, c *config.Config) (*targ
 	if !whole {
 		start = nil
 	}
-	e, err := estimate.Prepare(ctx, p, c.Likelihood, estimate.Preparation{N: c.Size.Simulations.Value, Theta: start})
+	pilot, err := tune.PilotPoint(p, c)
 	if err != nil {
 		return nil, err
 	}
-	return &target{problem: p, estimator: e, plan: plan, start: start}, nil
+	with := estimate.Preparation{N: c.Size.Simulations.Value, Theta: pilot, Survey: estimate.UsualSurvey}
+	e, err := estimate.Prepare(ctx, p, c.Likelihood, with)
+	if err != nil {
+		return nil, err
+	}
+	return &target{problem: p, estimator: e, plan: plan, start: start, pilot: pilot}, nil
 }
 
 func (t *target) Prior() core.Prior { return t.problem.Prior }
@@ -47,11 +58,24 @@ func (t *target) Seed() uint64      { return t.problem.Seed(seedtree.Sampler) }
 func (t *target) Start() []float64  { return t.start }
 
 func (t *target) Estimate(ctx context.Context, points []*core.Point) error {
-	return t.estimator.Estimate(ctx, points)
+	if err := t.estimator.Estimate(ctx, points); err != nil {
+		return err
+	}
+	return t.checkAtoms()
 }
 
 func (t *target) Record(ctx context.Context, points []*core.Point) error {
-	return t.estimator.Record(ctx, points)
+	if err := t.estimator.Record(ctx, points); err != nil {
+		return err
+	}
+	return t.checkAtoms()
+}
+
+func (t *target) checkAtoms() error {
+	if !t.refusesAtoms {
+		return nil
+	}
+	return t.estimator.CheckAtoms()
 }
 
 func (t *target) Refresh(point *core.Point, seed uint64) error {
@@ -79,7 +103,7 @@ func convergenceIn(r recorder) (ess, rhat float64, err error) {
 	return ess, rhat, nil
 }
 
-// convergenceOf returns the lowest bulk ESS and the highest R-hat, from the thinned set that the summary will use.
+// convergenceOf returns the lowest ESS, bulk or tail, and the highest R-hat, from the thinned set that the summary will use.
 func convergenceOf(history *rundir.History) (ess, rhat float64) {
 	draws := history.Draws(rundir.MaxDraws)
 	return diagnose.Worst(draws, len(draws.Names))

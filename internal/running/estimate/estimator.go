@@ -31,6 +31,9 @@ type Estimator struct {
 	identity  string         // of the likelihood, its pilot and the data, for the store's keys
 	pace      time.Duration  // of a recent estimate
 
+	atAtoms int   // how many estimates were −Inf because summaries were certain to equal their observed values
+	certain []int // those summaries, in the latest
+
 	// These are reused, so that a step allocates nothing.
 	batches []core.Batch
 	stream  vec.Stream
@@ -78,7 +81,7 @@ func (e *Estimator) estimateTogether(ctx context.Context, points []*core.Point) 
 			return fmt.Errorf("the likelihood failed at %s: %w", e.problem.Prior.Format(point.Theta), err)
 		}
 		point.LogLik = math.Inf(-1)
-		e.Degeneracy = degenerate
+		e.Degeneracy = e.explainCertain(degenerate, sims)
 		counts.Degenerate++
 	}
 	return nil

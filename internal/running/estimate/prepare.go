@@ -24,10 +24,11 @@ const (
 
 // A Preparation is what a likelihood is prepared with.
 type Preparation struct {
-	N     int       // the simulations in each estimate
-	Theta []float64 // where to run the pilot; nil asks for a stand-in that needs none
-	Gamma float64   // for a shrinkage that is left to tuning
-	Limit int       // if not 0, the most pilot simulations to make
+	N      int       // the simulations in each estimate
+	Theta  []float64 // where to run the pilot; nil asks for a stand-in that needs none
+	Gamma  float64   // for a shrinkage that is left to tuning
+	Limit  int       // if not 0, the most pilot simulations to make
+	Survey int       // how many simulations to make at draws from the prior, if the likelihood has a use for them
 }
 
 // Prepare readies a likelihood for a problem, with pilot simulations if it needs them.
@@ -44,10 +45,15 @@ func Prepare(ctx context.Context, p *problem.Problem, likelihood core.Part[core.
 		if with.Limit > 0 {
 			count = min(count, with.Limit)
 		}
-		if pilot.Sims, err = simulatePilot(ctx, p, with.Theta, count); err != nil {
+		if pilot.Sims, err = Pilot(ctx, p, with.Theta, count); err != nil {
 			return nil, err
 		}
 		e.identity = fmt.Sprint(with.Theta, count)
+	}
+	if likelihood.Needs().Survey && with.Survey > 0 {
+		if pilot.Survey, err = Survey(ctx, p, with.Survey); err != nil {
+			return nil, err
+		}
 	}
 	e.Likelihood, e.Notes, err = PrepareLikelihood(p.Context(ctx), likelihood, p.Observation, pilot)
 	if err != nil {
@@ -58,8 +64,8 @@ func Prepare(ctx context.Context, p *problem.Problem, likelihood core.Part[core.
 	return e, nil
 }
 
-// simulatePilot returns the valid rows among n simulations at theta.
-func simulatePilot(ctx context.Context, p *problem.Problem, theta []float64, n int) (*core.Batch, error) {
+// Pilot returns the valid rows among n simulations at theta. They are stored, so asking again costs nothing.
+func Pilot(ctx context.Context, p *problem.Problem, theta []float64, n int) (*core.Batch, error) {
 	if err := p.Runner.CheckSize(n); err != nil {
 		return nil, core.Under("pilot", err)
 	}

@@ -70,6 +70,9 @@ func (r reader) likelihood(c *config.Config) (*Likelihood, error) {
 	if c.Size.Simulations.Given {
 		return nil, r.refuse("simulations", "remove it and set sampler.max_simulations")
 	}
+	if c.Size.PilotAt != nil {
+		return nil, r.refuse("pilot_at", "remove it")
+	}
 	standard, err := core.Likelihoods.New(c.Likelihood.Name)
 	if err != nil {
 		return nil, err

@@ -15,7 +15,7 @@ func (t *tuner) firstGuess() estimate.Preparation {
 	// Enough for a correlation matrix whose noise does not swamp the likelihood.
 	const perSummary = 6
 	n := t.problem.Config.Size.Simulations.Or(max(LeastN, perSummary*t.summaries()))
-	return estimate.Preparation{N: n, Gamma: estimate.UntunedGamma}
+	return estimate.Preparation{N: n, Gamma: estimate.UntunedGamma, Survey: t.survey}
 }
 
 // prepare readies the config's likelihood. The pilot is stored, so preparing it again costs no simulations.
@@ -25,11 +25,12 @@ func (t *tuner) prepare(ctx context.Context, with estimate.Preparation) (*estima
 
 // settleLikelihood returns the likelihood with its pilot, n and γ decided.
 func (t *tuner) settleLikelihood(ctx context.Context, where location) (*estimate.Estimator, error) {
-	// However tight the budget, the pilot may have this many simulations, or n if that is fewer.
-	const leastPilot = 250
+	if err := t.surveyIfInDoubt(ctx, where); err != nil {
+		return nil, err
+	}
 	with := t.firstGuess()
-	with.Theta = where.start
-	with.Limit = max(t.affords(1, pilotShare), min(leastPilot, with.N))
+	with.Theta = where.pilot
+	with.Limit = t.pilotLimit()
 
 	with, err := t.chooseNOrGamma(ctx, with, where)
 	if err != nil {
@@ -49,6 +50,17 @@ func (t *tuner) settleLikelihood(ctx context.Context, where location) (*estimate
 		return nil, err
 	}
 	return estimator, estimator.CheckN()
+}
+
+// pilotLimit is the most simulations that the pilot may have. It is fixed when it is first
+// asked for, so that every stage shares one pilot.
+func (t *tuner) pilotLimit() int {
+	// However tight the budget, the pilot may have this many simulations, or n if that is fewer.
+	const leastPilot = 250
+	if t.mostPilot == 0 {
+		t.mostPilot = max(t.affords(1, pilotShare), min(leastPilot, t.firstGuess().N))
+	}
+	return t.mostPilot
 }
 
 // chooseNOrGamma tunes whichever is open. One target for the noise cannot decide both, so n comes first.

@@ -3,52 +3,113 @@ package tune
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/estimate"
+	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/tune/search"
 )
 
-// A location is what is known of where the posterior lies. Without a search it has only a start and a mode.
+// A location is what is known of where the posterior lies. Without a search it has only a start, which stands for the mode.
 type location struct {
-	start       []float64   // the user's starting values, completed from the mode; the pilot is run there
-	mode        []float64   // or the user's start, if there was no search
+	start       []float64 // the user's starting values, completed from the mode
+	mode        []float64 // the largest, or the user's start if there was no search
+	pilot       []float64 // where the pilot is run: the mode, unless the config says otherwise
+	modes       []core.Mode
+	thorough    bool        // the search had the budget to be sure of the mode
 	neighbours  [][]float64 // plausible points around the mode
-	chainStarts [][]float64 // plausible points, far apart; nil if the user gave the whole start
-	covariance  [][]float64 // of the posterior, roughly, on the unbounded scale
+	chainStarts [][]float64 // plausible points, far apart; nil if the user gave the whole start and there is one mode
+	covariance  [][]float64 // of the largest mode, roughly, on the unbounded scale
+
+	// What simulations at the mode showed.
+	unreached string // a warning that the model cannot produce the observation, or empty
+	leastN    int    // for enough of an estimate's simulations to bear on each tied summary
 }
 
-// locate checks the user's start, and searches for the mode if the later stages need it.
+// locate checks the user's start, and searches for the modes if the later stages need them.
 func (t *tuner) locate(ctx context.Context) (location, error) {
+	p := t.problem
+	pilot, err := PilotPoint(p, p.Config)
+	if err != nil {
+		return location{}, err
+	}
 	standIn, err := t.prepareStandIn(ctx)
 	if err != nil {
 		return location{}, err
 	}
-	given, whole := t.problem.Prior.Start(t.problem.Config.Parameters)
+	given, whole := p.Prior.Start(p.Config.Parameters)
 	if whole {
 		if err := standIn.CheckStart(ctx, given); err != nil {
 			return location{}, err
 		}
 		if !t.needsMoreThanAStart() {
-			return location{start: given, mode: given}, nil
+			return location{start: given, mode: given, pilot: pilot}, nil
 		}
 	}
 
 	t.options.Phase("searching for the mode")
-	found, err := t.search(ctx, standIn, given)
+	found, err := t.search(ctx, given)
 	if err != nil {
 		return location{}, err
 	}
-	t.problem.Log.Info("tuning: the mode is near " + t.problem.Prior.Format(found.Mode))
-	where := location{start: found.Start, mode: found.Mode, neighbours: found.Plausible, covariance: found.Covariance}
-	if len(found.Plausible) > 1 { // the first is the best, so it is at or beside the mode
-		where.neighbours = found.Plausible[1:]
+	t.reportModes(found.Modes)
+	if found.MayLackModes {
+		t.warn(fmt.Sprintf("The search found %d modes, and there may be more that it missed. The posterior would lack those. "+
+			"Raise the budget, or use priors that leave fewer modes, or compare with the emulator.", len(found.Modes)))
 	}
-	if !whole {
+	where := location{
+		start:      found.Start,
+		mode:       found.Mode,
+		pilot:      found.Mode,
+		modes:      found.Modes,
+		thorough:   found.Thorough,
+		neighbours: found.Neighbours,
+		covariance: found.Covariance,
+	}
+	if p.Config.Size.PilotAt != nil {
+		where.pilot = pilot
+	}
+	if !whole || (len(found.Modes) > 1 && t.plan.Spread) {
 		where.chainStarts = found.Plausible
 	}
 	return where, nil
+}
+
+// PilotPoint returns where a config puts its pilot: at pilot_at, or else at the start. It is nil if the config has neither.
+func PilotPoint(p *problem.Problem, c *config.Config) ([]float64, error) {
+	if at := c.Size.PilotAt; at != nil {
+		if len(at) != len(p.Prior.Names()) || math.IsInf(p.Prior.LogDensity(at), 0) {
+			return nil, core.Invalid("likelihood.pilot_at", "is outside the prior; give values of %v that it allows", p.Prior.Names())
+		}
+		return at, nil
+	}
+	if start, whole := p.Prior.Start(c.Parameters); whole {
+		return start, nil
+	}
+	return nil, nil
+}
+
+// reportModes logs the modes, and warns if there are several and the sampler has not asked about them.
+func (t *tuner) reportModes(modes []core.Mode) {
+	// A share is rough, so one that seems this small may still matter.
+	const leastShare = 0.01
+	var large []string
+	for _, mode := range modes {
+		at := t.problem.Prior.Format(mode.Theta)
+		t.problem.Log.Info(fmt.Sprintf("tuning: a mode is near %s, with perhaps %.2g of the posterior", at, mode.Share))
+		if mode.Share >= leastShare {
+			large = append(large, at)
+		}
+	}
+	if len(large) > 1 && !t.plan.Spread && !t.plan.Jumps {
+		t.warn(fmt.Sprintf("The posterior has several modes, such as near %s and near %s. "+
+			"A walk with a given proposal may not cross between them, or give them their right weights. "+
+			"Remove sampler.proposal, so that the sampler can jump.", large[0], large[1]))
+	}
 }
 
 // prepareStandIn readies the config's likelihood without a pilot, which has to wait for a start.
@@ -90,7 +151,12 @@ func (t *tuner) searchEffort() float64 {
 	return 1
 }
 
-func (t *tuner) search(ctx context.Context, actual *estimate.Estimator, given []float64) (*search.Result, error) {
+func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, error) {
+	t.planSurvey()
+	actual, err := t.prepare(ctx, t.firstGuess())
+	if err != nil {
+		return nil, err
+	}
 	guide, err := t.prepareGuide(ctx, actual.N)
 	if err != nil {
 		return nil, err
@@ -118,7 +184,7 @@ func (t *tuner) prepareGuide(ctx context.Context, mostN int) (*estimate.Estimato
 	}
 	part := core.Part[core.Likelihood]{Name: "guide", Value: guide}
 	n := min(mostN, max(leastN, perSummary*t.summaries()))
-	return estimate.Prepare(ctx, t.problem, part, estimate.Preparation{N: n})
+	return estimate.Prepare(ctx, t.problem, part, estimate.Preparation{N: n, Survey: t.survey})
 }
 
 // budgeted implements [search.Likelihood] with an estimator and a share of the run's budget.

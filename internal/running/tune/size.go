@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
@@ -24,11 +25,34 @@ func (t *tuner) tuneN(ctx context.Context, with estimate.Preparation, where loca
 	}
 	measure := func(n int) (Trial, error) {
 		estimator.N = n
-		return t.measureNoise(ctx, estimator, where, math.NaN())
+		trial, err := t.measureNoise(ctx, estimator, where, math.NaN())
+		if err != nil {
+			return trial, err
+		}
+		return trial, t.refuseIfHopeless(trial, where)
 	}
-	n, warning, err := chooseN(with.N, t.boundsOnN(estimator), t.plan.Noise, measure)
+	b := t.boundsOnN(estimator)
+	b.least = max(b.least, min(where.leastN, b.most))
+	n, warning, err := chooseN(with.N, b, t.plan.Noise, measure)
 	t.warn(warning)
 	return n, err
+}
+
+// Under a limit on simulations, the run must be able to make this many estimates.
+const leastEstimates = 400
+
+// refuseIfHopeless ends a run whose model cannot reach the observation, if no n could make its likelihood
+// quiet enough to sample. A run whose own limits would soon end it goes on, with the warning.
+func (t *tuner) refuseIfHopeless(trial Trial, where location) error {
+	// Beyond the simulations, the noise falls far more slowly than the 1/n rule says. So this is well under MostN.
+	const hopelessN = 5000
+	wantedN := float64(trial.N) * math.Pow(trial.noiseRatio(t.plan.Noise), 2)
+	if where.unreached == "" || wantedN < hopelessN || t.affords(MostN, 1) < leastEstimates {
+		return nil
+	}
+	return core.Invalid("", "the model cannot reach the observation, and so the likelihood is too noisy to sample: "+
+		"its log has SD %.3g at n = %d. Follow the warning above, or set likelihood.simulations to run all the same",
+		trial.SD, trial.N)
 }
 
 type bounds struct{ least, most int }
@@ -36,8 +60,6 @@ type bounds struct{ least, most int }
 func (b bounds) clamp(n int) int { return min(max(n, b.least), b.most) }
 
 func (t *tuner) boundsOnN(estimator *estimate.Estimator) bounds {
-	// Under a limit on simulations, the run must be able to make this many estimates.
-	const leastEstimates = 400
 	// Twice the fewest that can serve leaves room for invalid simulations.
 	least := max(LeastN, 2*estimator.Likelihood.Value.MinSimulations(t.summaries()), t.seedGroups())
 	most := min(MostN, simulate.MaxValues/t.problem.Runner.Width)

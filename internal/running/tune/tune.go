@@ -1,7 +1,8 @@
-// Package tune makes the choices that a config leaves open: the start, the marginals, n, γ and the proposal.
+// Package tune makes the choices that a config leaves open: the start, the atoms, n, γ and the proposal.
 //
-// [Run] takes the stages in order. mode.go sets up the search for the mode, which is package search.
-// likelihood.go prepares the likelihood there, with n from size.go or γ from gamma.go, and both of those
+// [Run] takes the stages in order. mode.go sets up the search for the modes, which is package search.
+// inspect.go looks for trouble in simulations at the largest. likelihood.go prepares the likelihood there,
+// with n from size.go or γ from gamma.go, and both of those
 // judge by the noise that noise.go measures. Last, the sampler settles its own options.
 package tune
 
@@ -19,6 +20,7 @@ import (
 
 // How much of a run's budget may be gone by the end of each stage. The rest is the sampler's.
 const (
+	surveyShare  = 0.02
 	exploreShare = 0.1  // the search under the guide
 	searchShare  = 0.15 // the search under the real likelihood
 	pilotShare   = 0.2
@@ -45,6 +47,9 @@ type tuner struct {
 	plan    core.Plan
 	options Options
 
+	survey    int // how many simulations from the prior the likelihood is prepared with
+	mostPilot int // see pilotLimit
+
 	trials          []Trial
 	notes, warnings []string
 }
@@ -60,6 +65,9 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 		return nil, err
 	}
 	o.Phase("tuning the likelihood")
+	if err := t.inspect(ctx, &where); err != nil {
+		return nil, err
+	}
 	estimator, err := t.settleLikelihood(ctx, where)
 	if err != nil {
 		return nil, err
@@ -73,19 +81,26 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	tuned.Parameters = p.Prior.WithStart(tuned.Parameters, where.start)
 	tuned.Likelihood = estimator.Likelihood
 	tuned.Size.Simulations = core.Fixed(estimator.N)
+	if estimator.Likelihood.Needs().Simulations > 0 && !slices.Equal(where.pilot, where.start) {
+		tuned.Size.PilotAt = where.pilot // the run makes the pilot again
+	}
 	tuned.Sampler = sampler
 	notes := slices.Concat(t.notes, estimator.Notes)
 	return &Result{Config: &tuned, Trials: t.trials, Notes: notes, Warnings: t.warnings}, nil
 }
 
-// At readies the likelihood for use at one point, with no search. The pilot is at the config's start, if it has one.
+// At readies the likelihood for use at one point, with no search. The pilot is where the config puts it, if it does.
 func At(ctx context.Context, p *problem.Problem, theta []float64) (*estimate.Estimator, error) {
-	// There is no sampler to ask, so n and γ aim at the noise that the built-in ones want.
+	// There is no sampler to ask, so n and γ aim at the noise that suits a random walk.
 	const usualNoise = 1.5
-	where := location{start: theta, mode: theta}
-	if start, whole := p.Prior.Start(p.Config.Parameters); whole {
-		where.start = start
+	pilot, err := PilotPoint(p, p.Config)
+	if err != nil {
+		return nil, err
 	}
+	if pilot == nil {
+		pilot = theta
+	}
+	where := location{start: theta, mode: theta, pilot: pilot}
 	t := &tuner{problem: p, plan: core.Plan{Noise: usualNoise}}
 	return t.settleLikelihood(ctx, where)
 }
@@ -97,6 +112,7 @@ func (t *tuner) settleSampler(where location, n int) (core.Part[core.Sampler], e
 		Dim:        len(where.start),
 		Starts:     where.chainStarts,
 		Covariance: where.covariance,
+		Modes:      where.modes,
 		Affords:    int64(t.affords(n, 1)),
 	})
 	// It is built again from its form in a config, as it will be when the run is resumed or repeated.

@@ -48,7 +48,7 @@ func nTimesVariance(gap float64) float64 {
 const logSDTolerance = 0.4
 
 func TestRunSettlesEverything(t *testing.T) {
-	const gap = 5
+	const gap = 4
 	result := Must(run(t, openProblem(t, gap), false))
 	if start := *result.Config.Parameters[0].Start; !(math.Abs(start-2) <= 2*math.Sqrt(0.5)) {
 		t.Errorf("the start is %g, which is over two posterior SDs from 2", start)
@@ -56,8 +56,8 @@ func TestRunSettlesEverything(t *testing.T) {
 	n := result.Config.Size.Simulations
 	// n is pooled from two trials.
 	sd := math.Sqrt(nTimesVariance(gap) / float64(n.Value))
-	if !n.Given || !(math.Abs(math.Log(sd/1.5)) <= logSDTolerance/math.Sqrt2) {
-		t.Errorf("n is %+v, where the SD is %.2f, want 1.5", n, sd)
+	if !n.Given || !(math.Abs(math.Log(sd/1.2)) <= logSDTolerance/math.Sqrt2) {
+		t.Errorf("n is %+v, where the SD is %.2f, want 1.2", n, sd)
 	}
 	sampler := core.Encode(result.Config.Sampler).(map[string]any)
 	if sampler["proposal"] == "auto" || sampler["warmup"] == "auto" || sampler["starts"] == nil || result.Warnings != nil {
@@ -70,7 +70,7 @@ var nothingOpen = []string{"parameters.mu.start=2", "likelihood.simulations=500"
 func TestRunRespectsWhatIsGiven(t *testing.T) {
 	p := openProblem(t, 3, nothingOpen...)
 	result := Must(run(t, p, false))
-	if !reflect.DeepEqual(result.Config.Parameters, p.Config.Parameters) || result.Config.Size != p.Config.Size {
+	if !reflect.DeepEqual(result.Config.Parameters, p.Config.Parameters) || !reflect.DeepEqual(result.Config.Size, p.Config.Size) {
 		t.Errorf("the config became %+v", result.Config)
 	}
 	if estimates := p.Ledger.Counts.Estimates; estimates > 5 || result.Trials != nil {
@@ -118,5 +118,42 @@ func TestRunRefusesWhatCannotWork(t *testing.T) {
 	} {
 		_, err := run(t, openProblem(t, 0, append(nothingOpen, setting)...), false)
 		Mentions(t, fmt.Sprint(err), want)
+	}
+}
+
+// Whitening is fitted to the pilot, so a pilot at the start would make the posterior depend on it.
+func TestThePilotIsAtTheModeWhateverTheStart(t *testing.T) {
+	const whitened = "likelihood={name: gaussian, whitening: pca, shrinkage: {name: warton, gamma: 0}}"
+	tuned := Must(run(t, openProblem(t, 0, whitened, "parameters.mu.start=-9"), false)).Config
+	at := tuned.Size.PilotAt
+	if *tuned.Parameters[0].Start != -9 || len(at) != 1 || !(math.Abs(at[0]-2) <= 2*math.Sqrt(0.5)) {
+		t.Errorf("the start is %g and the pilot is at %v, want -9 and about 2", *tuned.Parameters[0].Start, at)
+	}
+	if given := Must(run(t, openProblem(t, 0, whitened, "likelihood.pilot_at=[5]"), false)).Config.Size.PilotAt; given[0] != 5 {
+		t.Errorf("a given pilot moved to %v", given)
+	}
+	_, err := run(t, openProblem(t, 0, whitened, "likelihood.pilot_at=[11]"), false)
+	Mentions(t, fmt.Sprint(err), "likelihood.pilot_at: is outside the prior")
+}
+
+func TestReach(t *testing.T) {
+	for _, c := range []struct {
+		name   string
+		prior  string
+		gap    float64
+		budget int
+		want   string
+	}{
+		{name: "within reach", prior: "uniform(-10, 10)", budget: 100_000},
+		{name: "within reach, from few simulations", prior: "uniform(-10, 10)", budget: 40},
+		{name: "beyond the prior", prior: "uniform(50, 52)", budget: 100_000, want: "summaries s1, s2"},
+		{name: "beyond it, from few simulations", prior: "uniform(50, 52)", budget: 40, want: "summaries s1, s2"},
+		{name: "each within reach, but not both", prior: "uniform(-30, 30)", gap: 15, budget: 100_000, want: "cannot reach"},
+	} {
+		p := openProblem(t, c.gap, fmt.Sprintf("parameters.mu.prior=%q", c.prior))
+		warning := Must(Reach(t.Context(), p, c.budget))
+		if !strings.Contains(warning, c.want) || (warning == "") != (c.want == "") {
+			t.Errorf("%s: the warning is %q", c.name, warning)
+		}
 	}
 }

@@ -14,10 +14,13 @@ type climb struct {
 	population *population // lends its likelihood, seed and generator; its members do not change
 	strategy   *cmaes.Strategy
 	medians    []float64 // the median log posterior of each generation that it learnt from
+	since      int       // how many of those came before it last closed in
+	best       candidate
+	reached    *peak // a known peak at which it was cut short, or nil
 }
 
 func newClimb(p *population, origin candidate, sd []float64) *climb {
-	return &climb{population: p, strategy: cmaes.New(origin.u, sd)}
+	return &climb{population: p, strategy: cmaes.New(origin.u, sd), best: origin}
 }
 
 func (c *climb) dim() int { return c.population.space.dim() }
@@ -26,10 +29,13 @@ func (c *climb) affordable() bool {
 	return c.population.likelihood.Affords() >= c.strategy.GenerationSize()
 }
 
-// run climbs, and returns the region where it ended.
-func (c *climb) run(ctx context.Context) (region, error) {
-	if err := c.ascend(ctx); err != nil {
-		return nil, err
+// height is the log posterior that the climb has reached.
+func (c *climb) height() float64 { return c.medians[len(c.medians)-1] }
+
+// region returns points around the end of the climb, or none if it never found a finite likelihood to learn from.
+func (c *climb) region(ctx context.Context) (region, error) {
+	if len(c.medians) == 0 {
+		return nil, nil
 	}
 	widening, err := c.wideningToSpanMode(ctx)
 	if err != nil {
@@ -38,8 +44,47 @@ func (c *climb) run(ctx context.Context) (region, error) {
 	return c.draw(c.population.capacity(), widening), nil
 }
 
-// ascend makes generations until they stop improving.
-func (c *climb) ascend(ctx context.Context) error {
+// ascend climbs until it stops improving, or reaches one of the known peaks, which may be nil.
+func (c *climb) ascend(ctx context.Context, known *atlas) error {
+	for {
+		if err := c.levelOff(ctx, known); err != nil || c.reached != nil || len(c.medians) == 0 {
+			return err
+		}
+		closedIn, err := c.closeIn(ctx)
+		if err != nil || !closedIn {
+			return err
+		}
+		c.since = len(c.medians)
+	}
+}
+
+// closeIn is for a climb that has levelled off because it straddles several modes, so that its best point is far
+// above its median. It tries ever shorter steps around that point. If none is better, the point was only lucky.
+func (c *climb) closeIn(ctx context.Context) (closedIn bool, err error) {
+	const stepCut, mostCuts = 0.25, 4
+	gap := c.best.logPosterior - c.height()
+	if gap < 2+float64(c.dim())/2 {
+		return false, nil
+	}
+	before := *c.strategy
+	c.strategy.Mean = c.best.u
+	for cut := 0; cut < mostCuts && c.affordable(); cut++ {
+		c.strategy.StepSize *= stepCut
+		_, median, err := c.generation(ctx, 1)
+		if err != nil {
+			return false, err
+		}
+		if median > c.height()+0.75*gap {
+			c.medians = append(c.medians, median)
+			return true, nil
+		}
+	}
+	*c.strategy = before
+	return false, nil
+}
+
+// levelOff makes generations until they stop improving.
+func (c *climb) levelOff(ctx context.Context, known *atlas) error {
 	// A few such cuts bring most of a generation inside a small region of finite likelihood.
 	const stepCut = 0.6
 	mostGenerations := 100 * (c.dim() + 1)
@@ -57,6 +102,16 @@ func (c *climb) ascend(ctx context.Context) error {
 		}
 		c.strategy.Update(positions(points))
 		c.medians = append(c.medians, median)
+		if points[0].logPosterior > c.best.logPosterior {
+			c.best = points[0]
+		}
+		if known == nil {
+			continue
+		}
+		c.reached = known.holding(c.strategy.Mean, median)
+		if c.reached != nil {
+			return nil
+		}
 	}
 	return nil
 }
@@ -67,7 +122,7 @@ func (c *climb) levelledOff() bool {
 	// The fall in a normal log density at one SD from the mode.
 	const leastGain = 0.5
 	window := 3 + 2*c.dim()
-	if len(c.medians) < 2*window {
+	if len(c.medians)-c.since < 2*window {
 		return false
 	}
 	recent := c.medians[len(c.medians)-2*window:]
@@ -80,11 +135,8 @@ func (c *climb) wideningToSpanMode(ctx context.Context) (float64, error) {
 	// Ten trials cover the range.
 	const growth, mostWidening = 1.6, 100
 	widening := 1.0
-	if len(c.medians) == 0 {
-		return widening, nil
-	}
 	// Draws from a normal posterior lie about dim/2 below its mode. This allows twice that, and one for noise.
-	lowestPlausible := c.medians[len(c.medians)-1] - 1 - float64(c.dim())
+	lowestPlausible := c.height() - 1 - float64(c.dim())
 	for widening < mostWidening && c.affordable() {
 		_, median, err := c.generation(ctx, widening*growth)
 		if err != nil {

@@ -2,23 +2,60 @@ package search
 
 import (
 	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
-// A region is some points around the end of one climb, spread about as widely as the posterior is there.
-// They have not been evaluated.
-type region []candidate
+// The first climbs take long steps from the best draws, and are sure to find a mode that stands out. The later ones
+// begin anywhere, with steps that are shorter by each of these factors in turn, and end at whichever mode is nearest.
+const wideClimbs = 4
 
-// explore fills an empty population with draws from the prior, and climbs from several of the best.
-// Separate climbs find separate modes, and cover for one that is misled.
-func explore(ctx context.Context, p *population) ([]region, error) {
-	const mostClimbs = 4
+var shorterSteps = [...]float64{1.0 / 3, 1.0 / 10}
+
+// explore fills a population with draws from the prior, and climbs until no more modes are to be expected.
+func explore(ctx context.Context, p *population) (*atlas, error) {
+	sd, err := fillFromPrior(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	found := &atlas{population: p}
+	origins := &origins{population: p, units: sd, best: farApart(p.betterHalf(), sd)}
+	for !found.complete() && p.likelihood.Affords() > 0 {
+		wide := found.climbs < wideClimbs
+		origin, err := origins.next(ctx, wide)
+		if err != nil {
+			return nil, err
+		}
+		steps, known := slices.Clone(sd), (*atlas)(nil)
+		if !wide {
+			floats.Scale(shorterSteps[found.climbs%len(shorterSteps)], steps)
+			known = found
+		}
+		c := newClimb(p, origin, steps)
+		if !c.affordable() {
+			break
+		}
+		if err := c.ascend(ctx, known); err != nil {
+			return nil, err
+		}
+		if err := found.add(ctx, c); err != nil {
+			return nil, err
+		}
+	}
+	found.cutShort = !found.complete()
+	return found, nil
+}
+
+// fillFromPrior returns the SDs with which a climb can cross the prior.
+func fillFromPrior(ctx context.Context, p *population) (sd []float64, err error) {
 	draws, err := drawFromPrior(p, 2*p.capacity())
 	if err != nil {
 		return nil, err
 	}
-	firstSD := halfSpread(draws)
+	sd = halfSpread(draws)
 	useGivenValues(p.space, draws)
 
 	// Three quarters of the budget are left for the climbs.
@@ -26,23 +63,7 @@ func explore(ctx context.Context, p *population) ([]region, error) {
 	if err := p.admit(ctx, affordable); err != nil {
 		return nil, err
 	}
-	if err := p.screenIfEmpty(ctx, len(draws)); err != nil {
-		return nil, err
-	}
-
-	var regions []region
-	for _, origin := range first(mostClimbs, farApart(p.betterHalf(), firstSD)) {
-		c := newClimb(p, origin, firstSD)
-		if !c.affordable() {
-			break
-		}
-		end, err := c.run(ctx)
-		if err != nil {
-			return nil, err
-		}
-		regions = append(regions, end)
-	}
-	return regions, nil
+	return sd, p.screenIfEmpty(ctx, len(draws))
 }
 
 func drawFromPrior(p *population, n int) ([]candidate, error) {

@@ -3,12 +3,14 @@ package search
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/ranks"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
@@ -20,21 +22,29 @@ func NewGuide() (core.Likelihood, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &guide{johnson: johnson.Value}
+	return newGuide(johnson.Value, nil), nil
+}
+
+func newGuide(johnson core.Transform, atoms []bool) *guide {
+	g := &guide{johnson: johnson, atoms: atoms}
 	g.ranker.Visit = g.normalise
-	return g, nil
+	g.ranker.AllowConstant = true
+	return g
 }
 
 type guide struct {
 	johnson core.Transform
+	atoms   []bool // whether each observed value is one; nil until the guide is prepared
 	ranker  ranks.Ranker
 	gram    linalg.Product
 	workers []guideWorker
 
 	// For each summary, in the current estimate:
 	observed []float64
-	z        []float64 // the observed value, mapped and standardised
-	logSlope []float64 // the log derivative of z
+	z        []float64   // the observed value, mapped and standardised
+	logSlope []float64   // the log derivative of z, or the log probability of an atom
+	counted  []bool      // it is an atom, and so has no part in the t
+	joined   [][]float64 // the scores of the others
 }
 
 // A guideWorker is the memory that one goroutine reuses.
@@ -49,10 +59,13 @@ func (*guide) MinSimulations(int) int { return 5 }
 // Estimate returns, for the rank correlation R and ν degrees of freedom, and up to a constant,
 //
 //	Σ log z′ − ½ log|R| − ½(ν + d) log(1 + zᵀR⁻¹z/ν)
+//
+// An observed value that is an atom adds its log probability instead, as if it were independent of the rest.
 func (g *guide) Estimate(ctx context.Context, sims *core.Batch, observed []float64) (float64, error) {
 	g.observed = observed
 	g.z = vec.Resize(g.z, sims.Cols)
 	g.logSlope = vec.Resize(g.logSlope, sims.Cols)
+	g.counted = slices.Grow(g.counted[:0], sims.Cols)[:sims.Cols]
 	for len(g.workers) < par.From(ctx).Size() {
 		g.workers = append(g.workers, guideWorker{})
 	}
@@ -60,16 +73,27 @@ func (g *guide) Estimate(ctx context.Context, sims *core.Batch, observed []float
 	if err != nil {
 		return 0, err
 	}
-	factor, err := g.correlationFactor(ctx, scores)
+	logJacobian, _ := vec.Moments(g.logSlope, 0, 1)
+	z := g.z[:0]
+	g.joined = g.joined[:0]
+	for j, counted := range g.counted {
+		if !counted {
+			z = append(z, g.z[j])
+			g.joined = append(g.joined, scores[j])
+		}
+	}
+	if len(z) == 0 {
+		return logJacobian, nil
+	}
+	factor, err := g.correlationFactor(ctx, g.joined)
 	if err != nil {
 		return 0, err
 	}
-	logJacobian, _ := vec.Moments(g.logSlope, 0, 1)
-	halfLogDet := linalg.Solve(factor, g.z)
-	mahalanobis := vec.Dot(g.z, g.z)
+	halfLogDet := linalg.Solve(factor, z)
+	mahalanobis := vec.Dot(z, z)
 
 	// Near the mode zᵀR⁻¹z is about d. With ν a little above that, the t is nearly normal there, and heavy beyond.
-	d := float64(sims.Cols)
+	d := float64(len(z))
 	nu := d + 4
 	return logJacobian - halfLogDet - (nu+d)/2*math.Log1p(mahalanobis/nu) - d*stats.LogRoot2Pi, nil
 }
@@ -88,6 +112,19 @@ func (g *guide) correlationFactor(ctx context.Context, scores [][]float64) ([][]
 
 // normalise fits Johnson's map to summary j's sorted simulations, and sets its z and logSlope.
 func (g *guide) normalise(worker, j int, sorted []float64) error {
+	observed := g.observed[j]
+	certain := sorted[0] == sorted[len(sorted)-1] && math.Abs(sorted[0]-observed) <= ties.Tolerance(observed)
+	g.counted[j] = certain || (g.atoms != nil && g.atoms[j])
+	if g.counted[j] {
+		g.logSlope[j] = logAtomShare(sorted, observed)
+		return nil
+	}
+	if stats.IQR(sorted) == 0 { // no map could make this normal
+		z, sd := standardDistance(sorted, observed)
+		g.z[j], g.logSlope[j] = z, -math.Log(sd)
+		return nil
+	}
+
 	w := &g.workers[worker]
 	fitted, err := g.johnson.Fit(sorted, g.observed[j], w.fitted)
 	if err != nil {

@@ -22,6 +22,21 @@ func newPopulation(space space, likelihood Likelihood, rng *rand.Rand) *populati
 	return &population{space: space, likelihood: likelihood, rng: rng, seed: rng.Uint64()}
 }
 
+// sibling returns an empty population under the same likelihood and seed, with one of so many equal shares of its budget.
+func (p *population) sibling(shares int) *population {
+	affords := p.likelihood.Affords()
+	limited := reserving{Likelihood: p.likelihood, reserve: affords - affords/shares}
+	return &population{space: p.space, likelihood: limited, rng: p.rng, seed: p.seed}
+}
+
+// reserving is a likelihood that holds back some of its budget.
+type reserving struct {
+	Likelihood
+	reserve int
+}
+
+func (r reserving) Affords() int { return max(0, r.Likelihood.Affords()-r.reserve) }
+
 // capacity is enough members to give a rough covariance.
 func (p *population) capacity() int { return 16 + 8*p.space.dim() }
 

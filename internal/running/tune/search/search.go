@@ -1,9 +1,9 @@
-// Package search finds the posterior's mode and its rough extent, from the prior and noisy estimates alone.
+// Package search finds the posterior's modes and their rough extents, from the prior and noisy estimates alone.
 //
-// It has three stages. [explore] climbs from several draws from the prior under a cheap guide likelihood,
-// and returns a region around the end of each climb. [population.evolve] moves points from those regions to the
-// real likelihood's mode. [summarise] reads the answers off the population that results. The regions
-// are pooled after the first stage, so a mode that is much lower than the best is lost there.
+// It has three stages. [explore] climbs from draws from the prior under a cheap guide likelihood, until an
+// [atlas] of the peaks that it has reached looks complete. [refineAll] moves points from each peak to the real
+// likelihood's modes, by [population.evolve], and looks for any that the guide cannot see.
+// [summarise] reads the answers off those.
 package search
 
 import (
@@ -38,63 +38,58 @@ type Task struct {
 
 // A Result is what a search found.
 type Result struct {
-	Mode       []float64
-	Plausible  [][]float64 // good points, each as far as can be from those before it, with the user's starting values
-	Covariance [][]float64 // of the posterior, roughly, on the unbounded scale
-	Start      []float64   // the user's starting values, completed from the mode
+	Modes        []core.Mode // largest first
+	Mode         []float64   // the best point of the largest
+	Neighbours   [][]float64 // good points around that, each as far as can be from those before it
+	Covariance   [][]float64 // of the largest mode, roughly, on the unbounded scale
+	Plausible    [][]float64 // good points from each mode in turn; with one mode, they have the user's starting values
+	Start        []float64   // the user's starting values, completed from the mode
+	Thorough     bool        // the budget did not cut the first climbs short
+	MayLackModes bool        // there are signs of modes that it did not find
 }
 
 // Run searches. If the likelihood is zero wherever it looks, the error is a [*NotFoundError].
 func Run(ctx context.Context, task Task) (*Result, error) {
 	space := space{prior: task.Prior, given: task.Given}
-	guided := newPopulation(space, task.Guide, task.Random)
-	regions, err := explore(ctx, guided)
+	peaks, err := explore(ctx, newPopulation(space, task.Guide, task.Random))
 	if err != nil {
 		return nil, err
 	}
-
-	actual := newPopulation(space, task.Actual, task.Random)
-	points := founders(regions, guided)
-	if err := actual.admit(ctx, points); err != nil {
+	modes, err := refineAll(ctx, peaks, newPopulation(space, task.Actual, task.Random))
+	if err != nil {
 		return nil, err
 	}
-	if err := actual.screenIfEmpty(ctx, len(points)); err != nil {
+	result, err := summarise(space, modes)
+	if err != nil {
 		return nil, err
 	}
-	if err := actual.evolve(ctx); err != nil {
-		return nil, err
-	}
-	return summarise(ctx, actual)
+	result.Thorough = peaks.climbs > wideClimbs
+	result.MayLackModes = len(modes) > 1 && peaks.mayLackPeaks()
+	return result, nil
 }
 
-// founders returns the points to try under the real likelihood. The budget may run out part of the way
-// through them, so the user's start comes first and the regions take turns.
-func founders(regions []region, guided *population) []candidate {
-	// The best draws from the prior come last, in case the guide misled every climb or none could be afforded.
-	const fromPrior = 4
-	var points []candidate
-	if guided.space.wholeStartGiven() {
-		points = append(points, guided.space.atTheta(guided.space.given))
+// Peaks makes the search's first climbs, under the guide alone, and calls visit with the end of each
+// until that returns false. It reports whether the budget allowed them all to finish.
+func Peaks(ctx context.Context, task Task, visit func(theta []float64) (bool, error)) (finished bool, err error) {
+	p := newPopulation(space{prior: task.Prior, given: task.Given}, task.Guide, task.Random)
+	sd, err := fillFromPrior(ctx, p)
+	if err != nil {
+		return false, err
 	}
-	points = append(points, first(2*guided.capacity(), interleave(regions))...)
-	return append(points, first(fromPrior, guided.members)...)
-}
-
-// interleave returns each region's first point, then each one's second, and so on.
-func interleave(regions []region) []candidate {
-	longest := 0
-	for _, r := range regions {
-		longest = max(longest, len(r))
-	}
-	var points []candidate
-	for i := range longest {
-		for _, r := range regions {
-			if i < len(r) {
-				points = append(points, r[i])
-			}
+	for _, origin := range first(wideClimbs, farApart(p.betterHalf(), sd)) {
+		c := newClimb(p, origin, sd)
+		if err := c.ascend(ctx, nil); err != nil || !c.affordable() {
+			return false, err
+		}
+		end := p.space.atUnbounded(c.strategy.Mean)
+		if !end.insidePrior() {
+			continue
+		}
+		if more, err := visit(end.theta); err != nil || !more {
+			return err == nil, err
 		}
 	}
-	return points
+	return true, nil
 }
 
 // first returns the first n candidates, or all if there are fewer.

@@ -46,7 +46,7 @@ func (k *known) SetDegeneracy(why *core.DegenerateError) { k.why = why }
 
 func (k *known) Simulate(_ context.Context, theta []float64, n int, _ uint64) (*core.Batch, error) {
 	valid := &core.Batch{Cols: 2}
-	for i := range n {
+	for i := 0; i < n && k.summaries != nil; i++ {
 		if row := k.summaries(theta, i); row != nil {
 			valid.Data = append(valid.Data, row...)
 			valid.Rows++

@@ -1,0 +1,105 @@
+package estimate
+
+import (
+	"fmt"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
+)
+
+// This file is about observed values that simulations repeat exactly, under a likelihood that has only densities.
+
+const atomRemedy = "Use the default likelihood, whose marginal `auto` counts such values, or the emulator; " +
+	"or leave such summaries out with `exclude`"
+
+// explainCertain rewords a degeneracy whose summaries all equal their observed values in every
+// simulation. The true likelihood is at its highest there, so it also counts those.
+func (e *Estimator) explainCertain(degenerate *core.DegenerateError, sims *core.Batch) *core.DegenerateError {
+	if degenerate == nil || len(degenerate.Summaries) == 0 {
+		return degenerate
+	}
+	for _, j := range degenerate.Summaries {
+		if e.shareAtObserved(sims, j) < 1 {
+			return degenerate
+		}
+	}
+	e.atAtoms++
+	e.certain = degenerate.Summaries
+	return &core.DegenerateError{
+		Summaries: degenerate.Summaries,
+		Reason:    degenerate.Reason + " and equal to what was observed, which this likelihood cannot serve (the default one can)",
+	}
+}
+
+func (e *Estimator) shareAtObserved(sims *core.Batch, j int) float64 {
+	observed := e.problem.Observation.Values[j]
+	sorted := stats.Sorted(sims.Column(nil, j))
+	from, to := ties.Matching(sorted, observed, ties.Tolerance(observed))
+	if from == to || !ties.Any(sorted[from:to]) {
+		return 0
+	}
+	return float64(to-from) / float64(sims.Rows)
+}
+
+// CheckAtoms returns an error once such estimates are too many to be the odd proposal that overshoots.
+func (e *Estimator) CheckAtoms() error {
+	const leastCount, leastShare = 20, 0.02
+	if e.atAtoms < leastCount || float64(e.atAtoms) < leastShare*float64(e.problem.Ledger.Counts.Estimates) {
+		return nil
+	}
+	return core.Invalid("likelihood", "at some parameter values, every simulation gives the observed value of %s. "+
+		"The true likelihood is high there, but this one has no density, so its posterior would be wrong. %s",
+		e.phrase(e.certain), atomRemedy)
+}
+
+// RefuseAtoms returns an error if most of some simulations give an observed value that the likelihood takes for continuous.
+func (e *Estimator) RefuseAtoms(sims *core.Batch) error {
+	const most = 0.5
+	unserved := e.often(sims, most)
+	if unserved == nil {
+		return nil
+	}
+	return core.Invalid("likelihood", "most simulations give exactly the observed value of %s, as with a rare count or "+
+		"a capped value, so it is nearly constant. It has a probability, and this likelihood only a density, "+
+		"so the posterior would be wrong. %s", e.phrase(unserved), atomRemedy)
+}
+
+// ReviewAtoms warns if simulations from the posterior often give an observed value that the likelihood takes for continuous.
+func (e *Estimator) ReviewAtoms(predictive *core.Batch) (warnings []string) {
+	// A count with this probability has an SD of about 1.5 or less, where a density is a poor guide to it.
+	const often = 0.25
+	if unserved := e.often(predictive, often); unserved != nil {
+		warnings = append(warnings, fmt.Sprintf("Simulations often give exactly the observed value of %s. "+
+			"This likelihood takes a density in place of its probability, so the posterior may be wrong. %s.",
+			e.phrase(unserved), atomRemedy))
+	}
+	if warnings == nil && e.CheckAtoms() != nil {
+		warnings = append(warnings, fmt.Sprintf("The posterior leaves out parameter values at which every simulation "+
+			"gives the observed value of %s, since this likelihood has no density there. %s.", e.phrase(e.certain), atomRemedy))
+	}
+	return warnings
+}
+
+// often returns the summaries that are taken for continuous, but whose observed values have at least a share of the simulations.
+func (e *Estimator) often(sims *core.Batch, share float64) (summaries []int) {
+	const leastRows = 20
+	if sims.Rows < leastRows {
+		return nil
+	}
+	for j := range sims.Cols {
+		if ties.TreatmentBy(e.Likelihood.Value, j) == ties.AsDensity && e.shareAtObserved(sims, j) >= share {
+			summaries = append(summaries, j)
+		}
+	}
+	return summaries
+}
+
+func (e *Estimator) phrase(summaries []int) string {
+	var labels []string
+	for _, j := range summaries {
+		labels = append(labels, e.problem.Observation.Names[j])
+	}
+	return names.Phrase("summary", "summaries", labels)
+}

@@ -1,0 +1,148 @@
+package tune
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
+	"github.com/synthlik/synthlik/internal/running/estimate"
+)
+
+// inspect looks at simulations at the mode, before any long work, for signs that the posterior would be wrong.
+func (t *tuner) inspect(ctx context.Context, where *location) error {
+	sims, err := t.sampleAt(ctx, where.mode)
+	if err != nil {
+		return err
+	}
+	standIn, err := t.prepare(ctx, t.firstGuess())
+	if err != nil {
+		return err
+	}
+	if err := standIn.RefuseAtoms(sims); err != nil {
+		return err
+	}
+	if where.thorough && !standIn.Augmented() { // such a likelihood allows for a misfit
+		survey, err := estimate.Survey(ctx, t.problem, t.survey)
+		if err != nil {
+			return err
+		}
+		where.unreached = unreachedAt(t.problem, where.mode, sims, survey)
+		t.warnAtOnce(where.unreached)
+	}
+	if t.problem.Config.Likelihood.Needs().Survey {
+		where.leastN = leastNForTies(sims, t.problem.Observation.Values)
+	}
+	return t.checkAtomsAreMet(ctx, sims, *where)
+}
+
+// sampleAt returns the pilot's simulations at theta, or a few if the likelihood has no pilot.
+func (t *tuner) sampleAt(ctx context.Context, theta []float64) (*core.Batch, error) {
+	// Enough to tell a share to within a few per cent. A hand-tuned run with a small n is not made to wait for more.
+	const few = 250
+	count := t.problem.Config.Likelihood.Needs().Simulations
+	if count == 0 {
+		count = min(few, t.firstGuess().N)
+	}
+	return estimate.Pilot(ctx, t.problem, theta, min(count, t.pilotLimit()))
+}
+
+// warnAtOnce adds a warning, unless it is empty, and shows it without waiting for the end of the run.
+func (t *tuner) warnAtOnce(warning string) {
+	if warning != "" {
+		t.problem.Log.Warn(warning)
+		t.warn(warning)
+	}
+}
+
+// planSurvey has the likelihood prepared, from now on, with simulations from the prior.
+func (t *tuner) planSurvey() { t.survey = min(estimate.UsualSurvey, t.affords(1, surveyShare)) }
+
+// surveyIfInDoubt makes a survey for a run that had no search, unless the pilot settles that no observed
+// value is an atom. Such a run has not asked for simulations all over the prior, so they may fail.
+func (t *tuner) surveyIfInDoubt(ctx context.Context, where location) error {
+	if t.survey > 0 || !t.problem.Config.Likelihood.Needs().Survey {
+		return nil
+	}
+	sims, err := t.sampleAt(ctx, where.pilot)
+	if err != nil || plainlyContinuous(sims, t.problem.Observation.Values) {
+		return err
+	}
+	t.planSurvey()
+	_, err = estimate.Survey(ctx, t.problem, t.survey)
+	if _, failed := errors.AsType[*core.BlockError](err); failed && ctx.Err() == nil {
+		t.survey = 0
+		return nil
+	}
+	return err
+}
+
+// plainlyContinuous reports whether every observed value lies amid simulations of which no value is common.
+func plainlyContinuous(sims *core.Batch, observed []float64) bool {
+	for j, x := range observed {
+		sorted := stats.Sorted(sims.Column(nil, j))
+		amid := sorted[0] < x && x < sorted[len(sorted)-1]
+		if !amid || ties.IsCoarse(ties.AppendRuns(nil, sorted)) {
+			return false
+		}
+	}
+	return true
+}
+
+// leastNForTies is the n at which enough simulations bear on each tied summary. The noise is no guide to
+// that, since its measure ignores the odd estimate that has none.
+func leastNForTies(sims *core.Batch, observed []float64) int {
+	// These many at the mode leave a few in the posterior's tails, where chains would otherwise stick.
+	const atAtom, outsideSpikes = 12, 100
+	// A rarer outcome is no reason for so many more simulations at every θ.
+	const most = 2000
+	least := 0.0
+	for j, x := range observed {
+		sorted := stats.Sorted(sims.Column(nil, j))
+		n := float64(len(sorted))
+		if ties.IsAtom(sorted, x) {
+			from, to := ties.Matching(sorted, x, ties.Tolerance(x))
+			least = max(least, atAtom*n/float64(to-from))
+			continue
+		}
+		rest := n
+		runs := ties.AppendRuns(nil, sorted)
+		for i, run := range runs {
+			if ties.IsSpike(runs, i) {
+				rest -= float64(run.Count())
+			}
+		}
+		least = max(least, outsideSpikes*n/rest)
+	}
+	return twoDigits(math.Max(10, min(least, most)))
+}
+
+// checkAtomsAreMet warns of an atom that the model gives somewhere, but hardly ever at the mode.
+// Nearly every estimate of its probability would be zero.
+func (t *tuner) checkAtomsAreMet(ctx context.Context, sims *core.Batch, where location) error {
+	const leastRows = 1000
+	if !where.thorough || where.unreached != "" || sims.Rows < leastRows {
+		return nil
+	}
+	standIn, err := t.prepare(ctx, t.firstGuess())
+	if err != nil {
+		return err
+	}
+	var missed []string
+	for j, x := range t.problem.Observation.Values {
+		from, to := ties.Matching(stats.Sorted(sims.Column(nil, j)), x, ties.Tolerance(x))
+		if from == to && ties.TreatmentBy(standIn.Likelihood.Value, j) == ties.Counted {
+			missed = append(missed, t.problem.Observation.Names[j])
+		}
+	}
+	if missed != nil {
+		t.warnAtOnce(fmt.Sprintf("None of %d simulations at the best parameters found gave the observed value of %s. "+
+			"The model can hardly produce it together with the other summaries, so the posterior may be wrong. "+
+			"Check the data; then revise the model, or use `exclude`.", sims.Rows, names.Phrase("summary", "summaries", missed)))
+	}
+	return nil
+}

@@ -1,0 +1,45 @@
+package search
+
+import (
+	"context"
+	"slices"
+
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+)
+
+// addHiddenModes looks for modes that the guide cannot see. The guide gives each summary one mode, so where
+// a summary has several it blurs the posterior's into one, or sees only the largest. In that case the search
+// is made again under the real likelihood.
+func addHiddenModes(ctx context.Context, modes []*mode, actual *population) ([]*mode, error) {
+	const sampleSize = 300
+	if actual.likelihood.Affords() < 4*actual.capacity() { // too few for a climb
+		return modes, nil
+	}
+	sims, err := actual.likelihood.Simulate(ctx, modes[0].best.theta, sampleSize, actual.rng.Uint64())
+	if err != nil {
+		return nil, err
+	}
+	split := false
+	for j := range sims.Cols {
+		split = split || stats.Valley(stats.Sorted(sims.Column(nil, j))) > 0
+	}
+	if !split {
+		return modes, nil
+	}
+
+	climber := actual.sibling(2) // the other half of the budget is for settling what it finds
+	climber.members = slices.Clone(first(1, modes[0].members))
+	peaks, err := explore(ctx, climber)
+	if err != nil {
+		return nil, err
+	}
+	hidden, err := refineEach(ctx, peaks.notable(), actual)
+	if err != nil {
+		return nil, err
+	}
+	// A mode of the guide's that covers one of these is the same one, or a blur of several.
+	modes = slices.DeleteFunc(modes, func(m *mode) bool {
+		return slices.ContainsFunc(hidden, func(h *mode) bool { return m.shape.holds(h.shape.mean) })
+	})
+	return distinct(append(modes, hidden...)), nil
+}
