@@ -84,6 +84,18 @@ func TestDatesAndBooleansBecomeText(t *testing.T) {
 	}
 }
 
+func TestColumnOfDatesIsNotNumbers(t *testing.T) {
+	day := time.Date(2024, time.March, 1, 0, 0, 0, 0, time.UTC)
+	content := saved(workbookOf(
+		[]any{"prey", "day", "wet"}, []any{1.234, day, true}, []any{5, day.Add(36 * time.Hour), false},
+	))
+	got, err := table.Parse(content, table.Format{Decimal: "comma"})
+	const want = "[1.234 1 5 0] [prey wet] [{day 2 [2024-03-01 2024-03-02T12:00:00]}]"
+	if err != nil || fmt.Sprint(got.Data, got.Columns, got.Text) != want {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestNumberFormatTellsADateFromANumber(t *testing.T) {
 	for code, want := range map[string]string{
 		`dd/mm/yyyy`:                   "1900-04-09T12:00:00",
