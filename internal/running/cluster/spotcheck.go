@@ -76,11 +76,12 @@ func workerDiffers(worker string, first bool) error {
 	const how = "differs in its simulator's code: the same parameters and seed give other summaries"
 	if first {
 		return core.Invalid("", "worker %s %s. None of its results were used, so restart it "+
-			"with the run's model, and resume. %s", worker, how, trustAdvice)
+			"with the run's model, and resume. %s", worker, how, sameCodeAdvice)
 	}
 	return core.Invalid("", "%w. Worker %s %s. Restart it with the run's model, and start a new run. %s",
-		simulate.ErrSuspect, worker, how, trustAdvice)
+		simulate.ErrSuspect, worker, how, sameCodeAdvice)
 }
 
-const trustAdvice = "If the code is the same, and the model magnifies another CPU's rounding, " +
-	"give the run --trust-workers"
+// sameCodeAdvice covers the other ways in which a worker's simulations come to differ.
+const sameCodeAdvice = "If the code is the same, set simulator.private_folder: true for a model that writes files, " +
+	"or give the run --trust-workers for one that magnifies another CPU's rounding"

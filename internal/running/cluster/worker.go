@@ -167,7 +167,7 @@ func (w *worker) mayServe(ctx context.Context, answer welcome) (bool, error) {
 func (w *worker) refusal(answer welcome) error {
 	remedy := "Give it the run's config and data; if it is meant for another run, give both the same --name"
 	if w.hello.Compared[answer.Run].Difference != "" {
-		remedy = "Restart it with the run's model. " + trustAdvice
+		remedy = "Restart it with the run's model. " + sameCodeAdvice
 	}
 	return core.Invalid("", "the run refused this worker, %s: it differs in %s. %s",
 		w.hello.Worker, strings.Join(answer.Differences, ", "), remedy)
