@@ -289,6 +289,14 @@ func TestNarrowCountsUnderANormalAreWarnedOf(t *testing.T) {
 	Mentions(t, fmt.Sprint(result.Warnings), "often give exactly the observed value of summary s1")
 }
 
+func TestACapWithTooFewDigitsIsWarnedOf(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	atMost := repeated(1, func(theta float64, rng *rand.Rand) float64 { return min(4+theta+rng.NormFloat64(), math.Log(100)) })
+	result := infer(t, atMost, "4.61", []string{"normal(0, 1)"}, "sampler.iterations=100")
+	Mentions(t, fmt.Sprint(result.Warnings), "observed as 4.61", "exactly 4.60517")
+}
+
 func TestManyDegenerateEstimatesAreWarnedOf(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 )
 
@@ -15,18 +16,20 @@ type cellDensity struct {
 }
 
 func (c *cellDensity) At(x float64) (logPDF, score float64) {
-	n := c.runs[len(c.runs)-1].To
+	// The distribution function is kept this many simulations from 0 and 1, so that the score is finite.
+	const margin = 0.01
+	n := float64(c.runs[len(c.runs)-1].To)
 	i := c.nearest(x)
 	run, width := c.runs[i], c.width(i)
-	distance := math.Abs(x - run.Value)
-	if distance <= width/2 {
-		return math.Log(float64(run.Count()) / float64(n) / width), middleScore(run.From, run.Count(), n)
+	count, offset := float64(run.Count()), x-run.Value
+
+	shareOfCell := min(max(0.5+offset/width, 0), 1) // that is below x
+	below := float64(run.From) + count*shareOfCell
+	score = stats.Probit(min(max(below, margin), n-margin) / n)
+	if math.Abs(offset) > width/2 {
+		return logUnseen(n) - math.Log(math.Abs(offset)), score
 	}
-	below := run.From
-	if x > run.Value {
-		below = run.To
-	}
-	return logUnseen(float64(n)) - math.Log(distance), middleScore(below, 0, n)
+	return math.Log(count / n / width), score
 }
 
 func (c *cellDensity) nearest(x float64) int {

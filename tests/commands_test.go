@@ -161,7 +161,7 @@ done`
 	p.write("model.sh", model)
 	p.write("s.csv", "1,3\n")
 	counts := []string{"check", "config.yaml", "--set", "simulator.command=[sh, model.sh]"}
-	p.start(counts...).expect(2, "constant", "the default one can")
+	p.start(counts...).expect(2, "constant", "the default likelihood can")
 
 	out := p.ok(append(counts, "--set", "likelihood=null", "--set", "sampler={name: emulator, max_simulations: 700}")...)
 	Mentions(t, out, "from the prior", "for 700 simulations")

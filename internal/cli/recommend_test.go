@@ -24,14 +24,6 @@ func newForecast(dim, summaries int, cost time.Duration) *engine.Forecast {
 	}
 }
 
-// withCount makes the second summary a count that takes so many values equally often.
-func withCount(f *engine.Forecast, values int) *engine.Forecast {
-	for i := range f.Sample.Rows {
-		f.Sample.Row(i)[1] = float64(i % values)
-	}
-	return f
-}
-
 func withEmulator(f *engine.Forecast, simulations int64) *engine.Forecast {
 	f.Plan, f.Simulations = core.Plan{Raw: true}, simulations
 	return f
@@ -47,15 +39,14 @@ func TestRecommendation(t *testing.T) {
 		forecast     *engine.Forecast
 		begins, says string
 	}{
-		"nine minutes":    {newForecast(1, 5, 360*fast), "metropolis, with", "1,500,000 simulations (9 min)"},
-		"eleven minutes":  {newForecast(1, 5, 440*fast), emulator + "10000}", "metropolis would need"},
+		"nine minutes":    {newForecast(1, 5, 1080*fast), "metropolis, with", "500,000 simulations (9 min)"},
+		"eleven minutes":  {newForecast(1, 5, 1320*fast), emulator + "10000}", "metropolis would need"},
 		"at both limits":  {newForecast(20, 200, slow), emulator + "30000}", "30,000 simulations (8."},
 		"a night's worth": {newForecast(2, 5, 10*slow), emulator + "4000}", "(11 h)"},
 		"days for a few":  {newForecast(2, 5, time.Hour), emulator + "1000}", "(42 days)"},
 		"many parameters": {newForecast(21, 5, slow), "metropolis on a cluster", "up to 20 parameters"},
 		"many summaries":  {newForecast(2, 201, fast), "metropolis, with", "200 summaries"},
-		"a binary":        {withCount(newForecast(2, 5, fast), 2), emulator + "10000}", "summary s2"},
-		"a wide count":    {withCount(newForecast(2, 5, fast), 10), "metropolis, with", "(3 s)"},
+		"a fast model":    {newForecast(2, 5, fast), "metropolis, with", "(1 s)"},
 		"a larger budget": {withEmulator(newForecast(2, 5, slow), 25_000), emulator + "25000}", "(7 h)"},
 		"a cheap model":   {withEmulator(newForecast(2, 5, fast), 3000), "metropolis, with", "check the emulator"},
 	} {

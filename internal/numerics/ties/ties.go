@@ -5,11 +5,11 @@
 package ties
 
 import (
+	"bytes"
 	"math"
 	"slices"
 	"sort"
 	"strconv"
-	"strings"
 
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
@@ -100,13 +100,14 @@ func IsCoarse(runs []Run) bool {
 	return commonest >= leastRepeats && float64(commonest) >= commonestShare*float64(total)
 }
 
+// A sample with more values than this is wide, even if one of them is common.
+const fewValues = 20
+
 // IsAtom reports whether a large sample shows the observed value to be an atom whose probability is best
 // found by counting. A value amid wide counts is not: it is seldom hit, and smoothing serves it better.
 func IsAtom(sorted []float64, observed float64) bool {
 	// Counting a value with this probability is about as noisy as the copula is for one more summary.
 	const oftenHit = 0.04
-	// A sample with more values than this is wide, even if one of them is common.
-	const fewValues = 20
 
 	from, to := Matching(sorted, observed, Tolerance(observed))
 	matches := AppendRuns(nil, sorted[from:to])
@@ -145,12 +146,32 @@ func Tolerance(observed float64) float64 {
 	if observed == math.Round(observed) || math.IsNaN(observed) {
 		return doubleRounding * size
 	}
-	var storage [32]byte
-	text := string(strconv.AppendFloat(storage[:0], size, 'e', -1, 64))
-	digits := strings.IndexByte(text, 'e') - 1 // less the decimal point
+	digits, rounding := precision(size)
 	if digits < leastDigits {
 		return singleRounding * size
 	}
-	lastPlace := math.Pow(10, math.Floor(math.Log10(size))-float64(digits-1))
-	return max(singleRounding*size, lastPlace/2)
+	return max(singleRounding*size, rounding)
+}
+
+// precision returns how many significant digits a positive number needs, and half a unit of the last.
+func precision(x float64) (digits int, rounding float64) {
+	var storage [32]byte
+	text := strconv.AppendFloat(storage[:0], x, 'e', -1, 64)
+	digits = max(1, bytes.IndexByte(text, 'e')-1) // less the decimal point, if there is one
+	return digits, math.Pow(10, math.Floor(math.Log10(x))-float64(digits-1)) / 2
+}
+
+// NearMiss returns a spike amid continuous values that the observed value may be a rounding of, but does not match.
+func NearMiss(sorted []float64, observed float64) (spike float64, found bool) {
+	runs := AppendRuns(nil, sorted)
+	if observed == math.Round(observed) || len(runs) <= fewValues || IsAtom(sorted, observed) {
+		return 0, false
+	}
+	_, rounding := precision(math.Abs(observed))
+	for i, run := range runs {
+		if math.Abs(run.Value-observed) <= rounding && IsSpike(runs, i) && typicalNeighbour(runs, i) == 1 {
+			return run.Value, true
+		}
+	}
+	return 0, false
 }

@@ -107,7 +107,7 @@ func Review(s *rundir.Summary, checks *rundir.Checks, seedGroups int) {
 		limit = groupedNoiseLimit
 	}
 	if s.Noise > limit {
-		warn(s, "The likelihood is noisy: its log has SD %.3g near the posterior's centre, where about %.2g is best. "+
+		warn(s, "The likelihood is noisy: its log has SD %.3g over the posterior, where about %.2g is best. "+
 			"Raise likelihood.simulations, or use whitening with shrinkage.", s.Noise, limit/2)
 	}
 	if s.InvalidShare > invalidLimit {

@@ -54,7 +54,7 @@ func (r reviewer) review(ctx context.Context, e *estimate.Estimator, draws *rund
 	if err := r.fitMarginals(ctx, checks, e.Likelihood.Value, e.N); err != nil {
 		return nil, err
 	}
-	if err := r.measureNoise(ctx, e, checks.Theta, s); err != nil {
+	if err := r.measureNoise(ctx, e, draws, s); err != nil {
 		return nil, err
 	}
 	return checks, nil
@@ -111,17 +111,24 @@ func (r reviewer) fitMarginals(ctx context.Context, checks *rundir.Checks, likel
 	return nil
 }
 
-// measureNoise sets the summary's SD of the log-likelihood at theta, if the run was long enough to afford it.
-func (r reviewer) measureNoise(ctx context.Context, e *estimate.Estimator, theta []float64, s *rundir.Summary) error {
+// measureNoise sets the summary's SD of the log-likelihood, if the run was long enough to afford it.
+// The noise may differ across the posterior, so it is pooled over a few draws.
+func (r reviewer) measureNoise(ctx context.Context, e *estimate.Estimator, draws *rundir.Draws, s *rundir.Summary) error {
+	const atEachDraw = 6
 	count := min(mostNoise, int(s.Estimates/reviewDivisor), r.left()/e.N)
 	if count < leastNoise || !s.Finished || s.Approximation != "" || e.Augmented() {
 		return nil
 	}
-	values, err := e.Repeat(ctx, theta, count, r.problem.Seed(seedtree.Review, noiseBranch))
-	if err != nil {
-		return err
+	thetas := spreadDraws(draws, len(r.problem.Prior.Names()), count/atEachDraw)
+	byDraw := make([][]float64, len(thetas))
+	for i, theta := range thetas {
+		var err error
+		byDraw[i], err = e.Repeat(ctx, theta, count/len(thetas), r.problem.Seed(seedtree.Review, noiseBranch, uint64(i)))
+		if err != nil {
+			return err
+		}
 	}
-	s.Noise = rundir.Number(stats.RobustSD(values))
+	s.Noise = rundir.Number(stats.RobustSD(byDraw...))
 	return nil
 }
 

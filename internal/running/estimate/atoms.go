@@ -29,7 +29,7 @@ func (e *Estimator) explainCertain(degenerate *core.DegenerateError, sims *core.
 	e.certain = degenerate.Summaries
 	return &core.DegenerateError{
 		Summaries: degenerate.Summaries,
-		Reason:    degenerate.Reason + " and equal to what was observed, which this likelihood cannot serve (the default one can)",
+		Reason:    degenerate.Reason + " and equal to what was observed, which this likelihood cannot serve (the default likelihood can)",
 	}
 }
 

@@ -37,6 +37,7 @@ func (t *tuner) inspect(ctx context.Context, where *location) error {
 	if t.problem.Config.Likelihood.Needs().Survey {
 		where.leastN = leastNForTies(sims, t.problem.Observation.Values)
 	}
+	t.warnOfNearMisses(sims)
 	return t.checkAtomsAreMet(ctx, sims, *where)
 }
 
@@ -119,6 +120,21 @@ func leastNForTies(sims *core.Batch, observed []float64) int {
 		least = max(least, outsideSpikes*n/rest)
 	}
 	return twoDigits(math.Max(10, min(least, most)))
+}
+
+// warnOfNearMisses warns of an observed value that may be a cap, written with too few digits to be taken for it.
+func (t *tuner) warnOfNearMisses(sims *core.Batch) {
+	const leastShare = 0.02 // a rarer spike may be a coincidence of rounding
+	for j, x := range t.problem.Observation.Values {
+		sorted := stats.Sorted(sims.Column(nil, j))
+		spike, found := ties.NearMiss(sorted, x)
+		from, to := ties.Matching(sorted, spike, 0)
+		if found && float64(to-from) >= leastShare*float64(len(sorted)) {
+			t.warnAtOnce(fmt.Sprintf("Summary %s is observed as %g, and many simulations give exactly %.9g. "+
+				"They are taken for different values. If they are the same, give the observed one in full.",
+				t.problem.Observation.Names[j], x, spike))
+		}
+	}
 }
 
 // checkAtomsAreMet warns of an atom that the model gives somewhere, but hardly ever at the mode.

@@ -92,7 +92,7 @@ func unreachedWarning(p *problem.Problem, sims *core.Batch, where string) string
 	example := ""
 	for j, name := range p.Observation.Names {
 		observed, simulated := p.Observation.Values[j], sims.Column(nil, j)
-		if !diagnose.CheckSummary(name, observed, simulated).Far {
+		if !outOfReach(observed, simulated) {
 			continue
 		}
 		if far == nil {
@@ -107,6 +107,18 @@ func unreachedWarning(p *problem.Problem, sims *core.Batch, where string) string
 	return fmt.Sprintf("The model cannot reach the observed value of %s: it is far outside what is simulated %s (%s). "+
 		"Check the data and its units, and widen the priors; then revise the model, use `exclude`, or try the robust likelihood.",
 		names.Phrase("summary", "summaries", far), where, example)
+}
+
+// outOfReach is stricter than the check after a run, because the best θ so far may be an SD or two from the mode.
+func outOfReach(observed float64, simulated []float64) bool {
+	const clearScore = 6
+	check := diagnose.CheckSummary("", observed, simulated)
+	if !check.Far {
+		return false
+	}
+	low, high := slices.Min(simulated), slices.Max(simulated)
+	beyond := max(low-observed, observed-high)
+	return math.Abs(float64(check.Score)) > clearScore || beyond > high-low
 }
 
 // priorConflict warns if the model reaches the observation only at a mode that the prior all but rules out.
