@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 class Theta(np.ndarray[Any, np.dtype[np.float64]]):
     """An array whose last axis runs over the parameters, so that theta["rate"] is one of them.
 
-    Whatever is computed from it is a plain array.
+    Arithmetic and indexing give plain arrays.
     """
 
     _names: Sequence[str] = ()
@@ -24,11 +24,15 @@ class Theta(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __getitem__(self, key: Any) -> Any:
         plain = self.view(np.ndarray)
-        if not isinstance(key, str):
-            return plain[key]
-        if key not in self._names:
-            raise KeyError(f"there is no parameter {key!r}; the config has {', '.join(self._names)}")
-        return plain.T[self._names.index(key)]
+        return plain.T[self._place(key)] if isinstance(key, str) else plain[key]
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self.view(np.ndarray)[(..., self._place(key)) if isinstance(key, str) else key] = value
+
+    def _place(self, name: str) -> int:
+        if name not in self._names:
+            raise KeyError(f"there is no parameter {name!r}; the config has {', '.join(self._names)}")
+        return self._names.index(name)
 
     def __iter__(self) -> Any:
         return iter(self.view(np.ndarray))
