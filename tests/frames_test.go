@@ -96,6 +96,25 @@ synthlik_serve(simulate, function(d) c(north = sum(d$prey[as.integer(d$site) == 
 	}
 }
 
+func TestPandasDataKeepTheirIndexAndKind(t *testing.T) {
+	skipIfShort(t)
+	for name, c := range map[string]struct{ data, summary, file, want string }{
+		"series in a row": {`pd.Series(rng.random(3))`, `d.iloc[-1]`, "1.5,2,6\n", "s1=6"},
+		"no names":        {`pd.DataFrame(rng.random((2, 2)))`, `d[1].sum()`, "1.5,2\n3,4\n", "s1=6"},
+		"dated series": {
+			`pd.Series(rng.random(3), pd.date_range("2024-03-01", periods=3, name="day"), name="prey")`,
+			`d.loc["2024-03-02":].sum()`, survey, "s1=8",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newModel(t, "python", "synthlik.serve(lambda theta, rng: "+c.data+", lambda d: "+c.summary+")")
+			p.write("observed.csv", c.file)
+			// The second worker makes no trial.
+			expectObserved(t, p.start("check", "config.yaml", "--workers", "2"), c.want)
+		})
+	}
+}
+
 func TestColumnsAreChosenAndOrdered(t *testing.T) {
 	skipIfShort(t)
 	p := newModel(t, "python", `synthlik.serve(lambda theta, rng: rng.random((3, 2)), lambda d: d.mean(axis=0))`)

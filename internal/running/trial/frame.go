@@ -27,9 +27,18 @@ func (s *Series) isRecord(form Form) bool {
 	return t.Rows > 1 && (labels != nil || t.Rows == len(form.Columns))
 }
 
+// isColumnInARow reports whether a data set is one column, and the file lists its values in a row.
+func (s *Series) isColumnInARow(form Form) bool {
+	t := s.Table
+	return len(form.Columns) == 1 && form.Shape[0] > 1 && t.Rows == 1 && names.Find(form.Columns[0], t.Columns) < 0
+}
+
 // columns returns the table's columns of numbers, and then those of text. A name may be empty.
 func (s *Series) columns(form Form) (numbers, text []Column) {
 	t := s.Table
+	if s.isColumnInARow(form) {
+		return []Column{{Values: t.Data}}, nil
+	}
 	headings := t.Columns
 	if s.isRecord(form) {
 		_, headings, _ = t.Vector()

@@ -92,7 +92,7 @@ func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
 func (s *Series) observedShape(form Form) []int {
 	t := s.Table
 	switch {
-	case form.Flat:
+	case form.Flat, s.isColumnInARow(form):
 		return []int{t.Rows * t.Cols}
 	case s.isRecord(form):
 		return []int{1}

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from . import simulator_pb2 as wire
-from ._containers import fields_of, is_frame, is_series, like
+from ._containers import fields_of, is_series, like
 from ._errors import InputError
+from ._pandas import from_plain, is_pandas_table, to_plain
 from ._summaries import PACKED
 
 
@@ -21,6 +22,9 @@ class Specimen:
         self._listed = stacked and type(data) in (list, tuple) and len(data) == 1
         self._data = data[0] if self._listed else data
         self._extra_axes = int(stacked and not self._listed)
+        self._pandas = None
+        if is_pandas_table(self._data) and not self._extra_axes:
+            self._pandas, self._data = self._data, to_plain(self._data)
         self._fields = fields_of(self._data)
 
     def describe(self) -> wire.TryResponse:
@@ -54,15 +58,9 @@ class Specimen:
                 values = values[None]
             columns[column.name] = values
         data = like(self._data, columns)
+        if self._pandas is not None:
+            data = from_plain(self._pandas, data)
         return [data] if self._listed else data
-
-    def from_array(self, values: Any) -> Any:
-        """Return an observed vector or matrix, as a pandas object if the specimen is one."""
-        data = self._data
-        is_pandas = is_series(data) and values.ndim == 1 or is_frame(data) and hasattr(data, "iloc")
-        if is_pandas and not self._fields and not self._extra_axes:
-            return [type(data)(values)] if self._listed else type(data)(values)
-        return values[None] if self._listed or self._extra_axes else values
 
 
 def _with_type_of(simulated: Any, column: wire.Column) -> Any:

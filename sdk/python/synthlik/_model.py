@@ -90,13 +90,14 @@ class Model:
     def summarise(self, request: wire.SummariseRequest) -> wire.SummariseResponse:
         if request.unreadable:
             raise InputError(f"observed.data: {request.unreadable}")
-        specimen = self.specimen or Specimen(None, stacked=self.vectorised or self.batched)
-        if request.frame:
-            data = specimen.from_frame(request.frame)
+        if request.frame and self.specimen is not None:
+            data = self.specimen.from_frame(request.frame)
         else:
-            values = np.frombuffer(request.values, PACKED).copy()
-            is_matrix = min(request.rows, request.cols) > 1
-            data = specimen.from_array(values.reshape(request.rows, request.cols) if is_matrix else values)
+            data = np.frombuffer(request.values, PACKED).copy()
+            if min(request.rows, request.cols) > 1:
+                data = data.reshape(request.rows, request.cols)
+            if self.vectorised or self.batched:
+                data = data[None]
         _seed_everything(0)  # so that a summary which samples from the data is the same in every run
         return wire.SummariseResponse(values=self._summaries(data, 1).tobytes())
 
