@@ -117,7 +117,7 @@ func (a *app) root() *cobra.Command {
 	root.AddCommand(
 		a.initCommand(), a.checkCommand(), a.runCommand(), a.reportCommand(), a.tuneCommand(), a.calibrateCommand(),
 		a.workerCommand(), a.simulateCommand(), a.simulationsCommand(), a.loglikCommand(), a.densityCommand(),
-		a.compareCommand(), a.listCommand(), a.schemaCommand(), a.versionCommand(),
+		a.predictCommand(), a.compareCommand(), a.listCommand(), a.schemaCommand(), a.versionCommand(),
 	)
 	addCobraCommands(root)
 	return root

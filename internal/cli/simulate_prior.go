@@ -12,7 +12,7 @@ import (
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
-// The branches of seedtree.PriorTable.
+// The branches of seedtree.PriorTable and seedtree.Prediction.
 const (
 	thetaBranch = iota
 	simulationBranch
@@ -33,6 +33,7 @@ func (cmd *simulateCommand) printFromPrior(ctx context.Context, c *config.Config
 	_ = w.Write(slices.Concat(parameters, p.Observation.All)) // printInOrder reports a failed write
 
 	rng := p.Random(seedtree.PriorTable, thetaBranch)
+	seed := p.Seed(seedtree.PriorTable, simulationBranch)
 	piece := pieceSize(p)
 	for first := 0; first < cmd.n; first += piece {
 		thetas := core.NewBatch(min(piece, cmd.n-first), len(parameters))
@@ -41,7 +42,7 @@ func (cmd *simulateCommand) printFromPrior(ctx context.Context, c *config.Config
 				return err
 			}
 		}
-		if err := printInOrder(ctx, w, p, thetas, first); err != nil {
+		if _, err := printInOrder(ctx, w, p, thetas, first, seed); err != nil {
 			return err
 		}
 	}
@@ -49,11 +50,16 @@ func (cmd *simulateCommand) printFromPrior(ctx context.Context, c *config.Config
 }
 
 // printInOrder simulates once at each θ, and prints each row as soon as those before it are made.
-func printInOrder(ctx context.Context, w *csv.Writer, p *problem.Problem, thetas *core.Batch, first int) error {
+// It returns the number of rows that hold NaN or Inf.
+func printInOrder(
+	ctx context.Context, w *csv.Writer, p *problem.Problem, thetas *core.Batch, first int, seed uint64,
+) (invalid int, err error) {
 	waiting := make([][]float64, thetas.Rows)
 	next := 0
-	seed := p.Seed(seedtree.PriorTable, simulationBranch)
-	return p.Scheduler.Each(ctx, thetas, first, seed, nil, func(i int, summaries []float64) error {
+	err = p.Scheduler.Each(ctx, thetas, first, seed, nil, func(i int, summaries []float64) error {
+		if slices.ContainsFunc(summaries, notFinite) {
+			invalid++
+		}
 		waiting[i] = slices.Concat(thetas.Row(i), summaries)
 		for ; next < len(waiting) && waiting[next] != nil; next++ {
 			_ = w.Write(formatNumbers(waiting[next])) // Error reports a failed write
@@ -61,4 +67,5 @@ func printInOrder(ctx context.Context, w *csv.Writer, p *problem.Problem, thetas
 		w.Flush()
 		return w.Error()
 	})
+	return invalid, err
 }

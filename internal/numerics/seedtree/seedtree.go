@@ -25,6 +25,8 @@ const (
 	PriorTable                    // the table of `simulate --prior`
 	AfterTable                    // with a table's digest, the root of Sampler and Raw in a run that starts from it
 	Survey                        // the simulations at draws from the prior that a likelihood is prepared with
+	Prediction                    // the draws that `predict` takes, and their simulations
+	Evidence                      // the estimates and the draws from the prior that the log evidence takes
 )
 
 // Derive returns the seed that lies under seed at the given path.

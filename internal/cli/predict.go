@@ -1,0 +1,136 @@
+package cli
+
+import (
+	"context"
+	"encoding/csv"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/problem"
+)
+
+// predictCommand holds the flags of `synthlik predict`.
+type predictCommand struct {
+	app    *app
+	config *configFlags
+	n      int
+}
+
+func (a *app) predictCommand() *cobra.Command {
+	cmd := &predictCommand{app: a}
+	c := a.command(usage{
+		use:      "predict DIR",
+		short:    "Print a run's posterior draws as CSV, each with summaries simulated from it",
+		examples: []string{"synthlik predict runs/first -n 1000 > predicted.csv"},
+	}, cmd.run)
+	cmd.config = a.configFlags(c)
+	c.Flags().IntVarP(&cmd.n, "simulations", "n", 1000, "how many to print")
+	c.ValidArgsFunction = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
+	return c
+}
+
+func (cmd *predictCommand) run(ctx context.Context, args []string) error {
+	dir, log := args[0], cmd.app.log
+	if err := atLeast("-n", cmd.n, 1); err != nil {
+		return err
+	}
+	posterior, err := engine.ReadPosterior(dir)
+	if err != nil {
+		return err
+	}
+	cmd.app.console.showPhase("simulating")
+	p, err := cmd.open(ctx, dir, posterior)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+
+	if !posterior.Finished {
+		log.Warn("The run is unfinished, so these predictions are provisional. Continue it with --resume.")
+	}
+	if cmd.n > len(posterior.Draws) {
+		logging.Note(log, fmt.Sprintf("There are %d draws to take from, so they are used again, with new seeds.",
+			len(posterior.Draws)))
+	}
+	invalid, err := cmd.print(ctx, p, posterior.Draws)
+	if err != nil {
+		return err
+	}
+	if invalid > 0 {
+		log.Warn(fmt.Sprintf("%d of the %d simulations have NaN or Inf among their summaries. They are printed as they are.",
+			invalid, cmd.n))
+	}
+	return nil
+}
+
+// open starts the run's simulator. It refuses one that has changed, unless the user has asked for a change.
+func (cmd *predictCommand) open(ctx context.Context, dir string, posterior *engine.Posterior) (*problem.Problem, error) {
+	changeIsMeant := len(cmd.config.settings) > 0
+	// Prediction needs neither part, and they may be ones that this binary lacks.
+	cmd.config.settings = append([]string{"likelihood=null", "sampler=null"}, cmd.config.settings...)
+	c, o, err := cmd.config.load(filepath.Join(dir, rundir.ConfigFile))
+	if err != nil {
+		return nil, err
+	}
+	p, changed, err := posterior.Open(ctx, c, o.Problem)
+	if err != nil {
+		return nil, err
+	}
+	if changed && !changeIsMeant {
+		p.Close()
+		return nil, core.Invalid("simulator", "it has changed since the run: the same parameters and seed give other "+
+			"summaries. Undo that, or run again; to predict from another model on purpose, name it with --set")
+	}
+	if changed {
+		cmd.app.log.Warn("With --set, this is not the model that the posterior was fitted with.")
+	}
+	return p, nil
+}
+
+// print takes the draws in a random order, so that the first rows are a fair sample too, and none
+// is used twice before all have been used. It returns the number of invalid simulations.
+func (cmd *predictCommand) print(ctx context.Context, p *problem.Problem, draws [][]float64) (invalid int, err error) {
+	w := csv.NewWriter(cmd.app.stdout)
+	_ = w.Write(cmd.header(p.Prior.Names(), p.Observation.All)) // printInOrder reports a failed write
+
+	order := p.Random(seedtree.Prediction, thetaBranch).Perm(len(draws))
+	seed := p.Seed(seedtree.Prediction, simulationBranch)
+	piece := pieceSize(p)
+	for first := 0; first < cmd.n; first += piece {
+		thetas := core.NewBatch(min(piece, cmd.n-first), len(draws[0]))
+		for i := range thetas.Rows {
+			copy(thetas.Row(i), draws[order[(first+i)%len(order)]])
+		}
+		invalidInPiece, err := printInOrder(ctx, w, p, thetas, first, seed)
+		if err != nil {
+			return 0, err
+		}
+		invalid += invalidInPiece
+	}
+	return invalid, nil
+}
+
+// header names the columns. A summary that has a parameter's name gets an underscore after it.
+func (cmd *predictCommand) header(parameters, summaries []string) []string {
+	header := slices.Concat(parameters, summaries)
+	for j, name := range summaries {
+		if !slices.Contains(parameters, name) {
+			continue
+		}
+		free := name
+		for slices.Contains(header, free) {
+			free += "_"
+		}
+		header[len(parameters)+j] = free
+		cmd.app.log.Warn(fmt.Sprintf("A parameter and a summary are both named %q, so the summary's column is %q.", name, free))
+	}
+	return header
+}

@@ -1,0 +1,99 @@
+package engine
+
+import (
+	"context"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/raw"
+	"github.com/synthlik/synthlik/internal/running/simulate"
+)
+
+// A Posterior is a stored run, read for prediction. Its directory is neither locked nor changed.
+type Posterior struct {
+	Draws    [][]float64 // of the free parameters, a row each, chain after chain
+	Finished bool
+
+	names      []string // of the columns of Draws
+	checkpoint *rundir.Checkpoint
+}
+
+// ReadPosterior reads the draws of a run of any sampler.
+func ReadPosterior(dir string) (*Posterior, error) {
+	k, err := rundir.ReadCheckpoint(dir)
+	if err != nil {
+		return nil, err
+	}
+	noDraws := core.Invalid("", "%s has no draws yet; continue it with --resume", dir)
+	if k.Draws.Size == 0 {
+		return nil, noDraws
+	}
+	draws, err := rundir.ReadDraws(filepath.Join(dir, rundir.DrawsFile), rundir.MaxDraws)
+	if err != nil {
+		return nil, err
+	}
+	if draws.Count == 0 {
+		return nil, noDraws
+	}
+	var summary rundir.Summary
+	if _, err := rundir.ReadJSON(filepath.Join(dir, rundir.SummaryFile), &summary); err != nil {
+		return nil, err
+	}
+	dim := len(draws.Names) - 1 // the last column is loglik
+	return &Posterior{
+		Draws:      spreadDraws(draws, dim, len(draws.Pooled(0))),
+		Finished:   summary.Finished && summary.Draws == draws.Count,
+		names:      draws.Names[:dim],
+		checkpoint: k,
+	}, nil
+}
+
+// Open starts a config's simulator, and reports whether it is known to differ from the run's. Close the problem.
+func (s *Posterior) Open(ctx context.Context, c *config.Config, o problem.Options) (p *problem.Problem, changed bool, err error) {
+	if c.Simulator.Value == nil {
+		return nil, false, core.Invalid("simulator", "the run's config has none, as when a run is made from a table "+
+			"or by a Go program; give one, as in --set 'simulator={name: script, command: [Rscript, model.R]}'")
+	}
+	if stored := s.checkpoint.Raw; stored != nil {
+		o.Summaries = stored.Summaries
+	}
+	p, err = problem.Open(ctx, c, o)
+	if err != nil {
+		return nil, false, err
+	}
+	changed, err = s.compareWith(ctx, p)
+	if err != nil {
+		p.Close()
+		return nil, false, err
+	}
+	return p, changed, nil
+}
+
+// compareWith makes the run's witness again, and meanwhile looks for workers that interfere with one another.
+func (s *Posterior) compareWith(ctx context.Context, p *problem.Problem) (changed bool, err error) {
+	if !slices.Equal(p.Prior.Names(), s.names) {
+		return false, core.Invalid("parameters", "the free ones are %s, but the run's draws are of %s; undo that change",
+			strings.Join(p.Prior.Names(), ", "), strings.Join(s.names, ", "))
+	}
+	k := s.checkpoint
+	var witness []float64
+	_, err = guarded(ctx, p, func(ctx context.Context) (verdict simulate.Verdict, err error) {
+		verdict = simulate.Verdict{Theta: k.WitnessAt, Reproducible: true}
+		switch {
+		case k.Witness == nil: // the run never simulated, or its simulator ignores the seed
+			verdict.Theta = s.Draws[0]
+			_, err = raw.Witness(ctx, p, verdict.Theta, k.WitnessSeed)
+		case k.Raw != nil:
+			witness, err = raw.Witness(ctx, p, k.WitnessAt, k.WitnessSeed)
+		default:
+			witness, err = p.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
+		}
+		return verdict, err
+	})
+	return !slices.EqualFunc(witness, k.Witness, nearlyEqual), err
+}
