@@ -134,10 +134,11 @@ func TestCountsHaveTheirProbabilities(t *testing.T) {
 
 func TestAtomsAmidContinuousValues(t *testing.T) {
 	checkExact(t, map[string]exact{
-		"capped":                  capped(1),
-		"capped, in tiny units":   capped(1e-9),
-		"zero-inflated":           zeroInflated("0.8,0,0.4,1.1", 3, 2.3),
-		"zero-inflated, no zeros": zeroInflated("0.8,1.3,0.4,1.1", 4, 3.6),
+		"capped":                         capped(1),
+		"capped, in tiny units":          capped(1e-9),
+		"zero-inflated":                  zeroInflated("0.8,0,0.4,1.1", 3, 2.3),
+		"zero-inflated, no zeros":        zeroInflated("0.8,1.3,0.4,1.1", 4, 3.6),
+		"a value right beside the zeros": zeroInflated("0.02,0,1.5,0", 2, 1.52),
 		"some capped and some not": {
 			prior:    widePrior,
 			simulate: capped(1).simulate,
@@ -206,6 +207,27 @@ func TestAtomsThatDependOnEachOther(t *testing.T) {
 					return math.Pow(value.CDF(0), 3) * value.Prob(0.7) * value.Prob(0.9)
 				})
 			},
+		},
+		// A site is occupied one time in two, and is then seen on each visit with a chance that θ sets.
+		"visits to a site that may be empty": {
+			prior: widePrior,
+			simulate: func(theta []float64, rng *rand.Rand) []float64 {
+				occupied := float64(rng.IntN(2))
+				return repeated(5, func(theta float64, rng *rand.Rand) float64 {
+					return occupied * binomial(1, logistic(theta), rng)
+				})(theta, rng)
+			},
+			observed: "0,0,1,0,0",
+			logLik:   func(theta float64) float64 { return math.Log(logistic(theta)) + 4*math.Log(logistic(-theta)) },
+		},
+		"as many deaths as cases": {
+			prior: widePrior,
+			simulate: func(theta []float64, rng *rand.Rand) []float64 {
+				cases := poisson(40, rng)
+				return []float64{cases, binomial(int(cases), logistic(theta[0]), rng)}
+			},
+			observed: "40,40",
+			logLik:   func(theta float64) float64 { return 40 * math.Log(logistic(theta)) },
 		},
 		"counts with a fixed total": {
 			prior: widePrior,
@@ -287,6 +309,39 @@ func TestNarrowCountsUnderANormalAreWarnedOf(t *testing.T) {
 	t.Parallel()
 	result := infer(t, repeated(3, poisson), "1,0,3", []string{"gamma(6, 4)"}, "likelihood=gaussian")
 	Mentions(t, fmt.Sprint(result.Warnings), "often give exactly the observed value of summary s1")
+}
+
+func TestARareEventUnderANormalIsWarnedOf(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	event := repeated(1, func(theta float64, rng *rand.Rand) float64 { return binomial(1, theta, rng) })
+	result := infer(t, event, "1", []string{"uniform(0, 0.2)"}, "likelihood=gaussian", "sampler.iterations=200")
+	Mentions(t, fmt.Sprint(result.Warnings), "one and the same value of summary s1")
+}
+
+// Each of these is close to the simulations in every summary, and impossible at every θ.
+func TestAnImpossibleObservationIsWarnedOf(t *testing.T) {
+	counts := func(theta []float64, rng *rand.Rand) []float64 {
+		cases := binomial(8, 0.7, rng)
+		deaths := binomial(int(cases), logistic(theta[0]), rng)
+		return []float64{cases, deaths, cases - deaths}
+	}
+	for observed, c := range map[string]struct {
+		simulate sdk.Func
+		want     string
+	}{
+		"5,6,0":   {counts, "summaries s1 and s2 are often equal and never cross"},
+		"6,2,3":   {counts, "such as a total"},
+		"6,2.5,3": {counts, "summary s2 is always a whole number"},
+		"2.1,2,2": {capped(1).simulate, "summary s1 often reaches 2 and never passes it"},
+	} {
+		t.Run(observed, func(t *testing.T) {
+			skipIfShort(t)
+			t.Parallel()
+			result := infer(t, c.simulate, observed, []string{"normal(0, 3)"}, "likelihood.simulations=100", "sampler.iterations=10")
+			Mentions(t, fmt.Sprint(result.Warnings), "cannot reach the observation", c.want)
+		})
+	}
 }
 
 func TestACapWithTooFewDigitsIsWarnedOf(t *testing.T) {

@@ -40,6 +40,8 @@ type Pilot struct {
 	Survey *Batch
 	// Size is about the number of simulations that each estimate will have.
 	Size int
+	// MostSize is the largest such number that a part may plan for, or 0 outside tuning.
+	MostSize int
 	// Gamma is the value being tried for a shrinkage that is left to tuning: from 0, the strongest, to 1, none.
 	Gamma float64
 	// Note, if not nil, tells the user of a choice.

@@ -15,7 +15,8 @@ import (
 // other, and the other summaries on them, in any way at all, which no copula would allow.
 //
 // That costs simulations, and matching only some outcomes can bend the dependence of the rest. So it matches
-// them all if that leaves many simulations. Otherwise it matches only those that nearly always come together.
+// them all if that leaves many simulations, or if tuning has made n large enough for it.
+// Otherwise it matches only those that nearly always come together.
 type matcher struct {
 	outcomes []outcomeRows // those that some of the simulations do not share, commonest first
 	chosen   rowSet
@@ -30,17 +31,14 @@ type outcomeRows struct {
 }
 
 // match returns the chosen simulations, or nil if it matches nothing. Fewer than enough would be too noisy for comfort.
-func (m *matcher) match(sims *core.Batch, summaries []tiedSummary, enough int) *core.Batch {
-	m.findOutcomes(sims, summaries)
-	if len(m.outcomes) == 0 {
+// If it is told to match every outcome, there may be none.
+func (m *matcher) match(sims *core.Batch, summaries []tiedSummary, every bool, enough int) *core.Batch {
+	left := m.chooseAll(sims, summaries)
+	if left == sims.Rows {
 		return nil
 	}
-	m.chosen = append(m.chosen[:0], m.outcomes[0].rows...)
-	for _, o := range m.outcomes {
-		m.chosen.intersect(o.rows)
-	}
-	leavesMany := m.chosen.shared(m.chosen) >= max(enough, sims.Rows/3)
-	if !leavesMany && !m.choosePaired(sims.Rows, enough) {
+	leavesMany := left >= max(enough, sims.Rows/3)
+	if !every && !leavesMany && !m.choosePaired(sims.Rows, enough) {
 		return nil
 	}
 
@@ -52,6 +50,19 @@ func (m *matcher) match(sims *core.Batch, summaries []tiedSummary, enough int) *
 		}
 	}
 	return &m.matched
+}
+
+// chooseAll chooses the simulations that have every outcome, and counts them.
+func (m *matcher) chooseAll(sims *core.Batch, summaries []tiedSummary) int {
+	m.findOutcomes(sims, summaries)
+	if len(m.outcomes) == 0 {
+		return sims.Rows
+	}
+	m.chosen = append(m.chosen[:0], m.outcomes[0].rows...)
+	for _, o := range m.outcomes {
+		m.chosen.intersect(o.rows)
+	}
+	return m.chosen.shared(m.chosen)
 }
 
 func (m *matcher) findOutcomes(sims *core.Batch, summaries []tiedSummary) {

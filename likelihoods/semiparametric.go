@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/synthlik/synthlik/core"
 	_ "github.com/synthlik/synthlik/dependence" // the default dependence
 	"github.com/synthlik/synthlik/internal/numerics/latent"
@@ -21,6 +23,7 @@ func init() {
 		semiparametricOptions{
 			Marginal:   core.Part[core.Marginal]{Name: "auto"},
 			Dependence: core.Part[core.Dependence]{Name: "gaussian-copula"},
+			Match:      matchAuto,
 		},
 		func(o semiparametricOptions) (core.Likelihood, error) { return newSemiparametric(o, nil), nil })
 }
@@ -29,13 +32,15 @@ type semiparametricOptions struct {
 	Marginal   core.Part[core.Marginal]   `key:"marginal" doc:"estimates each summary's density"`
 	Overrides  []override                 `key:"overrides" doc:"other marginals for chosen summaries"`
 	Dependence core.Part[core.Dependence] `key:"dependence" doc:"joins the marginals"`
+	Match      string                     `key:"match" oneof:"auto some atoms all" doc:"how much of a counted observation simulations must equal exactly, in place of the copula"`
 }
 
 // semiparametric is Σ log ĝⱼ(sⱼ) + log c(η), for marginals ĝⱼ and a copula c,
 // where η holds the normal scores of the observed summaries s. semiparametric_ties.go and matcher.go add what atoms need.
 type semiparametric struct {
-	options   semiparametricOptions
-	marginals []core.Part[core.Marginal] // one for each summary, once prepared
+	options    semiparametricOptions
+	marginals  []core.Part[core.Marginal] // one for each summary, once prepared
+	wantedSize int                        // the n that the chosen match needs, or 0
 
 	// Storage that each estimate reuses.
 	ranker                ranks.Ranker
@@ -43,6 +48,7 @@ type semiparametric struct {
 	observed, logPDF, eta []float64
 	tied                  []tiedSummary
 	summaries             []*latent.Summary // within tied
+	refitting             bool              // to the matched simulations, while tied still describes them all
 	matcher               matcher
 }
 
@@ -71,19 +77,32 @@ func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observe
 	if l.marginals == nil && len(l.options.Overrides) > 0 {
 		return 0, errors.New("a likelihood with overrides must be prepared before use")
 	}
+	if l.options.Match == matchAll {
+		if share := shareEqual(sims, observed); share > 0 {
+			return math.Log(share), nil
+		}
+	}
 	l.observed = observed
 	scores, err := l.fitMarginals(ctx, sims)
 	if err != nil {
 		return 0, err
 	}
+	if l.options.Match == matchAll {
+		return l.logUnmatched(sims.Rows), nil
+	}
 	logLik, copulaWeight := 0.0, 1.0
 	fewest := l.MinSimulations(sims.Cols)
 	enough := max(enoughMatched, 2*fewest)
-	if matched := l.matcher.match(sims, l.tied, enough); matched != nil {
+	if matched := l.matcher.match(sims, l.tied, l.options.Match == matchAtoms, enough); matched != nil {
+		if matched.Rows == 0 {
+			return l.logUnmatched(sims.Rows), nil
+		}
 		logLik = math.Log(float64(matched.Rows) / float64(sims.Rows))
 		// A copula from too few simulations is wild, so it fades towards independence.
 		copulaWeight = min(1, float64(matched.Rows-fewest)/float64(enough-fewest))
+		l.refitting = true
 		scores, err = l.fitMarginals(ctx, matched)
+		l.refitting = false
 		if err != nil {
 			return 0, err
 		}
@@ -100,6 +119,10 @@ func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observe
 	logCopula, err := l.logCopula(ctx, scores)
 	return logLik + copulaWeight*logCopula, err
 }
+
+// logUnmatched stands for a likelihood of zero, when none of n simulations has the observation's outcomes.
+// The marginals give it a slope, which leads a chain from a poor start to a better place.
+func (l *semiparametric) logUnmatched(n int) float64 { return ties.LogUnseen(n) + floats.Sum(l.logPDF) }
 
 // fitMarginals sets logPDF, eta and tied, and returns the scores of the simulations' ranks.
 func (l *semiparametric) fitMarginals(ctx context.Context, sims *core.Batch) ([][]float64, error) {
@@ -125,6 +148,9 @@ func (l *semiparametric) fitMarginal(worker, j int, sorted []float64) error {
 		return err
 	}
 	l.densities[worker] = density
+	if tied, ok := density.(ties.Density); ok && l.refitting {
+		tied.RecallSpikes(l.tied[j].outcome.Spikes)
+	}
 	l.logPDF[j], l.eta[j] = density.At(l.observed[j])
 	l.tied[j].set(density, l.eta[j], sorted, &l.ranker)
 	return nil

@@ -32,8 +32,17 @@ func (l *semiparametric) Prepare(ctx context.Context, pilot core.Pilot) (core.Pa
 		return none, names.Within("dependence", err)
 	}
 	usual, overrides := groupMarginals(marginals, pilot.Names)
-	chosen := semiparametricOptions{Marginal: usual, Overrides: overrides, Dependence: dependence}
-	return core.Part[core.Likelihood]{Options: chosen, Value: newSemiparametric(chosen, marginals)}, nil
+	chosen := semiparametricOptions{Marginal: usual, Overrides: overrides, Dependence: dependence, Match: l.options.Match}
+	prepared := newSemiparametric(chosen, marginals)
+	if err := prepared.chooseMatch(ctx, pilot); err != nil {
+		return none, err
+	}
+	if prepared.options.Match == matchAll && pilot.Note != nil {
+		for _, name := range pilot.Names {
+			pilot.Note(name, "the likelihood is the share of simulations that equal the whole observation, so it is exact")
+		}
+	}
+	return core.Part[core.Likelihood]{Options: prepared.options, Value: prepared}, nil
 }
 
 // prepareMarginals replaces each marginal by its prepared form. They are prepared in parallel,

@@ -10,6 +10,9 @@ import (
 
 // Treatment implements [ties.Judge].
 func (l *semiparametric) Treatment(j int) ties.Treatment {
+	if l.options.Match == matchAll {
+		return ties.Counted
+	}
 	switch marginal := l.MarginalOf(j).Value.(type) {
 	case ties.Marginal:
 		if marginal.ObservedIsAtom() {

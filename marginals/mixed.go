@@ -43,8 +43,8 @@ func (m *mixed) Fit(sorted []float64, observed float64, reuse core.Density) (cor
 	if !ok {
 		d = &mixedDensity{}
 	}
-	d.sorted = sorted
-	d.spikes = d.spikes[:0]
+	d.sorted, d.observed = sorted, observed
+	d.spikes, d.recalled = d.spikes[:0], d.recalled[:0]
 	d.rest = nil
 	d.outcome = ties.Outcome{Spikes: d.outcome.Spikes[:0]}
 
@@ -65,10 +65,12 @@ func (m *mixed) Fit(sorted []float64, observed float64, reuse core.Density) (cor
 
 // A mixedDensity is a fitted mixed. It is a [ties.Density] and a [core.TransformedDensity].
 type mixedDensity struct {
-	sorted  []float64
-	spikes  []ties.Run
-	rest    core.Density // of the values that are in no spike; nil if there is none, or only the atom was counted
-	outcome ties.Outcome
+	sorted   []float64
+	observed float64
+	spikes   []ties.Run
+	rest     core.Density // of the values that are in no spike; nil if there is none, or only the atom was counted
+	outcome  ties.Outcome
+	recalled []float64 // spikes whose simulations were taken out before the fit
 
 	// Storage that each fit reuses.
 	smooth         smoothDensity
@@ -147,10 +149,35 @@ func (d *mixedDensity) At(x float64) (logPDF, score float64) {
 		return d.counted(x, from, to-from)
 	}
 	logPDF, score = d.rest.At(x)
+	if x == d.observed {
+		logPDF = d.besideWalls(x, logPDF)
+	}
 	if len(d.spikes) == 0 {
 		return logPDF, score
 	}
 	return d.amongSpikes(x, logPDF, score)
+}
+
+// RecallSpikes implements [ties.Density].
+func (d *mixedDensity) RecallSpikes(spikes []float64) { d.recalled = append(d.recalled[:0], spikes...) }
+
+// besideWalls replaces the rest's log density at x, if x is beside a spike that is a floor or a cap.
+func (d *mixedDensity) besideWalls(x, logPDF float64) float64 {
+	if len(d.recalled)+len(d.spikes) == 0 {
+		return logPDF
+	}
+	rest := d.sorted
+	if len(d.spikes) > 0 {
+		rest = d.restValues
+	}
+	for _, walls := range [2][]float64{d.recalled, d.outcome.Spikes} {
+		for _, wall := range walls {
+			if fitted, ok := besideWall(rest, wall, x); ok && !manyTies(rest) {
+				return fitted
+			}
+		}
+	}
+	return logPDF
 }
 
 // counted returns the log of a value's share of the sample, and the score of the middle of that share.
@@ -164,12 +191,8 @@ func (d *mixedDensity) counted(x float64, below, matches int) (logP, score float
 	const mostSDs = 100
 	distance := stats.NearestDistance(d.sorted, x, 1)
 	inSDs := min(distance/stats.SD(d.sorted), mostSDs)
-	return logUnseen(n) - math.Log1p(inSDs*inSDs), score
+	return ties.LogUnseen(len(d.sorted)) - math.Log1p(inSDs*inSDs), score
 }
-
-// logUnseen stands for the log probability of a value that none of n simulations gave. It is far too
-// small to add to a posterior. Unlike −Inf, it lets the other summaries lead a chain to a better place.
-func logUnseen(n float64) float64 { return math.Log(1e-10 / n) }
 
 // middleScore is the normal score of the average rank of some tied values, or of the gap where they would be.
 func middleScore(below, matches, n int) float64 {

@@ -27,7 +27,7 @@ func (c *cellDensity) At(x float64) (logPDF, score float64) {
 	below := float64(run.From) + count*shareOfCell
 	score = stats.Probit(min(max(below, margin), n-margin) / n)
 	if math.Abs(offset) > width/2 {
-		return logUnseen(n) - math.Log(math.Abs(offset)), score
+		return ties.LogUnseen(int(n)) - math.Log(math.Abs(offset)), score
 	}
 	return math.Log(count / n / width), score
 }

@@ -79,6 +79,17 @@ func TestASpikeDoesNotLeakIntoTheDensityBesideIt(t *testing.T) {
 	}
 }
 
+func TestTheDensityIsRightBesideAFloorOrACap(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	mixed := Part(core.Marginals, "mixed").Value
+	for _, scale := range []float64{0.5, 20} {
+		halfZeros := func() float64 { return float64(rng.IntN(2)) * scale * rng.ExpFloat64() }
+		checkUnbiased(t, mixed, halfZeros, 0.02, math.Exp(-0.02/scale)/scale/2, 0.05)
+	}
+	capped := func() float64 { return min(rng.NormFloat64(), 1) }
+	checkUnbiased(t, mixed, capped, 0.95, distuv.UnitNormal.Prob(0.95), 0.05)
+}
+
 func TestEachClusterKeepsItsWidth(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	twoClusters := func() float64 {

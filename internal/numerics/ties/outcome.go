@@ -19,6 +19,8 @@ type Density interface {
 	core.Density
 	// Outcome is for the observation that the density was fitted with. It is valid until the density is reused.
 	Outcome() *Outcome
+	// RecallSpikes tells it of spikes whose simulations were taken out of its sample. One may be a floor or a cap.
+	RecallSpikes(spikes []float64)
 }
 
 // An Outcome is what is certain about an observation, whatever the smoothing: either that it is a
@@ -48,6 +50,16 @@ func (o *Outcome) CopyFrom(other *Outcome) {
 	spikes := append(o.Spikes[:0], other.Spikes...)
 	*o = *other
 	o.Spikes = spikes
+}
+
+// LogUnseen stands for the log probability of a value that none of n simulations gave. It is far too
+// small to add to a posterior. Unlike −Inf, it lets the other summaries lead a chain to a better place.
+func LogUnseen(n int) float64 { return math.Log(1e-10 / float64(n)) }
+
+// A Sizer is a prepared likelihood that needs more simulations than its noise would suggest.
+type Sizer interface {
+	// WantedSize is the least n that serves it well.
+	WantedSize() int
 }
 
 // A Judge is a likelihood that can say what it makes of an atom.

@@ -75,6 +75,10 @@ func (e *Estimator) ReviewAtoms(predictive *core.Batch) (warnings []string) {
 			"This likelihood takes a density in place of its probability, so the posterior may be wrong. %s.",
 			e.phrase(unserved), atomRemedy))
 	}
+	if unserved := e.mostlyOneValue(predictive); warnings == nil && unserved != nil {
+		warnings = append(warnings, fmt.Sprintf("Most simulations give one and the same value of %s, as with a rare event. "+
+			"This likelihood's density cannot follow that, so the posterior may be wrong. %s.", e.phrase(unserved), atomRemedy))
+	}
 	if warnings == nil && e.CheckAtoms() != nil {
 		warnings = append(warnings, fmt.Sprintf("The posterior leaves out parameter values at which every simulation "+
 			"gives the observed value of %s, since this likelihood has no density there. %s.", e.phrase(e.certain), atomRemedy))
@@ -82,9 +86,26 @@ func (e *Estimator) ReviewAtoms(predictive *core.Batch) (warnings []string) {
 	return warnings
 }
 
+// mostlyOneValue returns the summaries that are taken for continuous, though one value fills half of the simulations.
+func (e *Estimator) mostlyOneValue(sims *core.Batch) (summaries []int) {
+	if sims.Rows < leastRows {
+		return nil
+	}
+	for j := range sims.Cols {
+		sorted := stats.Sorted(sims.Column(nil, j))
+		from, to := ties.Matching(sorted, sorted[sims.Rows/2], 0) // such a value is the median
+		if 2*(to-from) > sims.Rows && ties.TreatmentBy(e.Likelihood.Value, j) == ties.AsDensity {
+			summaries = append(summaries, j)
+		}
+	}
+	return summaries
+}
+
+// Fewer simulations than this give no fair share.
+const leastRows = 20
+
 // often returns the summaries that are taken for continuous, but whose observed values have at least a share of the simulations.
 func (e *Estimator) often(sims *core.Batch, share float64) (summaries []int) {
-	const leastRows = 20
 	if sims.Rows < leastRows {
 		return nil
 	}

@@ -25,6 +25,7 @@ const (
 // A Preparation is what a likelihood is prepared with.
 type Preparation struct {
 	N      int       // the simulations in each estimate
+	MostN  int       // in tuning, the most that a likelihood may ask for
 	Theta  []float64 // where to run the pilot; nil asks for a stand-in that needs none
 	Gamma  float64   // for a shrinkage that is left to tuning
 	Limit  int       // if not 0, the most pilot simulations to make
@@ -40,7 +41,7 @@ func Prepare(ctx context.Context, p *problem.Problem, likelihood core.Part[core.
 	e.rng = rand.New(&e.stream)
 
 	var err error
-	pilot := core.Pilot{Size: with.N, Gamma: with.Gamma}
+	pilot := core.Pilot{Size: with.N, MostSize: with.MostN, Gamma: with.Gamma}
 	if count := likelihood.Needs().Simulations; count > 0 && with.Theta != nil {
 		if with.Limit > 0 {
 			count = min(count, with.Limit)

@@ -15,7 +15,18 @@ func (t *tuner) firstGuess() estimate.Preparation {
 	// Enough for a correlation matrix whose noise does not swamp the likelihood.
 	const perSummary = 6
 	n := t.problem.Config.Size.Simulations.Or(max(LeastN, perSummary*t.summaries()))
-	return estimate.Preparation{N: n, Gamma: estimate.UntunedGamma, Survey: t.survey}
+	return estimate.Preparation{N: n, MostN: t.mostNForMatching(), Gamma: estimate.UntunedGamma, Survey: t.survey}
+}
+
+// mostNForMatching is the largest n that is worth spending on matching the observation exactly.
+func (t *tuner) mostNForMatching() int {
+	// A default run then takes up to about seven million simulations.
+	const usual = 1500
+	most := usual
+	if t.plan.MaxSimulations > 0 {
+		most = min(usual, int(t.plan.MaxSimulations/int64(max(t.plan.Estimates/2, leastEstimates))))
+	}
+	return t.problem.Config.Size.Simulations.Or(most)
 }
 
 // prepare readies the config's likelihood. The pilot is stored, so preparing it again costs no simulations.

@@ -74,6 +74,10 @@ func unreachedAt(p *problem.Problem, best []float64, sims, survey *core.Batch) s
 	if warning := unreachedWarning(p, sims, "at the best parameters found, "+p.Prior.Format(best)); warning != "" {
 		return warning
 	}
+	if rule := brokenRule(p.Observation, sims); rule != "" {
+		return fmt.Sprintf("The model cannot reach the observation: in %d simulations at the best parameters found, %s, %s. "+
+			"Check the data; then revise the model, or use `exclude`.", sims.Rows, p.Prior.Format(best), rule)
+	}
 	conflict := priorConflict(p, best)
 	if conflict == "" || survey == nil {
 		return conflict

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
@@ -32,7 +33,11 @@ func (t *tuner) tuneN(ctx context.Context, with estimate.Preparation, where loca
 		return trial, t.refuseIfHopeless(trial, where)
 	}
 	b := t.boundsOnN(estimator)
-	b.least = max(b.least, min(where.leastN, b.most))
+	wanted := where.leastN
+	if sizer, ok := estimator.Likelihood.Value.(ties.Sizer); ok {
+		wanted = max(wanted, sizer.WantedSize())
+	}
+	b.least = b.clamp(wanted)
 	n, warning, err := chooseN(with.N, b, t.plan.Noise, measure)
 	t.warn(warning)
 	return n, err
