@@ -115,8 +115,10 @@ type Prior interface {
 	LogDensity(theta []float64) float64
 	// Draw fills theta with a draw.
 	Draw(theta []float64, rng *rand.Rand) error
-	// Unbound maps theta to u, on a scale with no bounds and no units.
+	// Unbound maps theta to u, on a scale with no bounds and no units. For an
+	// integer or a Dirichlet several u give one theta, and it returns a typical one.
 	Unbound(u, theta []float64)
-	// Bound is the inverse of Unbound, and returns log |dθ/du|.
+	// Bound maps u to theta, and returns log |dθ/du|: what LogDensity must gain to be the
+	// log density of u. Where several u give one theta, that includes how they share its mass.
 	Bound(theta, u []float64) (logJacobian float64)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/child"
+	"github.com/synthlik/synthlik/internal/wire"
 )
 
 func init() {
@@ -23,9 +24,11 @@ func init() {
 		})
 }
 
-type commandDriver struct{}
+type commandDriver struct {
+	vectors map[string][]int // the places in θ of each vector's elements, by its placeholder
+}
 
-var placeholder = regexp.MustCompile(`(?:^|[^$])\{(\w+)\}`)
+var placeholder = regexp.MustCompile(`(?:^|[^$])\{(\w+(?:\[\d+\])?)\}`)
 
 func newCommandDriver(l *launcher) (driver, error) {
 	if l.setup.Data != nil {
@@ -35,8 +38,18 @@ func newCommandDriver(l *launcher) (driver, error) {
 		return nil, core.Invalid("parameters", "a parameter named seed would clash with {seed}; rename it")
 	}
 	known := append(slices.Clone(l.setup.Parameters), "seed")
-	for _, name := range known {
-		if strings.Contains(l.String(), "{"+name+"}") {
+	d := commandDriver{vectors: map[string][]int{}}
+	wanted := slices.Clone(known)
+	for _, name := range l.setup.Parameters {
+		vector, isFirst := strings.CutSuffix(name, "[1]")
+		if isFirst && !slices.Contains(known, vector) {
+			d.vectors["{"+vector+"}"] = wire.ElementsOf(vector, l.setup.Parameters)
+			known = append(known, vector)
+		}
+	}
+	for _, name := range wanted {
+		vector, _, _ := strings.Cut(name, "[")
+		if strings.Contains(l.String(), "{"+name+"}") || strings.Contains(l.String(), "{"+vector+"}") {
 			continue
 		}
 		// Other braces may belong to the program, as awk's do, so they are a fault only when a name is missing.
@@ -47,22 +60,23 @@ func newCommandDriver(l *launcher) (driver, error) {
 		}
 		l.setup.Log.Warn(fmt.Sprintf("The simulator's command has no {%s}, so it is never told that value.", name))
 	}
-	return commandDriver{}, nil
+	return d, nil
 }
 
 // A commandSession is a process group in which the program runs again and again.
 type commandSession struct {
 	*launcher
-	group  *child.Group
-	killed bool
+	vectors map[string][]int
+	group   *child.Group
+	killed  bool
 }
 
-func (commandDriver) open(_ context.Context, l *launcher) (session, core.Description, error) {
+func (d commandDriver) open(_ context.Context, l *launcher) (session, core.Description, error) {
 	group, err := child.NewGroup("")
 	if err != nil {
 		return nil, core.Description{}, err
 	}
-	return &commandSession{launcher: l, group: group}, core.Description{}, nil
+	return &commandSession{launcher: l, vectors: d.vectors, group: group}, core.Description{}, nil
 }
 
 func (s *commandSession) simulate(ctx context.Context, r request) (int, error) {
@@ -85,15 +99,33 @@ func (s *commandSession) simulate(ctx context.Context, r request) (int, error) {
 	return len(r.blocks), nil
 }
 
-func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64) (summaries []float64, err error) {
+// fill returns the arguments with values for their placeholders. A vector's values are
+// separate arguments if its placeholder is a whole argument, and otherwise have commas between them.
+func (s *commandSession) fill(theta []float64, seed uint64) (arguments []string) {
 	pairs := []string{"{seed}", fmt.Sprint(seed)}
 	for i, name := range s.setup.Parameters {
 		pairs = append(pairs, "{"+name+"}", formatNumber(theta[i]))
 	}
-	arguments, filler := slices.Clone(s.arguments), strings.NewReplacer(pairs...)
-	for i := range arguments {
-		arguments[i] = filler.Replace(arguments[i])
+	values := map[string][]string{}
+	for vector, places := range s.vectors {
+		for _, i := range places {
+			values[vector] = append(values[vector], formatNumber(theta[i]))
+		}
+		pairs = append(pairs, vector, strings.Join(values[vector], ","))
 	}
+	filler := strings.NewReplacer(pairs...)
+	for _, argument := range s.arguments {
+		if own, isVector := values[argument]; isVector {
+			arguments = append(arguments, own...)
+		} else {
+			arguments = append(arguments, filler.Replace(argument))
+		}
+	}
+	return arguments
+}
+
+func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64) (summaries []float64, err error) {
+	arguments := s.fill(theta, seed)
 	cmd, tail := s.command(arguments), &child.Tail{Log: s.setup.Log}
 	output, writer := io.Pipe()
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = writer, tail, time.Second

@@ -14,6 +14,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/wire"
 )
 
 // Func is a simulator that returns one simulation's summaries. It must take all of its
@@ -41,7 +42,8 @@ type Model struct {
 	// Summarise reduces a data set, whether simulated or observed. An observed table
 	// comes row by row, with the columns in observed.columns. If it is nil, a data set is its own summaries.
 	Summarise func(data []float64) []float64
-	// Parameters is the order of theta, matched to the config by name. Summaries names the summaries.
+	// Parameters is the order of theta, matched to the config by name. A vector's
+	// name stands for all of its elements. Summaries names the summaries.
 	Parameters, Summaries []string
 	// Options points to a struct that receives the config's simulator.options, through [core.Decode].
 	Options any
@@ -49,7 +51,7 @@ type Model struct {
 
 // Start implements [core.Simulator].
 func (m Model) Start(_ context.Context, setup core.Setup) (core.Description, error) {
-	d := core.Description{Parameters: m.Parameters, Summaries: m.Summaries}
+	d := core.Description{Parameters: wire.SpellOut(m.Parameters, setup.Parameters), Summaries: m.Summaries}
 	if m.Options == nil {
 		m.Options = &struct{}{}
 	}

@@ -51,7 +51,7 @@ func inOrderOf(declared, configured []string, theta []float64) ([]float64, error
 		return theta, nil
 	}
 	var ordered []float64
-	for _, name := range declared {
+	for _, name := range wire.SpellOut(declared, configured) {
 		i := slices.Index(configured, name)
 		if i < 0 {
 			return nil, fmt.Errorf("the config has no parameter %q", name)

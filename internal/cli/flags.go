@@ -1,9 +1,10 @@
 package cli
 
 import (
+	"fmt"
 	"math"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,6 +13,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/cluster"
 	"github.com/synthlik/synthlik/internal/running/engine"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -71,10 +73,10 @@ func clusterFlags(c *cobra.Command, o *cluster.Options) {
 	c.Flags().StringVar(&o.CA, "tls-ca", "", "the certificate `FILE` that signed the other end's")
 }
 
-const thetaUsage = "the free parameters, in the config's order or as name=value, separated by commas"
+const thetaUsage = "the free parameters, in the config's order or as name=value or vector=[1,2], separated by commas"
 
 func parseTheta(text string, joint *prior.Joint) ([]float64, error) {
-	names, items := joint.Names(), strings.Split(text, ",")
+	names, items := joint.Names(), strings.Split(spellOutVectors(text), ",")
 	if len(items) != len(names) {
 		return nil, core.Invalid("--theta", "has %d values; give one for each of %s", len(items), strings.Join(names, ", "))
 	}
@@ -92,9 +94,26 @@ func parseTheta(text string, joint *prior.Joint) ([]float64, error) {
 		if !ok || notFinite(x) || givenTwice {
 			return nil, core.Invalid("--theta", "%s needs one finite number; got %q", names[k], item)
 		}
+		if joint.Marginals[k].Whole && x != math.Floor(x) {
+			return nil, core.Invalid("--theta", "%s is an integer, so it needs a whole number; got %q", names[k], item)
+		}
 		theta[k] = x
 	}
 	return theta, nil
+}
+
+var namedList = regexp.MustCompile(`([^,=]+)=\s*\[([^\[\]]*)\]`)
+
+// spellOutVectors turns x=[4,5] into x[1]=4,x[2]=5.
+func spellOutVectors(text string) string {
+	return namedList.ReplaceAllStringFunc(text, func(match string) string {
+		parts := namedList.FindStringSubmatch(match)
+		items := strings.Split(parts[2], ",")
+		for i, item := range items {
+			items[i] = fmt.Sprintf("%s[%d]=%s", strings.TrimSpace(parts[1]), i+1, item)
+		}
+		return strings.Join(items, ",")
+	})
 }
 
 func atLeast(flag string, value, least int) error {
@@ -108,7 +127,7 @@ func atLeast(flag string, value, least int) error {
 func formatNumbers(values []float64) []string {
 	cells := make([]string, len(values))
 	for i, x := range values {
-		cells[i] = strconv.FormatFloat(x, 'g', -1, 64)
+		cells[i] = string(rundir.AppendNumber(nil, x))
 	}
 	return cells
 }

@@ -5,7 +5,8 @@
 #
 # simulate(theta) returns one simulated data set, using R's own random numbers, which
 # are seeded for it. theta is a vector with the config's names, in the config's order or
-# else in that of `parameters`. Return NA for an invalid simulation.
+# else in that of `parameters`. If the config has a vector x, then theta["x"], theta[["x"]]
+# and theta$x give all of its elements. Return NA for an invalid simulation.
 #
 # summarise(data) reduces a data set, simulated or observed, to numbers: a vector, a list or
 # a data frame of one row, whose names become the summaries'. Without it a data set is its
@@ -15,7 +16,9 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   configured <- strsplit(Sys.getenv("SYNTHLIK_PARAMETERS"), "\t", fixed = TRUE)[[1]]
   if (length(configured) == 0) configured <- parameters # it is being run by hand
   if (is.null(parameters)) parameters <- configured
+  parameters <- .synthlik$spell_out(parameters, configured)
   .synthlik$check_parameters(parameters, configured)
+  vectors <- .synthlik$vectors_among(parameters)
   places <- match(parameters, configured)
 
   source_text <- c(deparse(simulate), deparse(summarise))
@@ -27,7 +30,9 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   begin_block <- function(fields) {
     set.seed(as.integer(fields[2]))
     theta <- as.double(fields[-(1:3)])
-    if (is.null(parameters)) theta else structure(theta[places], names = parameters)
+    if (is.null(parameters)) return(theta)
+    theta <- structure(theta[places], names = parameters)
+    if (length(vectors) == 0) theta else structure(theta, class = c("synthlik_theta", "numeric"), vectors = vectors)
   }
 
   answer_simulate <- function(fields) {
@@ -119,6 +124,50 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     )))
     quit(status = 1)
   }
+
+  # Vectors ----
+
+  # Returns the places of each vector's elements, x[1], x[2] and so on, in a list with the vectors' names.
+  vectors_among <- function(parameters) {
+    firsts <- grep("\\[1\\]$", parameters, value = TRUE)
+    labels <- setdiff(sub("\\[1\\]$", "", firsts), parameters)
+    places_of <- function(label) {
+      places <- match(sprintf("%s[%d]", label, seq_along(parameters)), parameters)
+      places[cumsum(is.na(places)) == 0]
+    }
+    sapply(labels, places_of, simplify = FALSE)
+  }
+
+  spell_out <- function(declared, configured) {
+    vectors <- vectors_among(configured)
+    unlist(lapply(declared, function(name) if (name %in% names(vectors)) configured[vectors[[name]]] else name))
+  }
+
+  # Only a theta with vectors has a class. Whatever is computed from it is plain.
+  plain <- function(x) if (inherits(x, "synthlik_theta")) c(unclass(x)) else x
+
+  pick <- function(theta, i) {
+    vectors <- attr(theta, "vectors")
+    if (missing(i)) return(plain(theta))
+    if (!is.character(i) || !any(i %in% names(vectors))) return(plain(theta)[i])
+    places <- lapply(i, function(name) if (name %in% names(vectors)) vectors[[name]] else match(name, names(theta)))
+    unname(plain(theta)[unlist(places)])
+  }
+
+  pick_one <- function(theta, i) if (i %in% names(attr(theta, "vectors"))) pick(theta, i) else plain(theta)[[i]]
+
+  theta_methods <- list(
+    "[" = pick,
+    "[[" = pick_one,
+    "$" = pick_one,
+    as.list = function(x, ...) { # for with(as.list(theta), ...)
+      vectors <- attr(x, "vectors")
+      c(as.list(plain(x)[-unlist(vectors)]), lapply(vectors, function(places) unname(plain(x)[places])))
+    },
+    Ops = function(e1, e2) if (missing(e2)) get(.Generic)(plain(e1)) else get(.Generic)(plain(e1), plain(e2)),
+    Math = function(x, ...) get(.Generic)(plain(x), ...)
+  )
+  for (generic in names(theta_methods)) registerS3method(generic, "synthlik_theta", theta_methods[[generic]], baseenv())
 
   # Summaries ----
 

@@ -54,8 +54,8 @@ func TestArgumentsStayAsTyped(t *testing.T) {
 func TestLeadingZerosAreNotOctal(t *testing.T) {
 	text := "parameters: [{name: a, value: -010}, {name: b, value: 00}]\nsimulator: {name: plugin, command: [x], options: {id: '010'}}"
 	c := Must(config.Load(WriteFile(t, t.TempDir(), "c.yaml", text), "seed=017"))
-	if *c.Parameters[0].Value != -10 || *c.Parameters[1].Value != 0 || c.Seed != 17 {
-		t.Errorf("the values are %g and %g, and the seed is %d", *c.Parameters[0].Value, *c.Parameters[1].Value, c.Seed)
+	if c.Parameters[0].Value != -10 || c.Parameters[1].Value != 0 || c.Seed != 17 {
+		t.Errorf("the values are %g and %g, and the seed is %d", c.Parameters[0].Value, c.Parameters[1].Value, c.Seed)
 	}
 	Mentions(t, fmt.Sprint(simulatorOf(c)["options"]), "id:010")
 }

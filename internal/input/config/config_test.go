@@ -88,7 +88,7 @@ func TestSettingsAndPaths(t *testing.T) {
 	dir := Must(filepath.EvalSymlinks(t.TempDir()))
 	path := WriteFile(t, dir, "c.yaml", "simulator: ma2\nobserved: {data: ../y.csv}\nparameters: [{name: a, start: 1}, {name: b}]\n")
 	c := Must(config.Load(path, "simulator.delta=0.5", "parameters[0].start=null", "parameters.b.value=3", "likelihood.simulations=1e3"))
-	if c.Settled()["simulator.delta"] != "0.5" || c.Parameters[0].Start != nil || *c.Parameters[1].Value != 3 || c.Size.Simulations.Value != 1000 ||
+	if c.Settled()["simulator.delta"] != "0.5" || c.Parameters[0].Start != nil || c.Parameters[1].Value != 3 || c.Size.Simulations.Value != 1000 ||
 		c.Observed.Data != filepath.Join(dir, "../y.csv") {
 		t.Errorf("got %+v", c)
 	}

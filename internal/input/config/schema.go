@@ -37,6 +37,11 @@ func Schema() map[string]any {
 	s := &schema{kinds: Kinds(), definitions: object{}}
 	root := s.mapping(core.Describe(Defaults()))
 	root["$schema"], root["title"], root["$defs"] = "https://json-schema.org/draft/2020-12/schema", "Synthlik config", s.definitions
+	parameter := root["properties"].(object)["parameters"].(object)["items"].(object)["properties"].(object)
+	for key, kind := range map[string]string{"start": "number", "value": "number", "centred": "boolean"} {
+		one := object{"type": kind}
+		parameter[key].(object)["anyOf"] = []any{one, object{"type": "array", "items": one}}
+	}
 	return root
 }
 

@@ -2,19 +2,15 @@ package prior
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/parser"
-
-	"github.com/synthlik/synthlik/core"
 )
 
-// A term is part of a constraint, as a function of all the parameters; a truth is 1 or 0.
+// A term is part of a constraint or of a prior's argument, as a function of all the parameters; a truth is 1 or 0.
 // expr parses the text, but its interpreter would allocate at every step.
 type term func(values []float64) float64
 
@@ -65,7 +61,8 @@ func WithoutComments(text string) string {
 // R writes "or" as |, but the parser takes a | f(b) for f(a, b).
 var pipe = regexp.MustCompile(`(^|[^|])\|($|[^|])`)
 
-func compileConstraint(text string, names []string) (term, error) {
+// compileText compiles an inequality if wantTruth is set, and otherwise a number.
+func (s *scope) compileText(text string, wantTruth bool) (term, error) {
 	if found := comment.FindString(text); found != "" {
 		return nil, fmt.Errorf("cannot use %s in %q; divide with one /, and put any comment after a #, outside the quotes",
 			found[:2], text)
@@ -73,15 +70,16 @@ func compileConstraint(text string, names []string) (term, error) {
 	if pipe.MatchString(text) {
 		return nil, fmt.Errorf("cannot use | in %q; write `or` between inequalities, and abs(a) for |a|", text)
 	}
+	s.inequality = wantTruth
 	tree, err := parser.Parse(text)
 	if err != nil {
 		first, _, _ := strings.Cut(err.Error(), "\n")
 		return nil, fmt.Errorf("cannot read %q: %s", text, first)
 	}
-	return compile(tree.Node, names, true)
+	return s.compile(tree.Node, wantTruth)
 }
 
-func compile(node ast.Node, names []string, wantTruth bool) (term, error) {
+func (s *scope) compile(node ast.Node, wantTruth bool) (term, error) {
 	zero, one := &ast.IntegerNode{}, &ast.IntegerNode{Value: 1}
 	op, name, arguments := operator{}, "", []ast.Node(nil)
 	switch n := node.(type) {
@@ -89,13 +87,10 @@ func compile(node ast.Node, names []string, wantTruth bool) (term, error) {
 		op.apply = func(_, _ float64) float64 { return float64(n.Value) }
 	case *ast.FloatNode:
 		op.apply = func(_, _ float64) float64 { return n.Value }
-	case *ast.IdentifierNode:
-		i := slices.Index(names, n.Value)
-		if i < 0 {
-			return nil, fmt.Errorf("there is no parameter %q; %s", n.Value, core.Suggest(n.Value, names))
-		}
-		if !wantTruth {
-			return func(values []float64) float64 { return values[i] }, nil
+	case *ast.IdentifierNode, *ast.MemberNode:
+		value, err := s.lookUp(node)
+		if err != nil || !wantTruth {
+			return value, err
 		}
 	case *ast.UnaryNode:
 		if op, arguments = operators[n.Operator], []ast.Node{zero, n.Node}; op.apply == nil {
@@ -109,23 +104,25 @@ func compile(node ast.Node, names []string, wantTruth bool) (term, error) {
 	case *ast.CallNode:
 		name, arguments = n.Callee.String(), n.Arguments
 	}
+	if name == "sum" && len(arguments) == 1 && !wantTruth {
+		return s.sum(arguments[0])
+	}
 	if f := functions[name]; f != nil && len(arguments) == 1 {
 		op.apply, arguments = func(a, _ float64) float64 { return f(a) }, []ast.Node{arguments[0], zero}
 	} else if len(arguments) == 2 && (name == "min" || name == "max") {
 		op.apply = map[string]func(a, b float64) float64{"min": math.Min, "max": math.Max}[name]
 	}
 	if op.apply == nil || op.givesTruth != wantTruth {
-		return nil, fmt.Errorf("cannot use %q here; write an inequality such as \"a + b < 1\", from + - * / ^ < <= > >= and, or, not, min, max, %s",
-			node.String(), strings.Join(slices.Sorted(maps.Keys(functions)), ", "))
+		return nil, s.cannotUse(node)
 	}
 	if arguments == nil {
 		constant := op.apply(0, 0)
 		return func([]float64) float64 { return constant }, nil
 	}
-	left, err := compile(arguments[0], names, op.takesTruths)
+	left, err := s.compile(arguments[0], op.takesTruths)
 	if err != nil {
 		return nil, err
 	}
-	right, err := compile(arguments[1], names, op.takesTruths)
+	right, err := s.compile(arguments[1], op.takesTruths)
 	return func(values []float64) float64 { return op.apply(left(values), right(values)) }, err
 }

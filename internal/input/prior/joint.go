@@ -1,4 +1,11 @@
 // Package prior reads a config's parameters and constraints, and is their joint prior.
+//
+// The prior is a product of factors, each of which may depend on the parameters of earlier ones. scalar.go,
+// dirichlet.go and mvnormal.go have the kinds of factor, and hierarchy.go puts them in order.
+//
+// Samplers move on an unbounded scale, u, which has a coordinate for each free parameter. Several u may give one θ:
+// an integer is a continuous variable that is rounded, and a Dirichlet's last coordinate is spare. sampling.go has
+// what samplers need for that, and centring.go chooses the scale of a parameter whose prior depends on others.
 package prior
 
 import (
@@ -8,111 +15,82 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/input/names"
 )
-
-// A Parameter is an entry of a config's `parameters`.
-type Parameter struct {
-	Name  string   `key:"name" required:"true" doc:"as in the output and in constraints"`
-	Prior string   `key:"prior" doc:"such as \"uniform(0, 1)\""`
-	Lower *float64 `key:"lower" doc:"truncates the prior"`
-	Upper *float64 `key:"upper" doc:"truncates the prior"`
-	Start *float64 `key:"start" doc:"where the chains begin; by default it is searched for"`
-	Value *float64 `key:"value" doc:"fixes the parameter, in place of a prior"`
-}
 
 // Joint implements [core.Prior]. It is for one goroutine at a time.
 type Joint struct {
 	Marginals []*Marginal // of the free parameters
-	All       []string    // the names of the fixed parameters too
+	Elements  []Element   // with the fixed parameters too
+	All       []string    // their names
 
-	free        []int
-	values      []float64
+	entries     []entry
+	nodes       []node // each after those that it depends on
+	free        []int  // places among the elements
+	point       point
 	constraints []term
 	texts       []string
 }
 
+// A point is what the factors work on. Each slice has a place for every element, fixed ones too.
+type point struct {
+	values, u []float64
+	centred   []bool
+}
+
+// A factor is the distribution of some neighbouring elements, given those that it depends on.
+type factor interface {
+	// logDensity is normalised. It is −Inf if the other elements make the factor's arguments invalid.
+	logDensity(values []float64) float64
+	// draw sets the factor's values, and reports whether its arguments were valid.
+	draw(values []float64, rng *rand.Rand) bool
+	// bound sets the factor's values from its u. The result includes the density of whatever in u is spare.
+	bound(p *point) (logJacobian float64)
+	// unbound sets the factor's u from its values. Where several u would do,
+	// it takes a typical one if rng is nil, and otherwise draws one.
+	unbound(p *point, rng *rand.Rand)
+}
+
 // New checks the parameters, the constraints and the starting values.
 func New(parameters []Parameter, constraints []string) (*Joint, error) {
-	j := &Joint{values: make([]float64, len(parameters)), texts: constraints}
-	for i, p := range parameters {
-		if err := j.add(i, p); err != nil {
-			return nil, core.Under(fmt.Sprintf("parameters[%d]", i), err)
+	entries, elements, err := readEntries(parameters)
+	if err != nil {
+		return nil, err
+	}
+	j := &Joint{Elements: elements, entries: entries, texts: constraints}
+	for i, element := range elements {
+		j.All = append(j.All, element.Name)
+		j.point.values = append(j.point.values, element.Value)
+		if !element.Fixed {
+			j.free = append(j.free, i)
 		}
 	}
+	j.point.u = make([]float64, len(elements))
 	if len(j.free) == 0 {
 		return nil, core.Invalid("parameters", "no parameter has a prior; list at least one, such as {name: rate, prior: \"uniform(0, 10)\"}")
 	}
+	if err := j.addFactors(); err != nil {
+		return nil, err
+	}
+	if j.point.centred, err = j.centringOf(parameters); err != nil {
+		return nil, err
+	}
 	for i, text := range constraints {
-		constraint, err := compileConstraint(text, j.All)
+		constraint, err := (&scope{names: j.All}).compileText(text, true)
 		if err != nil {
 			return nil, core.Under(fmt.Sprintf("constraints[%d]", i), err)
 		}
 		j.constraints = append(j.constraints, constraint)
 	}
-	if start, whole := j.Start(parameters); whole {
-		if i := j.broken(start); i >= 0 {
-			return nil, core.Invalid(fmt.Sprintf("constraints[%d]", i), "%q does not hold at the start, %s; move the start or remove it", constraints[i], j.Format(start))
-		}
+	if err := j.checkStarts(parameters); err != nil {
+		return nil, err
 	}
 	return j, nil
 }
 
-func (j *Joint) add(i int, p Parameter) error {
-	j.All = append(j.All, p.Name)
-	if err := names.Check(j.All); err != nil {
-		return core.Under("name", err)
-	}
-	if p.Name == "loglik" || p.Name[0] == '.' {
-		return core.Invalid("name", "%q would clash with a column of draws.csv; choose another name", p.Name)
-	}
-	if p.Value != nil {
-		if p.Prior != "" || p.Start != nil || p.Lower != nil || p.Upper != nil {
-			return core.Invalid("value", "fixes %s, so it takes no prior, start or bounds; remove one or the other", p.Name)
-		}
-		j.values[i] = *p.Value
-		return nil
-	}
-	if p.Prior == "" {
-		return core.Invalid("prior", "is missing; give %s a prior such as \"uniform(0, 1)\", or fix it with `value`", p.Name)
-	}
-	m, err := Parse(p.Prior)
-	if err == nil && p.Lower != nil {
-		err = m.truncate(*p.Lower, m.Upper)
-	}
-	if err == nil && p.Upper != nil {
-		err = m.truncate(m.Lower, *p.Upper)
-	}
-	if err != nil {
-		return core.Under("prior", err)
-	}
-	if p.Start != nil && m.LogDensity(*p.Start) == -inf {
-		return core.Invalid("start", "%g is outside the prior of %s; use a value strictly between %g and %g, or remove it", *p.Start, p.Name, m.Lower, m.Upper)
-	}
-	j.free, j.Marginals = append(j.free, i), append(j.Marginals, m)
-	return nil
-}
-
-// Start returns the free parameters' starting values, NaN where there is none, and whether all have one.
-func (j *Joint) Start(parameters []Parameter) (start []float64, whole bool) {
-	whole = true
-	for _, i := range j.free {
-		if parameters[i].Start == nil {
-			start, whole = append(start, inf-inf), false
-		} else {
-			start = append(start, *parameters[i].Start)
-		}
-	}
-	return start, whole
-}
-
-// WithStart returns a copy of the parameters that starts at theta.
-func (j *Joint) WithStart(parameters []Parameter, theta []float64) []Parameter {
-	parameters, theta = slices.Clone(parameters), slices.Clone(theta)
-	for k, i := range j.free {
-		parameters[i].Start = &theta[k]
-	}
-	return parameters
+// marginalOf takes a free parameter's place among all the elements.
+func (j *Joint) marginalOf(element int) *Marginal {
+	k, _ := slices.BinarySearch(j.free, element)
+	return j.Marginals[k]
 }
 
 // Names returns the names of the free parameters.
@@ -133,39 +111,67 @@ func (j *Joint) Format(theta []float64) string {
 	return strings.Join(pairs, ", ")
 }
 
-// Complete returns theta with the fixed parameters put in, in storage that the next call reuses.
+// Complete returns theta with the fixed parameters put in, in storage that the next call of any method reuses.
 func (j *Joint) Complete(theta []float64) []float64 {
-	for k, i := range j.free {
-		j.values[i] = theta[k]
-	}
-	return j.values
+	j.putFree(j.point.values, theta)
+	return j.point.values
 }
 
-// broken returns the first constraint that fails at theta, or −1.
-func (j *Joint) broken(theta []float64) int {
-	values := j.Complete(theta)
+func (j *Joint) putFree(all, free []float64) {
+	for k, i := range j.free {
+		all[i] = free[k]
+	}
+}
+
+func (j *Joint) takeFree(free, all []float64) {
+	for k, i := range j.free {
+		free[k] = all[i]
+	}
+}
+
+// broken returns the first constraint that fails, or −1.
+func (j *Joint) broken(values []float64) int {
 	return slices.IndexFunc(j.constraints, func(holds term) bool { return holds(values) != 1 })
 }
 
-// LogDensity implements [core.Prior].
+// LogDensity implements [core.Prior]. Every factor is normalised, with its truncation, so the density
+// integrates to the probability that [Joint.TryDraw] succeeds. So does its product with the Jacobian, over u.
 func (j *Joint) LogDensity(theta []float64) (sum float64) {
-	for k, m := range j.Marginals {
-		sum += m.LogDensity(theta[k])
+	values := j.Complete(theta)
+	for _, n := range j.nodes {
+		sum += n.factor.logDensity(values)
 	}
-	if j.broken(theta) >= 0 || !(sum < inf) {
+	if j.broken(values) >= 0 || !(sum < inf) {
 		return -inf
 	}
 	return sum
+}
+
+// TryDraw draws from each prior in turn, and reports whether the result is allowed. It is not if it breaks a
+// constraint, or if some parameters make the arguments of another's prior invalid, as a negative SD would.
+func (j *Joint) TryDraw(theta []float64, rng *rand.Rand) bool {
+	if j.drawFactors(rng) != nil {
+		return false
+	}
+	j.takeFree(theta, j.point.values)
+	return j.LogDensity(theta) > -inf
+}
+
+// drawFactors returns the first node whose arguments were invalid, or nil.
+func (j *Joint) drawFactors(rng *rand.Rand) *node {
+	for i, n := range j.nodes {
+		if !n.factor.draw(j.point.values, rng) {
+			return &j.nodes[i]
+		}
+	}
+	return nil
 }
 
 // Draw implements [core.Prior], by rejection.
 func (j *Joint) Draw(theta []float64, rng *rand.Rand) error {
 	const tries = 200_000
 	for range tries {
-		for k, m := range j.Marginals {
-			theta[k] = m.Quantile(rng.Float64())
-		}
-		if j.LogDensity(theta) > -inf {
+		if j.TryDraw(theta, rng) {
 			return nil
 		}
 	}
@@ -173,19 +179,15 @@ func (j *Joint) Draw(theta []float64, rng *rand.Rand) error {
 		tries, strings.Join(j.texts, " and "))
 }
 
-// Unbound implements [core.Prior].
-func (j *Joint) Unbound(u, theta []float64) {
-	for k, m := range j.Marginals {
-		u[k] = m.unbound(theta[k])
-	}
-}
+// Unbound implements [core.Prior]. An integer gets the middle of its stretch of u, and a spare coordinate gets 0.
+func (j *Joint) Unbound(u, theta []float64) { j.Scatter(u, theta, nil) }
 
 // Bound implements [core.Prior].
 func (j *Joint) Bound(theta, u []float64) (logJacobian float64) {
-	for k, m := range j.Marginals {
-		var step float64
-		theta[k], step = m.bound(u[k])
-		logJacobian += step
+	j.putFree(j.point.u, u)
+	for _, n := range j.nodes {
+		logJacobian += n.factor.bound(&j.point)
 	}
+	j.takeFree(theta, j.point.values)
 	return logJacobian
 }

@@ -15,6 +15,14 @@ var priors = []string{
 	"gamma(2, 3)", "beta(2, 5)", "student_t(3)", "student_t(3, 1, 2, lower=0)", "normal(0, 1, upper=-9)", "gamma(2, 3, lower=1, upper=2)",
 }
 
+func parse(text string) (*prior.Marginal, error) {
+	joint, err := prior.New([]prior.Parameter{{Name: "x", Prior: text}}, nil)
+	if err != nil {
+		return nil, err
+	}
+	return joint.Marginals[0], nil
+}
+
 func TestDensityCDFAndScaleAgree(t *testing.T) {
 	for _, text := range priors {
 		joint := Must(prior.New([]prior.Parameter{{Name: "a", Prior: text}}, nil))
@@ -38,13 +46,13 @@ func TestBadPriors(t *testing.T) {
 		"normal(0, -1)": "above 0", "normal(0, sigma=1)": `"sigma"`, "normal(a, 1)": "finite number", "uniform(0, inf)": "finite number",
 		"beta(1, 1, lower=2)": "no mass", "normal(0, 1, mean=2)": "one finite",
 	} {
-		_, err := prior.Parse(text)
+		_, err := parse(text)
 		Mentions(t, fmt.Sprint(err), phrase)
 	}
 }
 
 func TestConstraints(t *testing.T) {
-	parameters := []prior.Parameter{{Name: "a", Prior: "normal(0, 1)"}, {Name: "count", Value: new(3.0)}}
+	parameters := []prior.Parameter{{Name: "a", Prior: "normal(0, 1)"}, {Name: "count", Value: 3.0}}
 	for text, want := range map[string]bool{
 		"a < 1/2": true, "0 < a < 0.1": false, "-a^2 > -1 and not (count > 4)": true, "abs(a - count) < 2 or sqrt(a) > 1": false,
 		"log(a) < exp(-count) && max(a, 0) >= min(0.25, count)": true, "sqrt(-a) < 1": false,
@@ -62,7 +70,7 @@ func TestConstraints(t *testing.T) {
 }
 
 func TestNoPartOfAConstraintIsDroppedOrMisread(t *testing.T) {
-	parameters := []prior.Parameter{{Name: "a", Prior: "normal(0, 1)"}, {Name: "b", Value: new(3.0)}}
+	parameters := []prior.Parameter{{Name: "a", Prior: "normal(0, 1)"}, {Name: "b", Value: 3.0}}
 	for text, phrase := range map[string]string{
 		"a < b // 2": "cannot use //", "a < b /* 2 */": "cannot use /*", "a < b /* 2": "cannot read", "a < b # 2": "cannot read",
 		"a | min(b) < 1": "write `or`", "|a| < 1": "abs(a)", "a < 1 & b < 1": "cannot read", "a < 1; b < 1": "cannot use",
@@ -86,7 +94,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(text, "a + 1 > abs(a) or not (a < 2)")
 	}
 	f.Fuzz(func(t *testing.T, text, constraint string) {
-		if m, err := prior.Parse(text); err == nil {
+		if m, err := parse(text); err == nil && !m.Conditional {
 			if median := m.Quantile(0.5); !(median > m.Lower && median < m.Upper) || math.IsNaN(m.LogDensity(median)) {
 				t.Errorf("%q has median %g", text, median)
 			}

@@ -3,68 +3,128 @@ package prior
 import (
 	"fmt"
 	"maps"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/input/table"
 )
 
-var call = regexp.MustCompile(`(?s)^\s*([\w-]+)\s*\((.*)\)\s*$`)
+// A call is a prior as it was written, such as "normal(0, sd=2, lower=0)".
+type call struct {
+	text, name string
+	usage      string // the family's name with those of its arguments
+	arguments  map[string]argument
+}
 
-// Parse reads a prior such as "normal(0, 2)" or "normal(0, sd=2, lower=0)".
-func Parse(text string) (*Marginal, error) {
-	parts := call.FindStringSubmatch(text)
+// An argument is a number, an expression, or a list of arguments.
+type argument struct {
+	text  string
+	items []argument // nil unless it is a list
+}
+
+var callPattern = regexp.MustCompile(`(?s)^\s*([\w-]+)\s*\((.*)\)\s*$`)
+
+func parseCall(text string) (*call, error) {
+	parts := callPattern.FindStringSubmatch(text)
 	if parts == nil {
 		return nil, fmt.Errorf("cannot read %q; write a prior in quotes, such as \"uniform(0, 1)\"", text)
 	}
-	f, ok := families[parts[1]]
-	if !ok {
-		return nil, fmt.Errorf("unknown prior %q; %s", parts[1], core.Suggest(parts[1], slices.Sorted(maps.Keys(families))))
+	c := &call{text: text, name: parts[1], arguments: map[string]argument{}}
+	pieces := splitAtCommas(parts[2])
+	var positional, optional []string
+	switch f, scalar := families[c.name]; {
+	case scalar:
+		positional, optional = f.arguments, list("lower", "upper")
+	case c.name == mvnormalName:
+		positional, optional = list("mean", "covariance"), list("cov")
+	case c.name == dirichletName:
+		positional = list("alpha")
+		if len(pieces) > 1 { // dirichlet(2, 2, 2) is short for dirichlet([2, 2, 2])
+			pieces = []string{"[" + parts[2] + "]"}
+		}
+	default:
+		known := append(slices.Collect(maps.Keys(families)), dirichletName, mvnormalName)
+		slices.Sort(known)
+		return nil, fmt.Errorf("unknown prior %q; %s", c.name, core.Suggest(c.name, known))
 	}
-	usage := parts[1] + "(" + strings.Join(f.arguments, ", ") + ")"
-	keys := append(slices.Clone(f.arguments), "lower", "upper")
-	given := map[string]float64{}
-	for i, argument := range strings.Split(parts[2], ",") {
-		key, number, named := strings.Cut(argument, "=")
-		if key = strings.TrimSpace(key); !named {
-			if i >= len(f.arguments) {
-				return nil, fmt.Errorf("%q has too many numbers; write %s, with decimal points", text, usage)
+	c.usage = c.name + "(" + strings.Join(positional, ", ") + ")"
+	if err := c.nameArguments(pieces, positional, optional); err != nil {
+		return nil, err
+	}
+	for _, key := range positional {
+		if _, given := c.arguments[key]; given {
+			continue
+		}
+		usual, hasDefault := families[c.name].defaults[key]
+		if !hasDefault {
+			return nil, fmt.Errorf("%q lacks %s; write %s", text, key, c.usage)
+		}
+		c.arguments[key] = argument{text: fmt.Sprint(usual)}
+	}
+	return c, nil
+}
+
+func (c *call) nameArguments(pieces, positional, optional []string) error {
+	keys := slices.Concat(positional, optional)
+	for i, piece := range pieces {
+		key, text, named := strings.Cut(piece, "=")
+		key = strings.TrimSpace(key)
+		if !named || strings.ContainsAny(key, "[(") {
+			if i >= len(positional) {
+				return fmt.Errorf("%q has too many numbers; write %s, with decimal points", c.text, c.usage)
 			}
-			key, number = f.arguments[i], argument
+			key, text = positional[i], piece
 		}
 		if !slices.Contains(keys, key) {
-			return nil, fmt.Errorf("%s has no argument %q; %s", usage, key, core.Suggest(key, keys))
+			return fmt.Errorf("%s has no argument %q; %s", c.usage, key, core.Suggest(key, keys))
 		}
-		x, ok := table.Number(strings.TrimSpace(number))
-		if _, twice := given[key]; twice || !ok || math.IsNaN(x) || math.IsInf(x, 0) {
-			return nil, fmt.Errorf("%s in %q must be one finite number; write %s", key, text, usage)
+		if key == "cov" {
+			key = "covariance"
 		}
-		given[key] = x
-	}
-	values := make([]float64, len(f.arguments))
-	for i, key := range f.arguments {
-		if values[i], ok = given[key]; !ok {
-			if values[i], ok = f.defaults[key]; !ok {
-				return nil, fmt.Errorf("%q lacks %s; write %s", text, key, usage)
-			}
+		if _, twice := c.arguments[key]; twice {
+			return c.notANumber(key)
 		}
-		if slices.Contains(f.positive, key) && values[i] <= 0 {
-			return nil, fmt.Errorf("%s in %q must be above 0", key, text)
+		c.arguments[key] = parseArgument(text)
+	}
+	return nil
+}
+
+func (c *call) notANumber(key string) error {
+	return fmt.Errorf("%s in %q must be one finite number; write %s", key, c.text, c.usage)
+}
+
+func parseArgument(text string) argument {
+	a := argument{text: strings.TrimSpace(text)}
+	if strings.HasPrefix(a.text, "[") && strings.HasSuffix(a.text, "]") {
+		for _, item := range splitAtCommas(a.text[1 : len(a.text)-1]) {
+			a.items = append(a.items, parseArgument(item))
 		}
 	}
-	m := f.build(values)
-	if !(m.Lower < m.Upper) || f.arguments[0] == "lo" && math.IsInf(m.Upper-m.Lower, 0) {
-		return nil, fmt.Errorf("%q needs lo below hi, and a finite width", text)
+	return a
+}
+
+// splitAtCommas passes over those inside brackets.
+func splitAtCommas(text string) (pieces []string) {
+	depth, from := 0, 0
+	for i, r := range text {
+		switch {
+		case r == '(' || r == '[':
+			depth++
+		case r == ')' || r == ']':
+			depth--
+		case r == ',' && depth == 0:
+			pieces = append(pieces, text[from:i])
+			from = i + 1
+		}
 	}
-	lower, upper := m.Lower, m.Upper
-	if x, ok := given["lower"]; ok {
-		lower = x
+	return append(pieces, text[from:])
+}
+
+// impliedSize is the length of the longest list among the arguments, or 0.
+func (c *call) impliedSize() (size int) {
+	for _, a := range c.arguments {
+		size = max(size, len(a.items))
 	}
-	if x, ok := given["upper"]; ok {
-		upper = x
-	}
-	return m, m.truncate(lower, upper)
+	return size
 }

@@ -53,7 +53,7 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 	if err := t.checkHeader(joint.Names()); err != nil {
 		return nil, err
 	}
-	if err := t.matchParameters(c.Parameters); err != nil {
+	if err := t.matchParameters(joint.Elements); err != nil {
 		return nil, err
 	}
 	if err := t.checkPrior(joint); err != nil {
@@ -99,11 +99,11 @@ func (t *Table) checkHeader(free []string) error {
 }
 
 // matchParameters finds the free parameters' columns, checks those of any fixed ones, and takes the rest for summaries.
-func (t *Table) matchParameters(parameters []prior.Parameter) error {
+func (t *Table) matchParameters(parameters []prior.Element) error {
 	t.Summaries = slices.Clone(t.header)
 	for _, p := range parameters {
 		j := t.columnOf(p, parameters)
-		free := p.Value == nil
+		free := !p.Fixed
 		if j < 0 && free {
 			return t.invalid("has no column for the parameter %q; %s", p.Name, core.Suggest(p.Name, t.header))
 		}
@@ -125,11 +125,11 @@ func (t *Table) matchParameters(parameters []prior.Parameter) error {
 }
 
 // columnOf returns a parameter's column, or −1. A free one must have a column, so its name may be in another letter case.
-func (t *Table) columnOf(p prior.Parameter, all []prior.Parameter) int {
-	if j := slices.Index(t.header, p.Name); j >= 0 || p.Value != nil {
+func (t *Table) columnOf(p prior.Element, all []prior.Element) int {
+	if j := slices.Index(t.header, p.Name); j >= 0 || p.Fixed {
 		return j
 	}
-	hasTwin := slices.ContainsFunc(all, func(other prior.Parameter) bool {
+	hasTwin := slices.ContainsFunc(all, func(other prior.Element) bool {
 		return other.Name != p.Name && strings.EqualFold(other.Name, p.Name)
 	})
 	if hasTwin {
@@ -138,19 +138,19 @@ func (t *Table) columnOf(p prior.Parameter, all []prior.Parameter) int {
 	return names.Find(p.Name, t.header)
 }
 
-func (t *Table) checkParameter(p prior.Parameter, column int) error {
+func (t *Table) checkParameter(p prior.Element, column int) error {
 	values := t.numbers.Column(nil, column)
 	for i, x := range values {
 		if !finite(x) {
 			return t.invalid("has no finite value of the parameter %s in row %d of its numbers; "+
 				"supply it, or remove the row", p.Name, i+1)
 		}
-		if p.Value != nil && math.Abs(x-*p.Value) > fixedTolerance*math.Abs(*p.Value) {
+		if p.Fixed && math.Abs(x-p.Value) > fixedTolerance*math.Abs(p.Value) {
 			return t.invalid("has %s = %v in row %d of its numbers, but the config fixes it at %v; "+
-				"keep only the rows with that value, or give %[1]s a prior", p.Name, x, i+1, *p.Value)
+				"keep only the rows with that value, or give %[1]s a prior", p.Name, x, i+1, p.Value)
 		}
 	}
-	if p.Value == nil && len(values) > 2 && slices.Min(values) == slices.Max(values) {
+	if !p.Fixed && len(values) > 2 && slices.Min(values) == slices.Max(values) {
 		return t.invalid("has %s = %v in every row, so it says nothing of that parameter; fix it with `value`, or vary it", p.Name, values[0])
 	}
 	return nil
@@ -169,7 +169,8 @@ func (t *Table) checkPrior(joint *prior.Joint) error {
 		}
 	}
 	if outside == t.Rows {
-		return t.invalid("has no row within the priors and constraints; check its parameters' names and units")
+		return t.invalid("has no row within the priors and constraints; " +
+			"check its parameters' names and units, and that integers are whole and shares add up to 1")
 	}
 	if outside > 0 {
 		t.note("%s of its %s rows are outside the priors or constraints, and say nothing about this posterior",

@@ -77,13 +77,18 @@ func Rhat(chains [][]float64) float64 {
 	if tooShort(chains) {
 		return math.NaN()
 	}
-	plain := func(chains [][]float64) float64 {
-		within, whole := variances(normalised(split(chains)))
-		return math.Sqrt(whole / within)
-	}
+	return max(plainRhat(chains), plainRhat(folded(chains)))
+}
+
+func plainRhat(chains [][]float64) float64 {
+	within, whole := variances(normalised(split(chains)))
+	return math.Sqrt(whole / within)
+}
+
+// folded returns the draws' distances from their median.
+func folded(chains [][]float64) [][]float64 {
 	median := stats.Median(pooled(chains))
-	folded := mapped(chains, func(x float64) float64 { return math.Abs(x - median) })
-	return max(plain(chains), plain(folded))
+	return mapped(chains, func(x float64) float64 { return math.Abs(x - median) })
 }
 
 // BulkESS is the effective sample size of the ranks.
@@ -99,18 +104,19 @@ func TailESS(chains [][]float64) float64 {
 	if tooShort(chains) {
 		return math.NaN()
 	}
-	all, least := pooled(chains), math.Inf(1)
-	for _, p := range []float64{0.05, 0.95} {
-		q := stats.Quantile(all, p)
-		indicators := mapped(chains, func(x float64) float64 {
-			if x <= q {
-				return 1
-			}
-			return 0
-		})
-		least = min(least, ess(split(indicators)))
-	}
-	return least
+	all := pooled(chains)
+	return min(shareESS(chains, stats.Quantile(all, 0.05)), shareESS(chains, stats.Quantile(all, 0.95)))
+}
+
+// shareESS is the effective sample size of the share of draws that are at most q.
+func shareESS(chains [][]float64, q float64) float64 {
+	indicators := mapped(chains, func(x float64) float64 {
+		if x <= q {
+			return 1
+		}
+		return 0
+	})
+	return ess(split(indicators))
 }
 
 // MeanError is the Monte Carlo standard error of the mean.

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/internal/input/prior"
-	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
@@ -31,26 +30,29 @@ func Summarise(s *rundir.Summary, d *rundir.Draws, joint *prior.Joint) {
 		}
 		sorted := pooled(chains)
 		for _, q := range []float64{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975} {
-			p.Quantiles[fmt.Sprint(q)] = rundir.Number(stats.Quantile(sorted, q))
+			p.Quantiles[fmt.Sprint(q)] = rundir.Number(quantileOf(sorted, q, joint.Marginals[j].Whole))
 		}
 		if s.Approximation == "" { // else they would only measure how well the approximation was sampled
-			p.MCSE, p.Rhat = rundir.Number(MeanError(chains)), rundir.Number(Rhat(chains))
-			p.BulkESS, p.TailESS = rundir.Number(BulkESS(chains)), rundir.Number(TailESS(chains))
+			m := mixingOf(chains, joint.Marginals[j].Whole)
+			p.MCSE, p.Rhat = rundir.Number(m.meanError), rundir.Number(m.rhat)
+			p.BulkESS, p.TailESS = rundir.Number(m.bulk), rundir.Number(m.tail)
 		}
 		s.Parameters = append(s.Parameters, p)
 		warnPiled(s, name, sorted, joint.Marginals[j])
 	}
 	if s.Approximation == "" {
-		warnStuck(s, d)
+		warnStuck(s, d, joint.Marginals[0].Whole)
 		warnUnconverged(s)
 	}
 }
 
-// Worst returns the lowest ESS, bulk or tail, and the highest R-hat among the first dim columns.
-func Worst(d *rundir.Draws, dim int) (ess, rhat float64) {
+// Worst returns the lowest ESS, bulk or tail, and the highest R-hat among the first
+// columns, for each of which whole says if it is an integer.
+func Worst(d *rundir.Draws, whole []bool) (ess, rhat float64) {
 	ess = math.Inf(1)
-	for _, chains := range d.Values[:dim] {
-		ess, rhat = min(ess, BulkESS(chains), TailESS(chains)), max(rhat, Rhat(chains))
+	for j, chains := range d.Values[:len(whole)] {
+		m := mixingOf(chains, whole[j])
+		ess, rhat = min(ess, m.bulk, m.tail), max(rhat, m.rhat)
 	}
 	if math.IsNaN(ess + rhat) {
 		return 0, math.Inf(1)

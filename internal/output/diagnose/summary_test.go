@@ -26,7 +26,7 @@ func TestWorstTakesEveryParameterButNotTheLogLikelihood(t *testing.T) {
 		"the log-likelihood is slow": {columns: [][][]float64{mixed, mixed, apart}, ess: min(BulkESS(mixed), TailESS(mixed)), rhat: Rhat(mixed)},
 		"one never moves":            {columns: [][][]float64{mixed, still, mixed}, ess: 0, rhat: math.Inf(1)},
 	} {
-		ess, rhat := Worst(&rundir.Draws{Values: c.columns}, 2)
+		ess, rhat := Worst(&rundir.Draws{Values: c.columns}, make([]bool, 2))
 		if ess != c.ess || rhat != c.rhat {
 			t.Errorf("when %s, ESS is %g and R-hat %g, want %g and %g", name, ess, rhat, c.ess, c.rhat)
 		}
@@ -38,7 +38,7 @@ func TestAChainThatLingersInATailHoldsTheRunBack(t *testing.T) {
 	for i := range 60 {
 		chains[0][500+i] = 1.8
 	}
-	ess, _ := Worst(&rundir.Draws{Values: [][][]float64{chains}}, 1)
+	ess, _ := Worst(&rundir.Draws{Values: [][][]float64{chains}}, []bool{false})
 	if ess != TailESS(chains) || !(ess < BulkESS(chains)/2) {
 		t.Errorf("got %g, where the bulk has %g and the tails %g", ess, BulkESS(chains), TailESS(chains))
 	}

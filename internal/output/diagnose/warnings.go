@@ -37,14 +37,19 @@ func warn(s *rundir.Summary, format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }
 
-func warnStuck(s *rundir.Summary, d *rundir.Draws) {
+// warnStuck watches the first parameter. An integer may rightly stand still, so in its place it watches whole draws.
+func warnStuck(s *rundir.Summary, d *rundir.Draws, firstIsWhole bool) {
+	longest := d.Longest
+	if firstIsWhole {
+		longest = d.Repeated
+	}
 	length := d.Count / s.Chains
-	stoodStill := d.Longest >= max(stuckIterations, length/10)
+	stoodStill := longest >= max(stuckIterations, length/10)
 	seldomMoves := length >= stuckIterations && s.Acceptance < stuckAcceptance
 	if stoodStill || seldomMoves {
 		warn(s, "A chain is stuck: it stood still for %d of %d iterations, and %.1f%% of proposals were accepted. "+
 			"Raise likelihood.simulations, use sampler.blocks, or make the proposal smaller.",
-			d.Longest, length, 100*s.Acceptance)
+			longest, length, 100*s.Acceptance)
 	}
 }
 
@@ -81,14 +86,23 @@ func warnUnconverged(s *rundir.Summary) {
 func warnPiled(s *rundir.Summary, name string, sorted []float64, m *prior.Marginal) {
 	const message = "The posterior of %s is piled on its prior's %s bound, %g. " +
 		"Widen the prior, unless the bound is a real limit."
+	if m.Conditional || m.Share { // its bounds are not its own, or are no choice
+		return
+	}
 	low := m.CDF(stats.Quantile(sorted, 0.05))
 	median := m.CDF(stats.Quantile(sorted, 0.5))
 	high := m.CDF(stats.Quantile(sorted, 0.95))
-	if !math.IsInf(m.Lower, 0) && m.CouldWiden(m.Lower) && piled(low, median, high) {
-		warn(s, message, name, "lower", m.Lower)
+	lower, upper := m.Lower, m.Upper
+	onLower, onUpper := piled(low, median, high), piled(1-high, 1-median, 1-low)
+	if m.Whole {
+		lower, upper = m.Least(), m.Greatest()
+		onLower, onUpper = piledOn(lower, sorted, m), piledOn(upper, sorted, m)
 	}
-	if !math.IsInf(m.Upper, 0) && m.CouldWiden(m.Upper) && piled(1-high, 1-median, 1-low) {
-		warn(s, message, name, "upper", m.Upper)
+	if onLower && !math.IsInf(m.Lower, 0) && m.CouldWiden(m.Lower) {
+		warn(s, message, name, "lower", lower)
+	}
+	if onUpper && !math.IsInf(m.Upper, 0) && m.CouldWiden(m.Upper) {
+		warn(s, message, name, "upper", upper)
 	}
 }
 

@@ -17,6 +17,9 @@ import (
 func (r *Run) axis(j, cells int) stats.Grid {
 	const maxSpreads = 12 // from the median; a longer axis would squeeze the body into a few cells
 	sorted, prior := stats.Sorted(r.Draws.Pooled(j)), r.Prior.Marginals[j]
+	if prior.Whole {
+		return stats.Grid{From: stats.Quantile(sorted, 0.001) - 0.5, To: stats.Quantile(sorted, 0.999) + 0.5, Cells: cells}
+	}
 	median, spread := stats.Median(sorted), stats.Spread(sorted)
 	if spread == 0 { // a chain that never moved still needs an axis
 		spread = max(math.Abs(median)*1e-3, 1e-300)
@@ -39,44 +42,65 @@ func (r *Run) smoothing(j int, g stats.Grid, dimensions float64) float64 {
 	}
 	scale := min(stats.Spread(sorted), stats.SD(sorted))
 	bandwidth := 0.9 * scale * math.Pow(max(effective, 10), -1/(dimensions+4))
+	if r.Prior.Marginals[j].Whole { // or each value would get contours of its own
+		bandwidth = max(bandwidth, 0.5)
+	}
 	return max(leastSmoothing, bandwidth/g.Step())
 }
 
 func (r *Run) densities() figure {
 	f := figure{name: "densities", columns: 3, width: 230, height: 160}
-	for j := range r.Prior.Marginals {
-		f.plots = append(f.plots, r.densityPlot(j))
+	for j, marginal := range r.Prior.Marginals {
+		if marginal.Whole {
+			f.plots = append(f.plots, r.barPlot(j))
+		} else {
+			f.plots = append(f.plots, r.densityPlot(j))
+		}
 	}
 	return f
 }
 
-// densityPlot draws a parameter's posterior and prior, each as the probability of a cell.
-func (r *Run) densityPlot(j int) *plot.Plot {
-	g, draws := r.axis(j, 120), r.Draws.Pooled(j)
+// cellMasses returns the share of the draws in each cell.
+func cellMasses(g stats.Grid, draws []float64) []float64 {
 	mass := make([]float64, g.Cells)
 	for _, x := range draws {
 		if i, inside := g.Cell(x); inside {
 			mass[i] += 1 / float64(len(draws))
 		}
 	}
-	mass = stats.Smooth(mass, r.smoothing(j, g, 1))
+	return mass
+}
+
+// densityPlot draws a parameter's posterior and prior, each as the probability of a cell.
+func (r *Run) densityPlot(j int) *plot.Plot {
+	g, draws := r.axis(j, 120), r.Draws.Pooled(j)
+	mass := stats.Smooth(cellMasses(g, draws), r.smoothing(j, g, 1))
 
 	posterior := line(nil, blue, 1.5)
 	posterior.FillColor = pale
-	prior := line(nil, grey, 1.2)
-	prior.Dashes = dashes
-	priorCDF := r.Prior.Marginals[j].CDF
 	for i, m := range mass {
-		x := g.Centre(i)
-		posterior.XYs = append(posterior.XYs, plotter.XY{X: x, Y: m})
-		prior.XYs = append(prior.XYs, plotter.XY{X: x, Y: priorCDF(x+g.Step()/2) - priorCDF(x-g.Step()/2)})
+		posterior.XYs = append(posterior.XYs, plotter.XY{X: g.Centre(i), Y: m})
 	}
 
 	p := newPlot(r.Draws.Names[j], "")
-	p.Add(posterior, prior)
+	p.Add(posterior)
+	if marginal := r.Prior.Marginals[j]; !marginal.Conditional {
+		prior := priorLine()
+		for i := range mass {
+			x := g.Centre(i)
+			prior.XYs = append(prior.XYs, plotter.XY{X: x, Y: marginal.CDF(x+g.Step()/2) - marginal.CDF(x-g.Step()/2)})
+		}
+		p.Add(prior)
+	}
 	p.X.Min, p.X.Max = g.From, g.To
 	p.Y.Min, p.Y.Max = 0, 1.1*slices.Max(mass)
 	return p
+}
+
+func priorLine() *plotter.Line {
+	prior := line(nil, grey, 1.2)
+	prior.Dashes = dashes
+	return prior
 }
 
 // maxPairs is every pair of six parameters.
@@ -96,6 +120,9 @@ func (r *Run) pairs() figure {
 	var list []pair
 	for y := range r.Prior.Marginals {
 		for x := range y {
+			if r.isOneValue(x) || r.isOneValue(y) {
+				continue
+			}
 			correlation := stat.Correlation(r.Draws.Values[x][0], r.Draws.Values[y][0], nil)
 			list = append(list, pair{x: x, y: y, strength: math.Abs(correlation)})
 		}
@@ -110,6 +137,8 @@ func (r *Run) pairs() figure {
 	}
 	return f
 }
+
+func (r *Run) isOneValue(j int) bool { return r.Prior.Marginals[j].Whole && r.Draws.SD[j] == 0 }
 
 func (r *Run) pairPlot(pair pair) *plot.Plot {
 	// A ridge is narrower than its margins, and would be blurred by their bandwidths.

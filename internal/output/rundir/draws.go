@@ -16,6 +16,7 @@ type Draws struct {
 	Count    int           // of all the draws
 	Mean, SD []float64     // of all the draws, by column
 	Longest  int           // the most iterations in a row for which a chain's first column stood still
+	Repeated int           // the same for all its columns together
 }
 
 // Pooled returns one column's draws from all chains.
@@ -24,9 +25,10 @@ func (d *Draws) Pooled(column int) []float64 { return slices.Concat(d.Values[col
 // A collector builds Draws from one draw at a time.
 type collector struct {
 	draws   Draws
-	squares []float64 // by column, the sum of squared deviations from the mean
-	latest  []float64 // by chain, the first column's latest value
-	still   []int     // by chain, for how many iterations it has had that value
+	squares []float64   // by column, the sum of squared deviations from the mean
+	latest  [][]float64 // by chain, the latest draw
+	still   []int       // by chain, for how many iterations the first column has had that value
+	repeats []int       // the same for all the columns together
 }
 
 // newCollector prepares for count draws, thinned so that about limit of them are held at most.
@@ -52,17 +54,23 @@ func newCollector(names []string, count, limit int) *collector {
 func (c *collector) add(chain, iteration int, values []float64) {
 	d, k := &c.draws, chain-1
 	for len(c.latest) < chain {
-		c.latest = append(c.latest, math.NaN())
+		c.latest = append(c.latest, slices.Repeat([]float64{math.NaN()}, len(values)))
+		c.repeats = append(c.repeats, 0)
 		c.still = append(c.still, 0)
 		for j := range d.Values {
 			d.Values[j] = append(d.Values[j], nil)
 		}
 	}
-	if values[0] != c.latest[k] {
-		c.latest[k], c.still[k] = values[0], 0
+	if values[0] != c.latest[k][0] {
+		c.still[k] = 0
 	}
+	if !slices.Equal(values, c.latest[k]) {
+		c.repeats[k] = 0
+	}
+	copy(c.latest[k], values)
 	c.still[k]++
-	d.Longest = max(d.Longest, c.still[k])
+	c.repeats[k]++
+	d.Longest, d.Repeated = max(d.Longest, c.still[k]), max(d.Repeated, c.repeats[k])
 
 	d.Count++
 	held := (iteration-1)%d.Thin == 0

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"io"
+	"math"
 	"os"
 	"strconv"
 
@@ -100,9 +101,18 @@ func (w *Writer) Write(chain, iteration int, values []float64, more ...float64) 
 func appendCells(line []byte, values []float64) []byte {
 	for _, x := range values {
 		line = append(line, ',')
-		line = strconv.AppendFloat(line, x, 'g', -1, 64)
+		line = AppendNumber(line, x)
 	}
 	return line
+}
+
+// AppendNumber appends x with every digit. A whole number has no exponent, so that it reads as an integer.
+func AppendNumber(text []byte, x float64) []byte {
+	const mostExact = 1 << 53
+	if x == math.Trunc(x) && math.Abs(x) < mostExact {
+		return strconv.AppendFloat(text, x, 'f', -1, 64)
+	}
+	return strconv.AppendFloat(text, x, 'g', -1, 64)
 }
 
 // Flush makes the rows visible to readers.

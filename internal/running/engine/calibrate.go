@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
@@ -27,6 +29,8 @@ const (
 	earlyFailures = 4
 	// How many draws from the prior are tried for one valid data set.
 	dataTries = 10_000
+	// The branch of seedtree.Calibration that breaks ties among the ranks.
+	tiesBranch = 1
 )
 
 // Calibrate is simulation-based calibration (Talts et al. 2018): it draws θ from the prior
@@ -103,8 +107,9 @@ func replicate(ctx context.Context, p *problem.Problem, infer inference) (ranks 
 		return nil, err
 	}
 	draws := history.Draws(math.MaxInt)
+	rng := p.Random(seedtree.Calibration, tiesBranch)
 	for j, x := range truth {
-		ranks = append(ranks, rankAmong(x, draws.Pooled(j)))
+		ranks = append(ranks, rankAmong(x, draws.Pooled(j), rng))
 	}
 	return ranks, nil
 }
@@ -130,14 +135,17 @@ func drawDataSet(ctx context.Context, p *problem.Problem) (theta, summaries []fl
 }
 
 // rankAmong returns the rank of x among the draws, scaled to lie strictly between 0 and 1.
-func rankAmong(x float64, draws []float64) float64 {
-	below := 0
+// It takes a random place among the draws that equal it, or an integer's ranks could not be uniform.
+func rankAmong(x float64, draws []float64, rng *rand.Rand) float64 {
+	below, equal := 0, 0
 	for _, draw := range draws {
 		if draw < x {
 			below++
+		} else if draw == x {
+			equal++
 		}
 	}
-	return (float64(below) + 0.5) / float64(len(draws)+1)
+	return (float64(below+rng.IntN(equal+1)) + 0.5) / float64(len(draws)+1)
 }
 
 // tuneAndSample is the inference of a sampler that estimates the likelihood.
@@ -152,11 +160,11 @@ func tuneAndSample(ctx context.Context, p *problem.Problem, verdict simulate.Ver
 	}
 	kept := rundir.NewHistory(p.Prior.Names(), 0)
 	t.recorder = memoryRecorder{kept: kept}
-	return kept, sampleBriefly(p.Context(ctx), tuned.Config.Sampler.Value, t, kept)
+	return kept, sampleBriefly(p.Context(ctx), tuned.Config.Sampler.Value, t, kept, p.Prior)
 }
 
 // sampleBriefly runs a sampler until it is done, or until the draws that the target has kept are enough for a rank.
-func sampleBriefly(ctx context.Context, sampler core.Sampler, t core.Target, kept *rundir.History) error {
+func sampleBriefly(ctx context.Context, sampler core.Sampler, t core.Target, kept *rundir.History, joint *prior.Joint) error {
 	sampling, err := sampler.Start(t, nil)
 	if err != nil {
 		return err
@@ -167,7 +175,7 @@ func sampleBriefly(ctx context.Context, sampler core.Sampler, t core.Target, kep
 			return err
 		}
 		if !done && kept.Len() >= nextCheck {
-			done = enoughForRank(kept)
+			done = enoughForRank(kept, joint)
 			nextCheck = kept.Len() * 5 / 4
 		}
 	}
@@ -177,10 +185,10 @@ func sampleBriefly(ctx context.Context, sampler core.Sampler, t core.Target, kep
 	return nil
 }
 
-func enoughForRank(kept *rundir.History) bool {
+func enoughForRank(kept *rundir.History, joint *prior.Joint) bool {
 	if kept.Len() > calibrationDraws {
 		return true
 	}
-	ess, rhat := convergenceOf(kept)
+	ess, rhat := convergenceOf(kept, joint)
 	return ess >= calibrationESS && rhat < calibrationRhat
 }

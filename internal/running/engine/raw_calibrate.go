@@ -54,5 +54,5 @@ func (in *rawInputs) infer(ctx context.Context, p *problem.Problem) (*rundir.His
 	t.allowance = t.set.Allowance(limit)
 	kept := rundir.NewHistory(p.Prior.Names(), 0)
 	t.recorder = memoryRecorder{kept: kept}
-	return kept, sampleBriefly(p.Context(ctx), p.Config.Sampler.Value, t, kept)
+	return kept, sampleBriefly(p.Context(ctx), p.Config.Sampler.Value, t, kept, p.Prior)
 }

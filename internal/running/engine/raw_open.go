@@ -24,6 +24,7 @@ type rawInputs struct {
 	limit       int             // max_simulations
 	table       *simtable.Table // nil if there is none
 	tableRows   int
+	parameters  []string    // with a table, the names of them all
 	tableDigest []byte      // set by open
 	chains      []raw.Chain // set by open
 
@@ -43,7 +44,7 @@ func readRawInputs(c *config.Config, plan core.Plan) (*rawInputs, error) {
 	if in.table, err = simtable.Read(c, joint); err != nil {
 		return nil, err
 	}
-	in.tableRows = in.table.Rows
+	in.tableRows, in.parameters = in.table.Rows, joint.All
 	return in, nil
 }
 
@@ -101,10 +102,7 @@ func (in *rawInputs) inSimulatorsOrder(ctx context.Context, fromTable []string) 
 	if c.Simulator.Value == nil || len(fromTable) < 2 || names.Automatic(fromTable) {
 		return fromTable
 	}
-	setup := core.Setup{Dir: c.Directory, Workers: 1, Options: map[string]any{}}
-	for _, p := range c.Parameters {
-		setup.Parameters = append(setup.Parameters, p.Name)
-	}
+	setup := core.Setup{Dir: c.Directory, Workers: 1, Parameters: in.parameters, Options: map[string]any{}}
 	in.askedSimulator = true
 	description, err := c.Simulator.Value.Start(ctx, setup)
 	if closer, ok := c.Simulator.Value.(io.Closer); ok {

@@ -52,7 +52,9 @@ func (t *rawTarget) Keep(chain, iteration int, point *core.Point) error {
 
 func (t *rawTarget) Discard() error { return t.recorder.discard() }
 
-func (t *rawTarget) Convergence() (ess, rhat float64, err error) { return convergenceIn(t.recorder) }
+func (t *rawTarget) Convergence() (ess, rhat float64, err error) {
+	return convergenceIn(t.recorder, t.problem.Prior)
+}
 
 func (t *rawTarget) Observed() (names []string, values []float64) {
 	return t.problem.Observation.Names, t.problem.Observation.Values

@@ -5,6 +5,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/rundir"
@@ -20,6 +21,7 @@ const samplerShare = 0.99
 // A target is all that a sampler sees of a run. It implements [core.Target] by passing each call to its owner.
 type target struct {
 	problem   *problem.Problem
+	prior     *prior.Joint // the problem's, on the unbounded scale that tuning chose
 	estimator *estimate.Estimator
 	recorder  recorder
 	plan      core.Plan
@@ -50,10 +52,14 @@ func newTarget(ctx context.Context, p *problem.Problem, c *config.Config) (*targ
 	if err != nil {
 		return nil, err
 	}
-	return &target{problem: p, estimator: e, plan: plan, start: start, pilot: pilot}, nil
+	scaled, err := p.Prior.CentredAs(c.Parameters)
+	if err != nil {
+		return nil, err
+	}
+	return &target{problem: p, prior: scaled, estimator: e, plan: plan, start: start, pilot: pilot}, nil
 }
 
-func (t *target) Prior() core.Prior { return t.problem.Prior }
+func (t *target) Prior() core.Prior { return t.prior }
 func (t *target) Seed() uint64      { return t.problem.Seed(seedtree.Sampler) }
 func (t *target) Start() []float64  { return t.start }
 
@@ -92,21 +98,23 @@ func (t *target) Keep(chain, iteration int, point *core.Point) error {
 
 func (t *target) Discard() error { return t.recorder.discard() }
 
-func (t *target) Convergence() (ess, rhat float64, err error) { return convergenceIn(t.recorder) }
+func (t *target) Convergence() (ess, rhat float64, err error) {
+	return convergenceIn(t.recorder, t.prior)
+}
 
-func convergenceIn(r recorder) (ess, rhat float64, err error) {
+func convergenceIn(r recorder, joint *prior.Joint) (ess, rhat float64, err error) {
 	history, err := r.history()
 	if err != nil {
 		return 0, 0, err
 	}
-	ess, rhat = convergenceOf(history)
+	ess, rhat = convergenceOf(history, joint)
 	return ess, rhat, nil
 }
 
 // convergenceOf returns the lowest ESS, bulk or tail, and the highest R-hat, from the thinned set that the summary will use.
-func convergenceOf(history *rundir.History) (ess, rhat float64) {
+func convergenceOf(history *rundir.History, joint *prior.Joint) (ess, rhat float64) {
 	draws := history.Draws(rundir.MaxDraws)
-	return diagnose.Worst(draws, len(draws.Names))
+	return diagnose.Worst(draws, joint.Integers())
 }
 
 // latentNames returns the columns of latent.csv, or nil if the likelihood has no latent variables.

@@ -43,7 +43,7 @@ func (r *Runner) explain(err error) error {
 	}
 	var pairs []string
 	for k, i := range r.order {
-		if parameter := r.config.Parameters[i]; parameter.Value == nil {
+		if parameter := r.prior.Elements[i]; !parameter.Fixed {
 			pairs = append(pairs, fmt.Sprintf("%s=%v", parameter.Name, failure.Theta[k]))
 		}
 	}

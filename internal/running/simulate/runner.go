@@ -74,7 +74,7 @@ func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, 
 	if err != nil {
 		return core.Description{}, err
 	}
-	if r.order, err = matchParameters(description.Parameters, r.prior.All); err != nil {
+	if r.order, err = matchParameters(description.Parameters, r.prior); err != nil {
 		return core.Description{}, err
 	}
 	if data != nil && len(description.Observed) == 0 {
@@ -88,7 +88,8 @@ func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, 
 }
 
 // matchParameters returns where each parameter that a simulator declares is among the config's.
-func matchParameters(declared, configured []string) (order []int, err error) {
+func matchParameters(declared []string, joint *prior.Joint) (order []int, err error) {
+	configured := joint.All
 	if len(declared) == 0 {
 		declared = configured
 	}
@@ -97,7 +98,7 @@ func matchParameters(declared, configured []string) (order []int, err error) {
 	}
 	for i, name := range configured {
 		if !slices.Contains(declared, name) {
-			key := fmt.Sprintf("parameters[%d].name", i)
+			key := fmt.Sprintf("parameters[%d].name", joint.Elements[i].Entry)
 			return nil, core.Invalid(key, "the simulator has no parameter %q; %s", name, core.Suggest(name, declared))
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -20,10 +21,11 @@ type location struct {
 	mode        []float64 // the largest, or the user's start if there was no search
 	pilot       []float64 // where the pilot is run: the mode, unless the config says otherwise
 	modes       []core.Mode
-	thorough    bool        // the search had the budget to be sure of the mode
-	neighbours  [][]float64 // plausible points around the mode
-	chainStarts [][]float64 // plausible points, far apart; nil if the user gave the whole start and there is one mode
-	covariance  [][]float64 // of the largest mode, roughly, on the unbounded scale
+	thorough    bool         // the search had the budget to be sure of the mode
+	neighbours  [][]float64  // plausible points around the mode
+	chainStarts [][]float64  // plausible points, far apart; nil if the user gave the whole start and there is one mode
+	covariance  [][]float64  // of the largest mode, roughly, on the unbounded scale
+	scale       *prior.Joint // the prior, with the unbounded scale of the modes and the covariance; nil if there was no search
 
 	// What simulations at the mode showed.
 	unreached string // a warning that the model cannot produce the observation, or empty
@@ -70,6 +72,7 @@ func (t *tuner) locate(ctx context.Context) (location, error) {
 		neighbours: found.Neighbours,
 		covariance: found.Covariance,
 	}
+	where.scale, _ = found.Prior.(*prior.Joint)
 	if p.Config.Size.PilotAt != nil {
 		where.pilot = pilot
 	}

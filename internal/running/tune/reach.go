@@ -130,6 +130,9 @@ func priorConflict(p *problem.Problem, mode []float64) string {
 	// A normal prior leaves this much beyond 5.6 SDs.
 	const leastTail = 1e-8
 	for k, m := range p.Prior.Marginals {
+		if m.Conditional {
+			continue
+		}
 		below := m.CDF(mode[k])
 		if (below < leastTail && math.IsInf(m.Lower, 0)) || (1-below < leastTail && math.IsInf(m.Upper, 0)) {
 			return fmt.Sprintf("The model cannot reach the observation within the prior: "+

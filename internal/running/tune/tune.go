@@ -79,6 +79,9 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 
 	tuned := *p.Config
 	tuned.Parameters = p.Prior.WithStart(tuned.Parameters, where.start)
+	if where.scale != nil && plan.Spread { // a proposal that was given is on the scale that the config has
+		tuned.Parameters = where.scale.WithCentring(tuned.Parameters)
+	}
 	tuned.Likelihood = estimator.Likelihood
 	tuned.Size.Simulations = core.Fixed(estimator.N)
 	if estimator.Likelihood.Needs().Simulations > 0 && !slices.Equal(where.pilot, where.start) {

@@ -50,7 +50,7 @@ const logSDTolerance = 0.4
 func TestRunSettlesEverything(t *testing.T) {
 	const gap = 4
 	result := Must(run(t, openProblem(t, gap), false))
-	if start := *result.Config.Parameters[0].Start; !(math.Abs(start-2) <= 2*math.Sqrt(0.5)) {
+	if start := result.Config.Parameters[0].Start.(float64); !(math.Abs(start-2) <= 2*math.Sqrt(0.5)) {
 		t.Errorf("the start is %g, which is over two posterior SDs from 2", start)
 	}
 	n := result.Config.Size.Simulations
@@ -126,8 +126,8 @@ func TestThePilotIsAtTheModeWhateverTheStart(t *testing.T) {
 	const whitened = "likelihood={name: gaussian, whitening: pca, shrinkage: {name: warton, gamma: 0}}"
 	tuned := Must(run(t, openProblem(t, 0, whitened, "parameters.mu.start=-9"), false)).Config
 	at := tuned.Size.PilotAt
-	if *tuned.Parameters[0].Start != -9 || len(at) != 1 || !(math.Abs(at[0]-2) <= 2*math.Sqrt(0.5)) {
-		t.Errorf("the start is %g and the pilot is at %v, want -9 and about 2", *tuned.Parameters[0].Start, at)
+	if tuned.Parameters[0].Start.(float64) != -9 || len(at) != 1 || !(math.Abs(at[0]-2) <= 2*math.Sqrt(0.5)) {
+		t.Errorf("the start is %g and the pilot is at %v, want -9 and about 2", tuned.Parameters[0].Start.(float64), at)
 	}
 	if given := Must(run(t, openProblem(t, 0, whitened, "likelihood.pilot_at=[5]"), false)).Config.Size.PilotAt; given[0] != 5 {
 		t.Errorf("a given pilot moved to %v", given)

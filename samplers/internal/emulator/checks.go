@@ -82,10 +82,11 @@ type checks struct {
 
 func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, chosen selection, narrowing float64) checks {
 	p := &s.progress
+	located, _ := s.bound(cloud.Points())
 	c := checks{
 		Movement:   p.Rounds[len(p.Rounds)-1].Movement,
 		Narrowing:  narrowing,
-		NearEdge:   l.region.shareNearEdge(cloud.Points()),
+		NearEdge:   l.region.shareNearEdge(located.unbounded),
 		Unexplored: p.Unexplored,
 		Unmatched:  s.unmatched(chosen.onlyValid().rows),
 	}

@@ -24,7 +24,7 @@ func (s *sampling) leastToFit() int { return 20 + 2*s.dim() }
 // fit fits the simulations that were selected from the region.
 func (s *sampling) fit(ctx context.Context, chosen selection, thorough bool, rng *rand.Rand) (*likelihood, error) {
 	valid := chosen.onlyValid()
-	l := &likelihood{region: s.progress.Region, frame: newFrame(valid.points)}
+	l := &likelihood{region: s.progress.Region, frame: newFrame(valid.points, s.prior.MayBeRedundant)}
 	_, summaries := s.target.Simulations()
 	names, observed := s.target.Observed()
 	problem := ensemble.Problem{
@@ -35,6 +35,7 @@ func (s *sampling) fit(ctx context.Context, chosen selection, thorough bool, rng
 	if l.summaries, err = ensemble.Fit(ctx, problem, thorough, rng); err != nil {
 		return nil, err
 	}
+	chosen = chosen.where(l.frame.covers(chosen.points))
 	const leastInvalid = 3 // fewer say nothing of where they occur
 	if len(chosen.rows)-len(valid.rows) >= leastInvalid {
 		l.validity = ensemble.FitValidity(ctx, l.frame.inputs(chosen.points), chosen.valid, rng)
@@ -42,23 +43,32 @@ func (s *sampling) fit(ctx context.Context, chosen selection, thorough bool, rng
 	return l, context.Cause(ctx)
 }
 
-// locate returns the log prior on the unbounded scale at each point, which is −Inf outside
-// the region. It also returns the places of the other points, and their inputs.
-func (s *sampling) locate(l *likelihood, points [][]float64) (logPriors []float64, places []int, inputs [][]float64) {
+// bound returns the θ of some points on the unbounded scale, and each one's log prior there.
+func (s *sampling) bound(points [][]float64) (all pointSet, logPriors []float64) {
 	logPriors = make([]float64, len(points[0]))
-	all, theta, u := newPointSet(len(points), len(logPriors)), make([]float64, len(points)), make([]float64, len(points))
-	for i, inside := range l.region.holds(points) {
-		logPriors[i] = math.Inf(-1)
-		if !inside {
-			continue
-		}
-		for k, values := range points {
-			u[k] = values[i]
-		}
+	all, theta, u := newPointSet(s.dim(), len(logPriors)), make([]float64, s.dim()), make([]float64, s.dim())
+	for i := range logPriors {
+		getPoint(u, points, i)
 		logJacobian := s.prior.Bound(theta, u)
-		if logPrior := logJacobian + s.prior.LogDensity(theta); logPrior > math.Inf(-1) {
-			logPriors[i], places = logPrior, append(places, i)
-			all.set(i, theta, u)
+		logPriors[i] = logJacobian + s.prior.LogDensity(theta)
+		if logPriors[i] > math.Inf(-1) {
+			s.prior.Represent(u, theta)
+			all.set(i, theta, u, s.prior)
+		}
+	}
+	return all, logPriors
+}
+
+// locate returns the log prior on the unbounded scale at each point, which is −Inf outside the region. It also returns
+// the places of the other points, and their inputs. The region holds all of the u that give one θ, or none.
+func (s *sampling) locate(l *likelihood, points [][]float64) (logPriors []float64, places []int, inputs [][]float64) {
+	all, logPriors := s.bound(points)
+	covered := l.frame.covers(all)
+	for i, inside := range l.region.holds(all.unbounded) {
+		if inside && covered[i] && logPriors[i] > math.Inf(-1) {
+			places = append(places, i)
+		} else {
+			logPriors[i] = math.Inf(-1)
 		}
 	}
 	if len(places) > 0 && l.frame.means != nil {

@@ -40,13 +40,17 @@ func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) (*sample, error
 		size = finalParticles
 	}
 	if outline == nil {
-		outline = normalmix.Fit(pickPoints(chosen.points.unbounded, stats.Evenly(len(chosen.rows), particles)), 4, rng)
+		outline = normalmix.Fit(s.scattered(chosen.points.pick(stats.Evenly(len(chosen.rows), particles)), rng), 4, rng)
 	}
 	cloud, err := s.cloudAt(ctx, l, s.designPower(), outline, size, rng)
 	if err != nil {
 		return nil, err
 	}
-	next := regionAround(cloud.Points(), rng)
+	if onTable && s.recentre(cloud.Points()) {
+		return nil, s.restartOnTable(rng)
+	}
+	flattened := cloud.Points() // collect moves these among themselves, and Temper makes new ones
+	next := regionAround(flattened, rng)
 	if onTable {
 		s.narrowOnTable(next, chosen)
 		return nil, nil
@@ -71,6 +75,11 @@ func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) (*sample, error
 		}
 	}
 	p.Region, p.Pending = next, thetasOf(s.prior, design.Points).Data
+	old := s.prior
+	if s.recentre(cloud.Points()) {
+		p.Region = regionAround(s.fromScale(old, flattened, rng), rng)
+		p.Latest.Points = s.fromScale(old, p.Latest.Points, rng)
+	}
 	return nil, context.Cause(ctx)
 }
 
@@ -122,7 +131,7 @@ func (s *sampling) seekValid(ctx context.Context, chosen selection, rng *rand.Ra
 		return s.designFromPrior(size, rng)
 	}
 	const reach = 2.5 // in SDs of the valid simulations
-	around := normalmix.Fit(valid.points.unbounded, 1, rng).Widened(reach)
+	around := normalmix.Fit(s.scattered(valid.points, rng), 1, rng).Widened(reach)
 	next := regionAround(around.Sample(particles, rng), rng)
 	cloud, err := s.cloudAt(ctx, &likelihood{region: next}, 1, next.Outline, particles, rng)
 	if err != nil {

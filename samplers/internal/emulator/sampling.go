@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/samplers/internal/state"
@@ -18,6 +19,9 @@ type progress struct {
 	Made    int       // the simulations so far, with the table's
 	Pending []float64 // the θ of the next ones, row by row
 	Fits    int       // how many times the simulations have been fitted, which numbers each fit's seed
+
+	// Centred is the choice of unbounded scale for a hierarchy, on which Region and Latest are. Nil is the config's.
+	Centred []bool
 
 	Region  region // where the next fit takes its simulations from
 	Settled bool   // the latest fit narrowed the region only a little
@@ -34,7 +38,7 @@ type progress struct {
 type sampling struct {
 	options  Options
 	target   core.RawTarget
-	prior    core.Prior
+	prior    prior.Sampled // on the scale that progress.Centred gives
 	progress progress
 }
 
@@ -43,11 +47,13 @@ func (s sampler) Start(target core.Target, saved []byte) (core.Sampling, error) 
 	if !ok {
 		return nil, errors.New("the emulator needs a target that offers raw simulations")
 	}
-	run := &sampling{options: s.options, target: raw, prior: target.Prior()}
+	run := &sampling{options: s.options, target: raw, prior: prior.ForSampling(target.Prior())}
 	if saved == nil {
 		return run, nil
 	}
-	return run, state.Restore(saved, &run.progress)
+	err := state.Restore(saved, &run.progress)
+	run.prior = prior.Recentre(run.prior, run.progress.Centred)
+	return run, err
 }
 
 func (s *sampling) Save() ([]byte, error) { return state.Save(&s.progress) }
@@ -73,9 +79,10 @@ func (s *sampling) Step(ctx context.Context) (done bool, err error) {
 	}
 	before := s.progress
 	before.Rounds = slices.Clone(before.Rounds)
+	priorBefore := s.prior
 	draws, err := s.advance(ctx)
-	after := s.progress
-	s.progress = before // until the whole step has succeeded
+	after, priorAfter := s.progress, s.prior
+	s.progress, s.prior = before, priorBefore // until the whole step has succeeded
 	if err != nil {
 		return false, err
 	}
@@ -85,7 +92,7 @@ func (s *sampling) Step(ctx context.Context) (done bool, err error) {
 		}
 		after.Written = after.Made
 	}
-	s.progress = after
+	s.progress, s.prior = after, priorAfter
 	return false, nil
 }
 

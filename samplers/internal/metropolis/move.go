@@ -82,12 +82,13 @@ func (w *walk) proposeStep(c int) {
 }
 
 // setThetaAndPrior completes a position from its U. On the unbounded scale, p(u) = p(θ) |dθ/du|.
+// On the natural scale θ is U, but with its integers rounded and its shares made to add up to one.
 func (w *walk) setThetaAndPrior(p *position) {
-	logJacobian := 0.0
+	var logJacobian float64
 	if w.options.ProposalScale == unboundedScale {
 		logJacobian = w.prior.Bound(p.Point.Theta, p.U)
 	} else {
-		copy(p.Point.Theta, p.U)
+		logJacobian = w.prior.Snap(p.Point.Theta, p.U)
 	}
 	p.LogPrior = logJacobian + w.prior.LogDensity(p.Point.Theta)
 	if math.IsNaN(p.LogPrior) { // ∞ − ∞, after a step so long that θ overflowed

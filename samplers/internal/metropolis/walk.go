@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -17,7 +18,7 @@ import (
 type walk struct {
 	options Options
 	target  core.Target
-	prior   core.Prior
+	prior   prior.Sampled
 	state   walkState
 	factor  [][]float64 // the Cholesky factor of the proposal's covariance
 	jumper  *jumper     // nil for a plain random walk
@@ -31,7 +32,7 @@ type walk struct {
 
 // Start implements [core.Sampler].
 func (o Options) Start(target core.Target, saved []byte) (core.Sampling, error) {
-	w := &walk{options: o, target: target, prior: target.Prior(), moves: make([]move, o.Chains)}
+	w := &walk{options: o, target: target, prior: prior.ForSampling(target.Prior()), moves: make([]move, o.Chains)}
 	w.rng = rand.New(&w.stream)
 	if saved == nil {
 		w.state = walkState{Adaptation: adaptation{Proposal: o.Proposal.Value}, NextCheck: firstCheck}
@@ -109,6 +110,8 @@ func (w *walk) startingPosition(c int) position {
 		w.prior.Unbound(start.U, theta)
 		logJacobian := w.prior.Bound(make([]float64, len(theta)), start.U)
 		start.LogPrior += logJacobian
+	} else {
+		start.LogPrior += w.prior.Snap(make([]float64, len(theta)), start.U)
 	}
 	for group := range uint64(w.options.SeedGroups) {
 		start.Point.Seeds = append(start.Point.Seeds, w.seed(c, forFirstGroup+group))

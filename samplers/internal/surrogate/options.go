@@ -10,6 +10,7 @@ package surrogate
 
 import (
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/samplers/internal/planning"
 )
 
@@ -29,7 +30,22 @@ func New(o Options) (core.Sampler, error) { return o, nil }
 // Plan implements [core.Sampler].
 func (o Options) Plan(prior core.Prior) (core.Plan, error) {
 	plan := core.Plan{ThetaOnly: true, Noise: planning.BestNoise, MaxSimulations: o.MaxSimulations}
+	if err := checkRegular(prior); err != nil {
+		return plan, err
+	}
 	return plan, planning.CheckStarts(o.Starts, prior)
+}
+
+// checkRegular refuses the priors under which the log-likelihood is not a smooth hill on the unbounded scale.
+func checkRegular(p core.Prior) error {
+	joint, ok := p.(*prior.Joint)
+	if !ok {
+		return nil
+	}
+	if name, kind := joint.Irregular(); name != "" {
+		return core.Invalid("name", "surrogate cannot serve %s, which %s; use emulator or metropolis", name, kind)
+	}
+	return nil
 }
 
 // Settle implements [core.Sampler]. Tuning's points fill at most half of the first round, which leaves

@@ -16,7 +16,7 @@ from . import simulator_pb2 as wire
 from ._data import Specimen
 from ._errors import InputError, ShapeError, users_traceback
 from ._summaries import PACKED, Array, Order
-from ._theta import Theta
+from ._theta import Theta, spell_out
 
 
 class _WidthError(Exception):
@@ -65,7 +65,7 @@ class Model:
 
     def configure(self, request: wire.ConfigureRequest) -> wire.ConfigureResponse:
         self.configured = list(request.parameters)
-        self.parameters = self.parameters or self.configured
+        self.parameters = spell_out(self.parameters, self.configured) or self.configured
         options = json.loads(request.options_json)
         for_draw, for_reduce = _accepted(self.draw, options), _accepted(self.reduce, options)
         for key in options.keys() - for_draw.keys() - for_reduce.keys():

@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ._theta import elements_of
+
 
 def load(directory: str | os.PathLike[str]) -> Any:
     """Return a run's draws as ArviZ data, with the log-likelihood estimates in sample_stats.
 
+    The columns x[1], x[2] and so on become one variable, x, whose last axis counts from 0.
     The chains of an unfinished run are cut to the length of the shortest. ArviZ keeps the names
     chain and draw for its axes, so parameters with those names become chain_ and draw_.
     """
@@ -30,10 +33,23 @@ def load(directory: str | os.PathLike[str]) -> Any:
     length = min(map(len, chains))
     draws = np.stack([chain[:length] for chain in chains])
     groups = {
-        "posterior": {_free_name(name, names): draws[:, :, j] for j, name in enumerate(names[2:-1], start=2)},
+        "posterior": {_free_name(name, names): draws[:, :, place] for name, place in _variables(names).items()},
         "sample_stats": {"loglik": draws[:, :, -1]},
     }
     return arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
+
+
+def _variables(columns: list[str]) -> dict[str, int | list[int]]:
+    """Return each parameter's column, or a vector's columns."""
+    variables: dict[str, int | list[int]] = {}
+    for j, name in enumerate(columns[2:-1], start=2):
+        vector = name.rpartition("[")[0]
+        places = elements_of(vector, columns) if vector and vector not in columns[2:-1] else []
+        if j in places:
+            variables[vector] = places
+        else:
+            variables[name] = j
+    return variables
 
 
 def _free_name(name: str, taken: list[str]) -> str:

@@ -31,7 +31,8 @@ def serve(
     """Serve a model until Synthlik ends the process. What it prints goes to the run's log.
 
     simulate(theta, rng) returns one data set. theta is an array, which also takes the config's
-    names, as in theta["rate"]. Its randomness comes from the NumPy generator rng, or from the global
+    names, as in theta["rate"]; a vector's name gives all of its elements. An integer is a float with
+    a whole value. The randomness comes from the NumPy generator rng, or from the global
     generators of NumPy and random, which are seeded for it. A NaN marks a simulation invalid.
 
     summarise(data) reduces a data set, simulated or observed, to numbers; without it a data set is

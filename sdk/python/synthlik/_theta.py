@@ -7,10 +7,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 
+def elements_of(vector: str, names: Sequence[str]) -> list[int]:
+    """Return the places of vector[1], vector[2] and so on among the names."""
+    places: list[int] = []
+    while (element := f"{vector}[{len(places) + 1}]") in names:
+        places.append(names.index(element))
+    return places
+
+
+def spell_out(declared: Sequence[str], configured: Sequence[str]) -> list[str]:
+    """Put its elements in place of each vector among the parameters that a model declares."""
+    spelt: list[str] = []
+    for name in declared:
+        places = [] if name in configured else elements_of(name, configured)
+        spelt.extend([configured[i] for i in places] or [name])
+    return spelt
+
+
 class Theta(np.ndarray[Any, np.dtype[np.float64]]):
     """An array whose last axis runs over the parameters, so that theta["rate"] is one of them.
 
-    Arithmetic and indexing give plain arrays.
+    A vector's name gives its elements, along the last axis. Arithmetic and indexing give plain arrays.
     """
 
     _names: Sequence[str] = ()
@@ -24,15 +41,20 @@ class Theta(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __getitem__(self, key: Any) -> Any:
         plain = self.view(np.ndarray)
-        return plain.T[self._place(key)] if isinstance(key, str) else plain[key]
+        if not isinstance(key, str):
+            return plain[key]
+        return plain.T[self._place(key)].T
 
     def __setitem__(self, key: Any, value: Any) -> None:
         self.view(np.ndarray)[(..., self._place(key)) if isinstance(key, str) else key] = value
 
-    def _place(self, name: str) -> int:
-        if name not in self._names:
+    def _place(self, name: str) -> int | list[int]:
+        if name in self._names:
+            return self._names.index(name)
+        places = elements_of(name, self._names)
+        if not places:
             raise KeyError(f"there is no parameter {name!r}; the config has {', '.join(self._names)}")
-        return self._names.index(name)
+        return places
 
     def __iter__(self) -> Any:
         return iter(self.view(np.ndarray))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/prior"
 )
 
 // A candidate is a point of the search. Its densities are on the unbounded scale, where the search moves.
@@ -72,9 +73,13 @@ func (s space) dim() int { return len(s.given) }
 
 func (s space) wholeStartGiven() bool { return !slices.ContainsFunc(s.given, math.IsNaN) }
 
-func (s space) atTheta(theta []float64) candidate {
+func (s space) atTheta(theta []float64) candidate { return s.scattered(theta, nil) }
+
+// scattered draws one of the u that give theta, so that many such candidates have spread
+// in every coordinate, even an integer's. Without rng it takes the typical one.
+func (s space) scattered(theta []float64, rng *rand.Rand) candidate {
 	u := make([]float64, len(theta))
-	s.prior.Unbound(u, theta)
+	prior.ForSampling(s.prior).Scatter(u, theta, rng)
 	logJacobian := s.prior.Bound(make([]float64, len(u)), u)
 	return candidate{theta: theta, u: u, logPrior: logJacobian + s.prior.LogDensity(theta)}
 }
@@ -90,7 +95,7 @@ func (s space) drawFromPrior(rng *rand.Rand) (candidate, error) {
 	if err := s.prior.Draw(theta, rng); err != nil {
 		return candidate{}, err
 	}
-	return s.atTheta(theta), nil
+	return s.scattered(theta, rng), nil
 }
 
 // withGiven moves a candidate to the user's starting values, if the constraints allow.

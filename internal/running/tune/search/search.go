@@ -38,6 +38,7 @@ type Task struct {
 
 // A Result is what a search found.
 type Result struct {
+	Prior        core.Prior  // the task's, on the unbounded scale that suits the posterior
 	Modes        []core.Mode // largest first
 	Mode         []float64   // the best point of the largest
 	Neighbours   [][]float64 // good points around that, each as far as can be from those before it
@@ -55,14 +56,22 @@ func Run(ctx context.Context, task Task) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	modes, err := refineAll(ctx, peaks, newPopulation(space, task.Actual, task.Random))
+	actual := newPopulation(space, task.Actual, task.Random)
+	modes, err := refineAll(ctx, peaks, actual)
 	if err != nil {
 		return nil, err
+	}
+	if centred, changed := space.recentred(modes[0]); changed {
+		space, actual.space = centred, centred
+		if modes, err = resettle(ctx, modes, actual); err != nil {
+			return nil, err
+		}
 	}
 	result, err := summarise(space, modes)
 	if err != nil {
 		return nil, err
 	}
+	result.Prior = space.prior
 	result.Thorough = peaks.climbs > wideClimbs
 	result.MayLackModes = len(modes) > 1 && peaks.mayLackPeaks()
 	return result, nil
