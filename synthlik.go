@@ -10,8 +10,10 @@ import (
 	"embed"
 	"io"
 	"log/slog"
+	"math"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/cli"
@@ -54,6 +56,11 @@ type Result struct {
 	Simulations   int64
 	Warnings      []string
 	Approximation string // if not empty, what the draws are from in place of the exact target
+
+	// LogEvidence is the log marginal likelihood of the observed summaries. It and its standard error are NaN
+	// if there is none. EvidenceNote then says why, and otherwise holds any warnings about it.
+	LogEvidence, LogEvidenceSE float64
+	EvidenceNote               string
 }
 
 // A Parameter is one parameter's posterior. A diagnostic that does not apply is NaN.
@@ -105,6 +112,13 @@ func resultOf(summary *rundir.Summary, draws *rundir.Draws) *Result {
 		Simulations:   summary.Simulations,
 		Warnings:      summary.Warnings,
 		Approximation: summary.Approximation,
+		LogEvidence:   math.NaN(),
+		LogEvidenceSE: math.NaN(),
+		EvidenceNote:  summary.Evidence.Absent,
+	}
+	if summary.LogEvidence != nil {
+		result.LogEvidence, result.LogEvidenceSE = *summary.LogEvidence, *summary.LogEvidenceSE
+		result.EvidenceNote = strings.Join(summary.Evidence.Warnings, " ")
 	}
 	for j, p := range summary.Parameters {
 		result.Parameters = append(result.Parameters, Parameter{

@@ -97,6 +97,10 @@ func (a *app) printSummary(s *rundir.Summary, reportPath string) error {
 	if s.Approximation != "" {
 		verdict = s.Approximation + "\n" + report.Findings(s) + verdict
 	}
-	_, err := fmt.Fprintf(a.stdout, "\n%s\n%s\nReport: %s\n", report.Effort(s), verdict, reportPath)
+	effort := report.Effort(s)
+	if evidence := report.LogEvidence(s); evidence != "" {
+		effort += "\n" + evidence
+	}
+	_, err := fmt.Fprintf(a.stdout, "\n%s\n%s\nReport: %s\n", effort, verdict, reportPath)
 	return err
 }

@@ -119,12 +119,7 @@ func IsAtom(sorted []float64, observed float64) bool {
 		return true
 	}
 	runs := AppendRuns(nil, sorted)
-	for i, run := range runs {
-		if run.From >= from && run.To <= to && IsSpike(runs, i) {
-			return true
-		}
-	}
-	return len(runs) <= fewValues && IsCoarse(runs)
+	return IsSpikeAt(sorted, observed) || len(runs) <= fewValues && IsCoarse(runs)
 }
 
 // Matching returns the bounds of the part of a sorted sample that is within a tolerance of x.

@@ -71,6 +71,7 @@ func Write(path string, r *Run) error {
 		"Verdict":  verdict,
 		"Table":    Table(r.Summary),
 		"Effort":   Effort(r.Summary),
+		"Evidence": LogEvidence(r.Summary),
 		"Figures":  figures,
 	}
 	if r.Checks != nil {

@@ -88,6 +88,19 @@ func Effort(s *rundir.Summary) string {
 	return text + "."
 }
 
+// LogEvidence gives the log evidence with any warnings about it, or says why there is none.
+// It is "" for a run that is unfinished, or whose summary says nothing of it.
+func LogEvidence(s *rundir.Summary) string {
+	if s.Evidence.Absent != "" {
+		return "There is no log evidence for comparing models. " + s.Evidence.Absent
+	}
+	if s.LogEvidence == nil || s.LogEvidenceSE == nil {
+		return ""
+	}
+	text := fmt.Sprintf("The log evidence of the summaries is %.2f, with standard error %.2f.", *s.LogEvidence, *s.LogEvidenceSE)
+	return strings.Join(append([]string{text}, s.Evidence.Warnings...), " ")
+}
+
 // timeUnits are in decreasing order. Each is used for times of `from` or more.
 var timeUnits = []struct {
 	name       string

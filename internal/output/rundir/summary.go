@@ -42,6 +42,12 @@ type Summary struct {
 	Draws         int         `json:"draws"`
 	Thin          int         `json:"diagnostics_thinned_by"`
 	Acceptance    float64     `json:"acceptance"`
+
+	// The log evidence and its standard error are nil if there is none.
+	LogEvidence   *float64 `json:"log_evidence"`
+	LogEvidenceSE *float64 `json:"log_evidence_se"`
+	Evidence      Evidence `json:"evidence,omitzero"`
+
 	Counts
 	InvalidShare float64        `json:"invalid_share"` // of those after tuning; for a raw sampler, near the posterior
 	Noise        Number         `json:"loglik_sd"`

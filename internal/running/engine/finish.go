@@ -82,21 +82,26 @@ func (r *run) finish(status core.Status, ended bool, seedGroups int, review revi
 	return s, rundir.WriteJSON(r.dir.File(rundir.SummaryFile), s)
 }
 
-// checkFit reviews the run and writes checks.json. The draws stand even if
-// the review fails, so that is a warning in the summary, and the checks are nil.
-func (r *run) checkFit(ctx context.Context, t *target, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
-	reviewer := reviewer{problem: r.problem, maxSimulations: t.plan.MaxSimulations}
-	checks, failure := reviewer.review(ctx, t.estimator, draws, s)
+func (r *run) reviewerOf(t *target) reviewer {
+	return reviewer{problem: r.problem, maxSimulations: t.plan.MaxSimulations}
+}
+
+// checkFit reviews the run and writes checks.json. It also returns the valid simulations from the posterior.
+// The draws stand even if the review fails, so that is a warning in the summary, and the results are nil.
+func (r *run) checkFit(
+	ctx context.Context, t *target, draws *rundir.Draws, s *rundir.Summary,
+) (*rundir.Checks, *core.Batch, error) {
+	checks, predictive, failure := r.reviewerOf(t).review(ctx, t.estimator, draws, s)
 	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+		return nil, nil, context.Cause(ctx)
 	}
 	s.Counts = r.counts()
 	if failure != nil {
 		s.Warnings = append(s.Warnings, "The posterior predictive check could not be made: "+failure.Error())
-		return nil, nil //nolint:nilerr // it has become a warning
+		return nil, nil, nil //nolint:nilerr // it has become a warning
 	}
 	s.Warnings = append(s.Warnings, distantPilot(t, draws)...)
-	return checks, rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks)
+	return checks, predictive, rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks)
 }
 
 // summariseLatent adds the latent variables' means and SDs to the summary, with the likelihood's warnings about them.

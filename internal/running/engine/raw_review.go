@@ -3,6 +3,7 @@ package engine
 import (
 	"path/filepath"
 
+	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
@@ -36,10 +37,11 @@ func rawCounts(k *rundir.Raw, set *raw.Set) rundir.Counts {
 
 // reviewRaw checks the model's fit on the stored simulations nearest to the posterior, and so makes none.
 // It sets the summary's share of invalid simulations from them too. With no draws there are no checks.
-func reviewRaw(k *rundir.Raw, set *raw.Set, draws *rundir.Draws, s *rundir.Summary) *rundir.Checks {
+// It also returns the valid simulations that it used.
+func reviewRaw(k *rundir.Raw, set *raw.Set, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, *core.Batch) {
 	s.InvalidShare = 0
 	if draws.Count <= s.Chains {
-		return nil
+		return nil, nil
 	}
 	thetas := spreadDraws(draws, len(k.Parameters), min(mostPredictive, draws.Count))
 	neighbours := set.Around(thetas)
@@ -55,7 +57,7 @@ func reviewRaw(k *rundir.Raw, set *raw.Set, draws *rundir.Draws, s *rundir.Summa
 		}
 		checks.Summaries = append(checks.Summaries, check)
 	}
-	return checks
+	return checks, predictive
 }
 
 // summariseUnfinishedRaw is summariseUnfinished for a raw run, and needs no simulator.
@@ -69,7 +71,8 @@ func summariseUnfinishedRaw(dir string, k *rundir.Checkpoint, page *report.Run) 
 	s.Sampler = k.Raw.Details
 	s.Warnings = joinLists(s.Warnings, k.Raw.Doubts)
 	diagnose.Summarise(s, page.Draws, page.Prior)
-	page.Summary, page.Checks = s, reviewRaw(k.Raw, set, page.Draws, s)
+	page.Summary = s
+	page.Checks, _ = reviewRaw(k.Raw, set, page.Draws, s)
 	diagnose.Review(s, page.Checks, 1)
 	return nil
 }

@@ -51,10 +51,11 @@ func (r *run) sampleRaw(ctx context.Context, c *config.Config, t *rawTarget) (*r
 		return nil, cmp.Or(stopped, err)
 	}
 	review := func(draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
-		checks := reviewRaw(r.checkpoint.Raw, t.set, draws, s)
+		checks, predictive := reviewRaw(r.checkpoint.Raw, t.set, draws, s)
 		if !s.Finished {
 			return checks, nil
 		}
+		addEvidence(s, r.problem, evidenceOf(sampling), predictive)
 		return checks, rundir.WriteJSON(r.dir.File(rundir.ChecksFile), checks)
 	}
 	summary, err := r.finish(status, stopped == nil, 1, review)

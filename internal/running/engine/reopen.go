@@ -105,5 +105,6 @@ func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, page
 	if err != nil {
 		return nil, err
 	}
-	return reviewer{problem: p}.review(ctx, e, page.Draws, page.Summary)
+	checks, _, err := reviewer{problem: p}.review(ctx, e, page.Draws, page.Summary)
+	return checks, err
 }

@@ -45,19 +45,22 @@ func (r reviewer) left() int {
 }
 
 // review checks the model's fit and the likelihood's marginals, and measures the likelihood's noise into s.
-func (r reviewer) review(ctx context.Context, e *estimate.Estimator, draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
+// It also returns the valid simulations that it made from the posterior.
+func (r reviewer) review(
+	ctx context.Context, e *estimate.Estimator, draws *rundir.Draws, s *rundir.Summary,
+) (*rundir.Checks, *core.Batch, error) {
 	checks, predictive, err := r.simulatePredictive(ctx, draws, s.Simulations)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	s.Warnings = append(s.Warnings, e.ReviewAtoms(predictive)...)
 	if err := r.fitMarginals(ctx, checks, e.Likelihood.Value, e.N); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if err := r.measureNoise(ctx, e, draws, s); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return checks, nil
+	return checks, predictive, nil
 }
 
 // checkPredictive sets each observed summary among simulations from the posterior. It needs no likelihood.

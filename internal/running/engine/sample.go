@@ -64,7 +64,17 @@ func (r *run) sample(ctx context.Context, c *config.Config) (*rundir.Summary, er
 		if err := r.summariseLatent(s, t.estimator.Likelihood.Value); err != nil || !s.Finished {
 			return nil, err
 		}
-		return r.checkFit(ctx, t, draws, s)
+		checks, predictive, err := r.checkFit(ctx, t, draws, s)
+		if err != nil {
+			return nil, err
+		}
+		evidence, err := r.findEvidence(ctx, c, t, sampling, draws)
+		if err != nil {
+			return nil, err
+		}
+		s.Counts = r.counts()
+		addEvidence(s, r.problem, evidence, predictive)
+		return checks, nil
 	}
 	summary, err := r.finish(status, stopped == nil, t.plan.Blocks, review)
 	if stopped != nil {

@@ -71,6 +71,7 @@ func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) (*sample, error
 	if mayBeLast {
 		p.Checks = s.check(ctx, l, cloud, chosen, narrowing)
 		if design == nil || p.Checks.allowStopping(s.dim()) {
+			p.Evidence = new(s.estimateEvidence(ctx, l, cloud.Points()))
 			return collect(cloud, s.options.Draws, repeatsInDraws)
 		}
 	}

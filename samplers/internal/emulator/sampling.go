@@ -9,6 +9,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/numerics/importance"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/samplers/internal/state"
@@ -31,8 +32,9 @@ type progress struct {
 	// Unexplored is the share of the prior that a table leaves out, for as long as no round from the prior has made up for it.
 	Unexplored float64
 
-	Written int // how many simulations the draws on disk are based on
-	Checks  checks
+	Written  int // how many simulations the draws on disk are based on
+	Checks   checks
+	Evidence *importance.Evidence // from the fit that gave those draws
 }
 
 type sampling struct {

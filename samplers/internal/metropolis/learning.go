@@ -76,16 +76,11 @@ func (l *learning) observe(m *move, current *position) {
 	case m.remake:
 	case m.jump:
 		l.Window.Jumps++
-		proposal := &m.proposal
 		if m.accepted {
 			l.Window.JumpsAccepted++
-			news, proposal = newsOfJump, current
+			news = newsOfJump
 		}
-		logWeight := math.Inf(-1)
-		if !math.IsInf(proposal.LogPrior, 0) {
-			logWeight = proposal.Point.LogLik + proposal.LogPrior - m.logJumpDensity
-		}
-		l.Trials = append(l.Trials, trial{U: slices.Clone(proposal.U), LogWeight: logWeight})
+		l.Trials = append(l.Trials, trial{U: slices.Clone(m.proposed(current).U), LogWeight: m.logJumpWeight(current)})
 	default:
 		l.Window.Steps++
 		if m.accepted {

@@ -16,6 +16,7 @@ type move struct {
 
 	// With a jumper:
 	jump           bool    // the proposal is a jump, not a step
+	freshSeeds     bool    // the proposal has none of the current seeds
 	logJumpDensity float64 // at the proposal, if it is a jump
 	logCorrection  float64 // log q(current | proposal) − log q(proposal | current)
 }
@@ -28,6 +29,7 @@ func (w *walk) beginMove(c int) *move {
 	m.remake = false
 	m.accepted = false
 	m.jump = false
+	m.freshSeeds = false
 	m.logCorrection = 0
 	return m
 }
@@ -56,6 +58,7 @@ func (w *walk) proposeFromOutline(c int) {
 	isTrial := m.jump && w.state.Iteration < w.options.Warmup.Value
 	if isTrial || len(seeds) > 1 || w.rng.Float64() >= keepSeedsShare {
 		seeds[w.rng.IntN(len(seeds))] = w.rng.Uint64()
+		m.freshSeeds = len(seeds) == 1
 	}
 	if m.jump {
 		var logFrom float64
@@ -107,6 +110,24 @@ func (w *walk) proposeNewEstimate(c int) {
 	for group := range m.proposal.Point.Seeds {
 		m.proposal.Point.Seeds[group] = w.rng.Uint64()
 	}
+}
+
+// logJumpWeight is the importance weight of a jump that has been decided: the log of the estimated
+// posterior density over the jumps' density.
+func (m *move) logJumpWeight(current *position) float64 {
+	proposal := m.proposed(current)
+	if math.IsInf(proposal.LogPrior, 0) {
+		return math.Inf(-1)
+	}
+	return proposal.Point.LogLik + proposal.LogPrior - m.logJumpDensity
+}
+
+// proposed returns the proposal of a move that has been decided, given the chain's position afterwards.
+func (m *move) proposed(current *position) *position {
+	if m.accepted {
+		return current // the two have been swapped
+	}
+	return &m.proposal
 }
 
 func (m *move) insidePrior() bool { return !math.IsInf(m.proposal.LogPrior, 0) }

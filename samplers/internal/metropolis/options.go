@@ -34,6 +34,7 @@ type Options struct {
 	Starts         [][]float64            `key:"starts" doc:"a starting point for each chain, in place of the parameters' start"`
 	Modes          []Mode                 `key:"modes" doc:"turns on jumps within and between these; without a proposal, the search adds those that it finds"`
 	SeedGroups     int                    `key:"blocks" range:"[1, 10000]" doc:"a move redraws the seed of one in this many blocks of simulations"`
+	Evidence       bool                   `key:"evidence" resume:"free" doc:"make further estimates for the log evidence, unless the jumps give it with a standard error of 0.05; no draw changes"`
 }
 
 // The values of ProposalScale.

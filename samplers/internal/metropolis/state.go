@@ -1,6 +1,9 @@
 package metropolis
 
-import "github.com/synthlik/synthlik/core"
+import (
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/importance"
+)
 
 // A walkState is all that a checkpoint holds. It needs no random generator, because an iteration's
 // randomness comes from its number. Stored runs fix the field names here, in [adaptation] and in [learning].
@@ -12,6 +15,8 @@ type walkState struct {
 	NextCheck  int       // the number of kept draws per chain at which convergence is next checked
 	Bulk       float64   // the lowest ESS, bulk or tail, at the latest check
 	Rhat       float64   // the highest R-hat at the latest check
+
+	Jumps importance.Weights // of the kept iterations' jumps with fresh seeds, whose mean is the evidence
 }
 
 type chain struct {

@@ -194,6 +194,7 @@ func (w *walk) sample(ctx context.Context) error {
 		if w.moves[c].accepted && w.jumper != nil {
 			w.countArrival(&w.moves[c], chain)
 		}
+		w.weighJump(&w.moves[c], &chain.Current)
 		if err := w.target.Keep(c+1, w.kept(), &chain.Current.Point); err != nil {
 			return err
 		}

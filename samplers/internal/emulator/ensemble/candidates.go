@@ -9,6 +9,7 @@ import (
 // A candidate is a structure, with the summaries and the view that it is fitted to.
 type candidate struct {
 	name      string
+	view      view
 	structure conditional.Structure
 	data      conditional.Data
 }
@@ -42,7 +43,7 @@ func (l *candidateList) add(name string, v view, s conditional.Structure) {
 	for _, summary := range l.summaries {
 		data.Columns = append(data.Columns, summary.columns[v])
 	}
-	l.candidates = append(l.candidates, candidate{name: name, structure: s, data: data})
+	l.candidates = append(l.candidates, candidate{name: name, view: v, structure: s, data: data})
 }
 
 var normalMarginals = conditional.Structure{Components: 1, Hidden: []int{16}, VaryingSD: true, Penalty: mildPenalty}

@@ -25,10 +25,21 @@ type Problem struct {
 	Transforms func(summary int) (chain []core.Part[core.Transform], given bool)
 }
 
+// values returns summary j of each simulation, and then of the observation.
+func (p Problem) values(j int) []float64 {
+	values := make([]float64, len(p.Rows)+1)
+	for i, row := range p.Rows {
+		values[i] = p.Summaries.Row(row)[j]
+	}
+	values[len(p.Rows)] = p.Observed[j]
+	return values
+}
+
 // An Ensemble is the models that earned some weight, each fitted on several folds.
 type Ensemble struct {
 	observation int // its number in the models' data
 	structures  []structure
+	source      source // for the evidence
 }
 
 // A structure is a candidate with its fits, one for each fold.
@@ -58,7 +69,9 @@ func Fit(ctx context.Context, p Problem, thorough bool, rng *rand.Rand) (*Ensemb
 		return nil, err
 	}
 	e := &Ensemble{observation: len(p.Rows)}
-	for _, c := range candidatesFor(withoutRedundant(summaries), p.Inputs, thorough) {
+	offered := withoutRedundant(summaries)
+	e.source = source{problem: p, summaries: offered, redundant: namesLeftOut(summaries, offered, p.Names)}
+	for _, c := range candidatesFor(offered, p.Inputs, thorough) {
 		e.structures = append(e.structures, structure{candidate: c})
 	}
 	count, steps := effort(len(p.Rows), len(summaries), thorough)
@@ -71,6 +84,9 @@ func Fit(ctx context.Context, p Problem, thorough bool, rng *rand.Rand) (*Ensemb
 		e.fitFolds(ctx, stage, steps, rng.Uint64())
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
+		}
+		if e.source.tried == nil {
+			e.source.tried, e.source.heldOut = slices.Clone(e.structures), slices.Concat(folds[0].groups...)
 		}
 		e.weigh()
 	}

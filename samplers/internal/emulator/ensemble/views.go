@@ -29,6 +29,8 @@ const (
 // A summary is one that varies, in each view. Its last value is the observed one.
 type summary struct {
 	columns     [viewCount]conditional.Column
+	index       int  // among the summaries in use
+	userChain   bool // every view is the chain of transforms that the config gives
 	distinct    int  // how many values it takes
 	transformed bool // that view differs from the plain one
 }
@@ -47,11 +49,7 @@ func viewSummaries(ctx context.Context, p Problem) ([]summary, error) {
 	judge := judge{points: judged, basis: conditional.NewBasis(p.Inputs, judged)}
 	all, errs := make([]*summary, len(p.Observed)), make([]error, len(p.Observed))
 	par.From(ctx).For(len(all), func(_, j int) {
-		values := make([]float64, len(p.Rows)+1)
-		for i, row := range p.Rows {
-			values[i] = p.Summaries.Row(row)[j]
-		}
-		values[len(p.Rows)] = p.Observed[j]
+		values := p.values(j)
 		if chain, given := p.Transforms(j); given {
 			all[j], errs[j] = viewSummary(values, chain, nil)
 		} else {
@@ -64,6 +62,7 @@ func viewSummaries(ctx context.Context, p Problem) ([]summary, error) {
 			return nil, core.Invalid("likelihood", "summary %s: %w; choose another transform for it", p.Names[j], errs[j])
 		}
 		if s != nil {
+			s.index = j
 			varying = append(varying, *s)
 		}
 	}
@@ -77,7 +76,7 @@ func viewSummary(values []float64, chain []core.Part[core.Transform], judge *jud
 		return nil, nil
 	}
 	byRank, distinct := rankColumn(values)
-	s := &summary{distinct: distinct}
+	s := &summary{distinct: distinct, userChain: judge == nil}
 	s.columns = [viewCount]conditional.Column{byRank, byRank, byRank}
 	if byRank.Lower != nil { // the probability of a cell is the same under every transform
 		return s, nil

@@ -1,0 +1,24 @@
+package importance
+
+// Evidence is a sampler's estimate of log Z. Its prior is as the sampler sees it, and so is not yet
+// normalised under the constraints. Samplers save it, so its field names are part of a run's format.
+type Evidence struct {
+	Absent string // why there is no estimate, with the remedy; if it is not empty, nothing else is set
+
+	Log, Variance float64
+	Doubts        []string // warnings about it
+	// Counted says which summaries the likelihood has a probability for, where the others have a density.
+	// It is nil if the likelihood is the config's, which can be asked.
+	Counted []bool
+}
+
+// A Source is a [core.Sampling] that knows about the evidence.
+type Source interface {
+	// Evidence is what the sampler has learnt in the course of its own work.
+	Evidence() Evidence
+}
+
+// A Requester is a [core.Sampler] whose options may ask for further estimates to be spent on the evidence.
+type Requester interface {
+	RequestsEvidence() bool
+}
