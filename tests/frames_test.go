@@ -23,7 +23,9 @@ func expectObserved(t *testing.T, c *process, want string, phrases ...string) {
 	if got, _ := c.summaries(phrases...); got != want {
 		t.Errorf("the observed summaries are %s, want %s", got, want)
 	}
-	if strings.Contains(c.stderr.String(), "warning: ") {
+	// These models only echo what they are given, so their observations may well be out of reach.
+	warnings := strings.ReplaceAll(c.stderr.String(), "warning: The model cannot reach", "")
+	if strings.Contains(warnings, "warning: ") {
 		t.Errorf("nothing is amiss, but: %s", &c.stderr)
 	}
 }

@@ -9,8 +9,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import defaults
+import atoms
+import auto
 import inputs
+import johnson
 import numpy as np
 import reference
 from reference import Array, Map
@@ -103,52 +105,54 @@ def dependence_cases() -> Iterator[Case]:
     yield case("kde-glasso", "mild", semiparametric("kde", shrinkage=glasso), loglik, 1e-3)
 
 
-def after(fitted: Map, sample: Array, observed: float, adjust: float) -> tuple[float, float]:
+def after(fitted: Map, sample: Array, observed: float) -> tuple[float, float]:
     """Return the observation's log density and normal score, after a map that is already fitted."""
-    return reference.tkde(sample, observed, (lambda *_: fitted,), adjust)
+    return reference.tkde(sample, observed, (lambda *_: fitted,))
 
 
-def default_case(name: str, data: str, family: str | None = None, **files: str) -> Case:
-    """A case of `johnson` with the given family, or of `auto` if there is none."""
+def johnson_case(family: str, data: str) -> Case:
+    name = f"johnson-{family}-{data}"
     simulated, observed = load(data)
-    pilot = inputs.read(files["pilot"]) if files else simulated
-    n, correlation = len(simulated), reference.rank_correlation(simulated)
+    correlation = reference.rank_correlation(simulated)
 
     marginals = []  # each summary's log density and normal score
-    stopped_early = {}  # by summary, the same from the fits at which Synthlik may stop
-    unadjusted = []
+    stopped_early = []  # for each summary, the same from the fits at which Synthlik may stop
     log_jacobian = 0.0
-    for j, (sample, s) in enumerate(zip(simulated.T, observed, strict=True)):
-        h = None if family else defaults.auto_bandwidth(pilot[:, j], s, n)
-        if h is not None:
-            marginals.append(reference.kde(sample, s, h))
-            unadjusted.append(marginals[j])
-            continue
-        adjust = 1 if family else defaults.auto_adjust(pilot[:, j], n)
-        fit = defaults.johnson(sample, s, family or "su")
+    for sample, s in zip(simulated.T, observed, strict=True):
+        fit = johnson.fit(sample, s, family)
         best = fit.member(fit.best)
-        marginals.append(after(best, sample, s, adjust))
-        stopped_early[j] = [after(fit.member(p), sample, s, adjust) for p in fit.acceptable()]
-        unadjusted.append(after(best, sample, s, 1))
+        marginals.append(after(best, sample, s))
+        stopped_early.append([after(fit.member(p), sample, s) for p in fit.acceptable()])
         log_jacobian += float(best(s)[1])
     loglik = reference.join(marginals, correlation)
 
     # The tolerance adds up the most that stopping early can change the result, summary by summary.
     tolerance = EXACT
-    for j, others in stopped_early.items():
+    for j, others in enumerate(stopped_early):
         logliks = [reference.join([*marginals[:j], other, *marginals[j + 1 :]], correlation) for other in others]
         tolerance += max(abs(other - loglik) for other in logliks)
     tolerance = round_up(tolerance)
 
-    mistakes = {"plain kde": reference.semiparametric(simulated, observed)}
-    if stopped_early:
-        mistakes["no Jacobian"] = loglik - log_jacobian
-    if unadjusted != marginals:
-        mistakes["no adjust"] = reference.join(unadjusted, correlation)
+    mistakes = {"plain kde": reference.semiparametric(simulated, observed), "no Jacobian": loglik - log_jacobian}
     require_distinct(name, loglik, tolerance, mistakes)
 
-    marginal = {"name": "tkde", "transforms": [{"name": "johnson", "family": family}]} if family else "auto"
-    return case(name, data, semiparametric(marginal), loglik, tolerance, **files)
+    marginal = {"name": "tkde", "transforms": [{"name": "johnson", "family": family}]}
+    return case(name, data, semiparametric(marginal), loglik, tolerance)
+
+
+def auto_case(data: str, steps: list[str], **files: str) -> Case:
+    """A case of `auto`. Leaving out any of the steps must move it, which shows that the case meets them."""
+    name = f"auto-{data}"
+    simulated, observed = load(data)
+    pilot = inputs.read(files["pilot"]) if files else simulated
+    is_atom = [atoms.is_atom(sample, s) for sample, s in zip(pilot.T, observed, strict=True)]
+
+    estimate = auto.Estimate(simulated, observed, is_atom)
+    loglik = estimate.log_lik()
+    tolerance = round_up(EXACT + estimate.stopping_error())
+    mistakes = {f"no {step}": auto.Estimate(simulated, observed, is_atom, step).log_lik() for step in steps}
+    require_distinct(name, loglik, tolerance, mistakes)
+    return case(name, data, semiparametric("auto"), loglik, tolerance, **files)
 
 
 def round_up(x: float) -> float:
@@ -166,7 +170,7 @@ def require_distinct(name: str, loglik: float, tolerance: float, mistakes: dict[
         raise ValueError(f"{name} cannot tell a mistake from the right value")
 
 
-def default_cases() -> Iterator[Case]:
+def johnson_cases() -> Iterator[Case]:
     for family, data in [
         ("su", "skewed"),
         ("su", "heavy"),
@@ -180,18 +184,30 @@ def default_cases() -> Iterator[Case]:
         ("best", "bounded"),
         ("best", "heavy"),
     ]:
-        yield default_case(f"johnson-{family}-{data}", data, family)
-    yield default_case("auto-mild", "mild", pilot="mild-pilot.csv")
-    yield default_case("auto-skewed", "skewed")
-    yield default_case("auto-heavy", "heavy")
-    yield default_case("auto-ties", "ties")
-    yield default_case("auto-modes", "modes", pilot="modes-pilot.csv")
-    yield default_case("auto-atoms", "atoms", pilot="atoms-pilot.csv")
+        yield johnson_case(family, data)
+
+
+def auto_cases() -> Iterator[Case]:
+    yield auto_case("mild", ["transform", "undersmoothing", "kept variance"], pilot="mild-pilot.csv")
+    yield auto_case("skewed", ["transform", "undersmoothing"])
+    yield auto_case("heavy", ["transform"])
+    yield auto_case("ties", ["intervals", "latent correlation"])
+    yield auto_case("modes", ["clusters"], pilot="modes-pilot.csv")
+    yield auto_case("atoms", ["spikes", "intervals"], pilot="atoms-pilot.csv")
+    yield auto_case("tiny", ["clusters", "tiny cluster"])
+    yield auto_case("edge", ["narrowing"])
+    yield auto_case("wide", ["widening"])
+    yield auto_case("coarse", ["cells", "latent correlation"])
+    yield auto_case("spike", ["spikes", "latent correlation"])
+    yield auto_case("counted", ["intervals", "latent correlation", "own variance", "ordering"])
+    yield auto_case("matched", ["matching of all"])
+    yield auto_case("paired", ["pairs", "intervals"])
+    yield auto_case("few", ["pairs", "scaling down"])
 
 
 def main() -> None:
     inputs.write_all()
-    cases = [*marginal_cases(), *dependence_cases(), *default_cases()]
+    cases = [*marginal_cases(), *dependence_cases(), *johnson_cases(), *auto_cases()]
     (inputs.FOLDER / "cases.json").write_text("[\n" + ",\n".join(map(json.dumps, cases)) + "\n]\n")
 
 

@@ -1,6 +1,6 @@
 """A slow, plain NumPy statement of docs/method.md, kept as a test oracle.
 
-Matrices hold one simulation per row. The defaults, `johnson` and `auto`, are in defaults.py.
+Matrices hold one simulation per row. The defaults are in johnson.py and auto.py.
 """
 
 from collections.abc import Callable
@@ -83,7 +83,7 @@ def kde(sample: Array, point: float, h: float) -> tuple[float, float]:
     return log_density, special.ndtri_exp(lower) if lower < upper else -special.ndtri_exp(upper)
 
 
-def tkde(sample: Array, observed: float, transforms: tuple[Transform, ...], adjust: float = 1) -> tuple[float, float]:
+def tkde(sample: Array, observed: float, transforms: tuple[Transform, ...]) -> tuple[float, float]:
     """Return the log density and the normal score of the observed value."""
     point, log_slope = np.array(observed), 0.0
     for transform in transforms:
@@ -91,7 +91,7 @@ def tkde(sample: Array, observed: float, transforms: tuple[Transform, ...], adju
         sample = fitted(sample)[0]
         point, step = fitted(point)
         log_slope += float(step)
-    log_density, score = kde(sample, float(point), adjust * silverman(sample))
+    log_density, score = kde(sample, float(point), silverman(sample))
     return log_density + log_slope, score
 
 

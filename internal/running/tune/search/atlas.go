@@ -154,17 +154,18 @@ func (a *atlas) samePeak(ctx context.Context, found *peak) (*peak, error) {
 	return nil, nil
 }
 
-// valleyBetween reports whether the posterior dips on the straight line between two peaks.
-// Without the budget to look, it says that it does not.
+// valleyBetween reports whether the posterior dips on the straight line between two peaks. Without the
+// budget to look, it says that it does not.
+//
+// The climbs share one seed, and a rough simulator gives that seed peaks and dips of its own. So a
+// dip counts only if it shows at the same place under each of a few new seeds.
 func (a *atlas) valleyBetween(ctx context.Context, p, q *peak) (bool, error) {
-	// The steps are uneven, so that they cannot all land on further peaks that are evenly spaced.
-	shares := [...]float64{0.13, 0.29, 0.5, 0.62, 0.83}
+	// The ends come first. The steps are uneven, so that they cannot all land on further peaks that are evenly spaced.
+	shares := [...]float64{0, 1, 0.13, 0.29, 0.5, 0.62, 0.83}
 	// A walk crosses a dip that is shallower than this.
 	const leastDepth = 2
+	const ends, seeds = 2, 3
 	population := a.population
-	if population.likelihood.Affords() < len(shares) {
-		return false, nil
-	}
 	var line []candidate
 	for _, share := range shares {
 		u := floats.ScaleTo(make([]float64, len(p.shape.mean)), 1-share, p.shape.mean)
@@ -175,11 +176,21 @@ func (a *atlas) valleyBetween(ctx context.Context, p, q *peak) (bool, error) {
 		}
 		line = append(line, point)
 	}
-	if err := population.evaluate(ctx, line, population.seed); err != nil {
-		return false, err
+	for range seeds {
+		if population.likelihood.Affords() < len(line) {
+			return false, nil
+		}
+		if err := population.evaluate(ctx, line, population.rng.Uint64()); err != nil {
+			return false, err
+		}
+		rim := min(line[0].logPosterior, line[1].logPosterior) - leastDepth
+		dips := slices.DeleteFunc(line[ends:], func(c candidate) bool { return c.logPosterior >= rim })
+		if len(dips) == 0 {
+			return false, nil
+		}
+		line = line[:ends+len(dips)]
 	}
-	lowest := slices.MaxFunc(line, bestFirst).logPosterior
-	return lowest < min(p.height, q.height)-leastDepth-3*a.noise, nil
+	return true, nil
 }
 
 // measureNoise sets, once, the noise between estimates that share a seed, as the climbs' do. A smooth

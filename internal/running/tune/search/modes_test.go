@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -46,6 +47,30 @@ func TestEveryModeThatMattersIsKept(t *testing.T) {
 func TestOneNoisyModeIsNotTakenForSeveral(t *testing.T) {
 	if found := Must(Run(t.Context(), newTask(known{logLik: normalAt(3, 2, 0.1), noiseSD: 2}))); len(found.Modes) != 1 {
 		t.Errorf("found %+v", found.Modes)
+	}
+}
+
+// Under each seed this has bumps of its own, as a simulator's estimates have if it makes discrete choices.
+type bumpy struct{ known }
+
+func (b *bumpy) Estimate(_ context.Context, points []*core.Point) error {
+	for _, point := range points {
+		rng := seedtree.Random(point.Seeds[0])
+		point.LogLik = b.logLik(point.Theta)
+		for range 8 {
+			point.LogLik += math.Cos(8*rng.NormFloat64()*point.Theta[0] + 8*rng.NormFloat64()*point.Theta[1] + 7*rng.Float64())
+		}
+		b.made++
+	}
+	return nil
+}
+
+func TestTheBumpsOfOneSeedAreNotModes(t *testing.T) {
+	likelihood := known{logLik: normalAt(3, 2, 0.4), budget: math.MaxInt32}
+	task := newTask(likelihood)
+	peaks := Must(explore(t.Context(), newPopulation(space{prior: task.Prior, given: task.Given}, &bumpy{likelihood}, task.Random)))
+	if len(peaks.notable()) != 1 || peaks.climbs > 20 {
+		t.Errorf("%d climbs found %d peaks", peaks.climbs, len(peaks.notable()))
 	}
 }
 

@@ -1,11 +1,11 @@
-"""`johnson` and `auto`, as docs/method.md states them, with SciPy's optimiser and root finder."""
+"""`johnson`, as docs/method.md states it, with SciPy's optimiser and root finder."""
 
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from reference import Array, Map, silverman
+from reference import Array, Map
 from scipy import optimize, stats
 
 
@@ -110,7 +110,7 @@ def fit_bounded(sample: Array, observed: float, below: bool, above: bool) -> Fit
     return Fit(member, bounds, 1e-7, sample)
 
 
-def johnson(sample: Array, observed: float, family: str) -> Fit:
+def fit(sample: Array, observed: float, family: str) -> Fit:
     fits = []
     if family in ("su", "best"):
         fits.append(fit_su(sample))
@@ -119,61 +119,4 @@ def johnson(sample: Array, observed: float, family: str) -> Fit:
         fits.append(fit_bounded(sample, observed, below=False, above=True))
     if family in ("sb", "best"):
         fits.append(fit_bounded(sample, observed, below=True, above=True))
-    return max(fits, key=lambda fit: fit.log_lik(fit.best))
-
-
-def sheather_jones(sample: Array) -> float:
-    """The solve-the-equation rule of Sheather and Jones (1991), over all pairs with no binning."""
-    n, scale = len(sample), min(sample.std(ddof=1), spread(sample))
-    differences = np.subtract.outer(sample, sample)
-
-    def functional(order: int, g: float) -> float:
-        z = differences / g
-        derivative = np.polynomial.hermite_e.hermeval(z, [0] * order + [1]) * stats.norm.pdf(z)
-        return float(derivative.sum() / (n * (n - 1) * g ** (order + 1)))
-
-    fourth = functional(4, 1.24 * scale * n ** (-1 / 7))
-    sixth = functional(6, 1.23 * scale * n ** (-1 / 9))
-    factor = 1.357 * (-fourth / sixth) ** (1 / 7)
-
-    def equation(h: float) -> float:
-        return float((2 * np.sqrt(np.pi) * n * functional(4, factor * h ** (5 / 7))) ** -0.2 - h)
-
-    usual = scale * n**-0.2
-    return float(optimize.brentq(equation, 0.02 * usual, 2 * usual, rtol=1e-6))
-
-
-def auto_bandwidth(pilot: Array, observed: float, n: int) -> float | None:
-    """Return the fixed bandwidth of a summary with an atom, and None for any other."""
-    m = len(pilot)
-    values, counts = np.unique(pilot, return_counts=True)
-    if counts.max() <= 0.15 * m:
-        return None
-    atom = values[counts.argmax()]
-    others = pilot[pilot != atom]
-    h = 0.3 * np.abs(others - atom).min()
-    if len(others) > 10 and len(values) > 0.75 * len(others):
-        h = silverman(others) * (m / n) ** 0.2
-    if pilot.min() <= observed <= pilot.max():
-        h = max(h, np.sort(np.abs(pilot - observed))[3 * m // n - 1] / 2)
-    return float(h)
-
-
-def auto_adjust(pilot: Array, n: int) -> float:
-    """Return the factor on Silverman's bandwidth for a summary with no atom."""
-    if len(set(pilot)) < 0.75 * len(pilot):
-        return 1
-    ratios = []
-    for k in range(min(8, len(pilot) // n)):
-        fit = fit_su(pilot[k * n : (k + 1) * n])
-        transformed = fit.member(fit.best)(fit.sample)[0]
-        ratios.append(sheather_jones(transformed) / silverman(transformed))
-
-    def rounded(ratio: float) -> float:
-        return 1 if ratio > 0.85 else max(0.1, round(ratio, 1))
-
-    # Synthlik bins the pairs, which moves the ratio by about 0.2%, and stops its fits early.
-    ratio = float(np.median(ratios))
-    if rounded(0.99 * ratio) != rounded(1.01 * ratio):
-        raise ValueError(f"a ratio of {ratio} could round either way, so this input cannot be a golden case")
-    return rounded(ratio)
+    return max(fits, key=lambda each: each.log_lik(each.best))
