@@ -54,7 +54,8 @@ class Estimate:
         self.log_share = np.log(kept.mean())
         # An atom that every kept simulation matches has probability 1, and drops out.
         left = [j for j, atom in enumerate(is_atom) if not (atom and outcomes[j][kept].all())]
-        self.marginals = [mixed.estimate(simulated[kept, j], observed[j], is_atom[j], without) for j in left]
+        walls = [np.unique(sample[atoms.in_spike(sample)]) for sample in simulated.T]
+        self.marginals = [mixed.estimate(simulated[kept, j], walls[j], observed[j], is_atom[j], without) for j in left]
         self.correlation = latent.correlation(simulated[kept][:, left], without)
         d = len(observed)
         self.copula_weight = 1 if without == "scaling down" else np.interp(kept.sum(), [d + 1, enough(d)], [0, 1])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import atoms
 import numpy as np
 import smooth
+import wall
 from reference import Array
 from scipy import special
 
@@ -43,11 +44,13 @@ def cell(sample: Array, s: float) -> Marginal:
     return Marginal(log_value=nearest.log_value - np.log(spacing), score=special.ndtri(below / len(sample)))
 
 
-def density(rest: Array, spikes: Array, s: float, without: str) -> Marginal:
+def density(rest: Array, spikes: Array, walls: Array, s: float, without: str) -> Marginal:
     n = len(rest) + len(spikes)
+    beside_wall = wall.log_density(rest, walls, s)
 
     def from_sums(sums: Array) -> Marginal:
-        return Marginal(log_value=np.log(sums[0] / n), score=special.ndtri((sums[1] + np.sum(spikes < s)) / n))
+        log_value = np.log(sums[0] / n) if beside_wall is None else beside_wall + np.log(len(rest) / n)
+        return Marginal(log_value=log_value, score=special.ndtri((sums[1] + np.sum(spikes < s)) / n))
 
     clusters = smooth.clusters(rest, without)
     total = np.sum([cluster.at(s) for cluster in clusters], axis=0)
@@ -59,7 +62,8 @@ def density(rest: Array, spikes: Array, s: float, without: str) -> Marginal:
     return marginal
 
 
-def estimate(sample: Array, s: float, is_atom: bool, without: str) -> Marginal:
+def estimate(sample: Array, walls: Array, s: float, is_atom: bool, without: str) -> Marginal:
+    """The walls are the spikes of all the simulations, of which the sample may be a part."""
     if is_atom:
         return share(sample, s)
     if atoms.is_narrow(sample) and without != "cells":
@@ -67,4 +71,4 @@ def estimate(sample: Array, s: float, is_atom: bool, without: str) -> Marginal:
     spiked = atoms.in_spike(sample) & (without != "spikes")
     if atoms.matches(sample[spiked], s).any():
         return share(sample, s)
-    return density(sample[~spiked], sample[spiked], s, without)
+    return density(sample[~spiked], sample[spiked], walls, s, without)
