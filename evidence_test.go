@@ -75,6 +75,22 @@ var patchyEvidence = knownEvidence{
 	want:     math.Log(0.5*0.6) + distuv.LogNormal{Mu: math.Log(50), Sigma: math.Sqrt2}.LogProb(80.5),
 }
 
+// A binomial's successes are Poisson if its number of trials is.
+var integerEvidence = knownEvidence{
+	priors:   []string{"poisson(20)"},
+	simulate: unknownTrials().simulate,
+	observed: "22",
+	want:     logPoisson(22, 16),
+}
+
+// The prior of p2 is invalid where p1 is negative, which is half the time. The summary depends on p1 alone.
+var hierarchyEvidence = knownEvidence{
+	priors:   []string{"normal(0, 1)", "normal(0, p1)"},
+	simulate: shifted(1),
+	observed: "1",
+	want:     logNormal(1, 0, math.Sqrt2) + math.Log(2*distuv.Normal{Mu: 0.5, Sigma: math.Sqrt(0.5)}.Survival(0)),
+}
+
 func (k knownEvidence) run(t *testing.T, settings ...string) *synthlik.Result {
 	t.Helper()
 	return infer(t, k.simulate, k.observed, k.priors, slices.Concat(k.settings, settings)...)
@@ -94,9 +110,16 @@ func (k knownEvidence) check(t *testing.T, result *synthlik.Result) {
 
 func TestLogEvidence(t *testing.T) {
 	models := map[string]knownEvidence{
-		"normal": normalEvidence, "constrained": constrainedEvidence, "counts": countEvidence, "patchy": patchyEvidence,
+		"normal":      normalEvidence,
+		"constrained": constrainedEvidence,
+		"counts":      countEvidence,
+		"patchy":      patchyEvidence,
+		"integer":     integerEvidence,
 	}
-	samplers := map[string]string{"metropolis": "sampler={}", "emulator": "sampler={name: emulator, max_simulations: 6000, draws: 1000}"}
+	samplers := map[string]string{
+		"metropolis": "sampler.ess=400",
+		"emulator":   "sampler={name: emulator, max_simulations: 4000, draws: 1000}",
+	}
 	for name, model := range models {
 		for sampler, setting := range samplers {
 			t.Run(name+"/"+sampler, func(t *testing.T) {
@@ -126,6 +149,14 @@ func TestEvidenceOnRequest(t *testing.T) {
 				t.Error("asking for the evidence changed the draws")
 			}
 		})
+	}
+}
+
+func TestEvidenceOfIrregularPriorsOnRequest(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	for proposal, model := range map[string]knownEvidence{"[[16]]": integerEvidence, "[[0.5, 0], [0, 0.5]]": hierarchyEvidence} {
+		model.check(t, model.run(t, "sampler={iterations: 500, warmup: 100, evidence: true, proposal: "+proposal+"}"))
 	}
 }
 

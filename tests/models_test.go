@@ -5,6 +5,7 @@ package tests
 import (
 	"math"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -75,5 +76,19 @@ func TestAStoredRunGainsItsEvidence(t *testing.T) {
 	Mentions(t, p.start(compare...).expect(0, "shrinks the summaries' correlations"), "0.500")
 	if p.read("metropolis/draws.csv") != draws {
 		t.Error("the draws have changed")
+	}
+}
+
+func TestPythonLoadsTheEvidence(t *testing.T) {
+	skipIfShort(t)
+	need(t, "ArviZ", "python3", "-c", "import arviz, grpc")
+	p := newProject(t, "draws.csv", ".chain,.iteration,mu,loglik\n1,1,10,-1\n1,2,11,-2\n",
+		"summary.json", `{"log_evidence": -3.5, "log_evidence_se": null}`)
+	p.env = []string{"PYTHONPATH=" + filepath.Join(repository, "sdk/python"), "PYTHONDONTWRITEBYTECODE=1"}
+	const load = `import synthlik
+attrs = synthlik.load(".").posterior.attrs
+print(attrs["log_evidence"], attrs["log_evidence_se"])`
+	if got := p.launch("python3", "-c", load).expect(0); got != "-3.5 nan\n" {
+		t.Errorf("got %q", got)
 	}
 }

@@ -2,6 +2,7 @@
 
 import csv
 import importlib
+import json
 import os
 import warnings
 from pathlib import Path
@@ -18,6 +19,7 @@ def load(directory: str | os.PathLike[str]) -> Any:
     The columns x[1], x[2] and so on become one variable, x, whose last axis counts from 0.
     The chains of an unfinished run are cut to the length of the shortest. ArviZ keeps the names
     chain and draw for its axes, so parameters with those names become chain_ and draw_.
+    The posterior's attrs have log_evidence and log_evidence_se, which are NaN if the run has none.
     """
     try:
         arviz = importlib.import_module("arviz")
@@ -36,7 +38,16 @@ def load(directory: str | os.PathLike[str]) -> Any:
         "posterior": {_free_name(name, names): draws[:, :, place] for name, place in _variables(names).items()},
         "sample_stats": {"loglik": draws[:, :, -1]},
     }
-    return arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
+    data = arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
+    data.posterior.attrs.update(_evidence(Path(directory) / "summary.json"))
+    return data
+
+
+def _evidence(path: Path) -> dict[str, float]:
+    """Return a summary's log evidence and its standard error. NaN stands for null, since NetCDF cannot hold None."""
+    summary = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    values = {key: summary.get(key) for key in ("log_evidence", "log_evidence_se")}
+    return {key: np.nan if value is None else float(value) for key, value in values.items()}
 
 
 def _variables(columns: list[str]) -> dict[str, int | list[int]]:
