@@ -49,6 +49,9 @@ func (j *Joint) Centred(centred []bool) *Joint {
 	return &other
 }
 
+// Uncentred returns the same prior, with no element centred, whatever the config says.
+func (j *Joint) Uncentred() *Joint { return j.Centred(make([]bool, len(j.Elements))) }
+
 // CentredAs returns the same prior, on the scale of parameters that [Joint.WithCentring] returned.
 func (j *Joint) CentredAs(parameters []Parameter) (*Joint, error) {
 	centred, err := j.centringOf(parameters)
@@ -67,28 +70,25 @@ func (j *Joint) WithCentring(parameters []Parameter) []Parameter {
 }
 
 // ChooseCentring takes some points that are spread like the posterior. If they show that more elements should
-// be centred, it returns the argument for [Joint.Centred], and otherwise nil. It respects a `centred` key.
+// be centred, it returns the argument for [Joint.Centred], and otherwise nil. A `centred` key has the last word.
 func (j *Joint) ChooseCentring(thetas [][]float64) []bool {
 	// An element is pinned down if its SD is under this share of the usual distance from its prior's middle.
 	const pinned = 0.4
 	const leastPoints = 8
-	var open []int // among the free parameters
-	for k, i := range j.free {
-		if j.Marginals[k].Conditional && !j.point.centred[i] && j.entries[j.Elements[i].Entry].Centred == nil {
-			open = append(open, k)
-		}
-	}
-	if open == nil || len(thetas) < leastPoints {
-		return nil
-	}
-	distances := j.usualDistances(thetas)
 	centred := slices.Clone(j.point.centred)
-	for _, k := range open {
-		values := make([]float64, len(thetas))
-		for row, theta := range thetas {
-			values[row] = theta[k]
+	var distances, covariance [][]float64
+	for k, i := range j.free {
+		switch {
+		case !j.Marginals[k].Conditional || centred[i]:
+		case j.entries[j.Elements[i].Entry].Centred != nil:
+			centred[i] = j.configured[i]
+		case len(thetas) >= leastPoints:
+			if distances == nil {
+				distances = j.usualDistances(thetas)
+				_, covariance = stats.Covariance(thetas)
+			}
+			centred[i] = math.Sqrt(covariance[k][k]) < pinned*stats.Median(stats.Sorted(distances[k]))
 		}
-		centred[j.free[k]] = stats.SD(stats.Sorted(values)) < pinned*stats.Median(stats.Sorted(distances[k]))
 	}
 	if slices.Equal(centred, j.point.centred) {
 		return nil
@@ -99,7 +99,7 @@ func (j *Joint) ChooseCentring(thetas [][]float64) []bool {
 // usualDistances returns, for each conditional parameter and each point, its prior's SD times the root mean square of
 // all such parameters' u. The SD alone would mislead at a mode, where tau is larger than the spread that it explains.
 func (j *Joint) usualDistances(thetas [][]float64) [][]float64 {
-	relative := j.Centred(make([]bool, len(j.Elements)))
+	relative := j.Uncentred()
 	dim := len(j.free)
 	distances := make([][]float64, dim)
 	u, below, above := make([]float64, dim), make([]float64, dim), make([]float64, dim)

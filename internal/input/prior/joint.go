@@ -26,6 +26,7 @@ type Joint struct {
 	entries     []entry
 	nodes       []node // each after those that it depends on
 	free        []int  // places among the elements
+	configured  []bool // whether the config centres each element
 	point       point
 	constraints []term
 	texts       []string
@@ -71,9 +72,10 @@ func New(parameters []Parameter, constraints []string) (*Joint, error) {
 	if err := j.addFactors(); err != nil {
 		return nil, err
 	}
-	if j.point.centred, err = j.centringOf(parameters); err != nil {
+	if j.configured, err = j.centringOf(parameters); err != nil {
 		return nil, err
 	}
+	j.point.centred = j.configured
 	for i, text := range constraints {
 		constraint, err := (&scope{names: j.All}).compileText(text, true)
 		if err != nil {

@@ -166,6 +166,10 @@ func TestOnlyPinnedChildrenAreCentred(t *testing.T) {
 	if chosen = Must(read(parents + `{name: x, size: 2, prior: "normal(mu, tau)", centred: false}`)).ChooseCentring(thetas); chosen != nil {
 		t.Errorf("it centres %v, against the config", chosen)
 	}
+	chosen = Must(read(parents + `{name: x, size: 2, prior: "normal(mu, tau)", centred: true}`)).Uncentred().ChooseCentring(thetas)
+	if !slices.Equal(chosen, []bool{false, false, true, true}) {
+		t.Errorf("it centres %v, and the config all of x", chosen)
+	}
 }
 
 func TestVectorsTakeOneNumberOrAList(t *testing.T) {

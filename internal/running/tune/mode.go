@@ -165,7 +165,7 @@ func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, er
 		return nil, err
 	}
 	found, err := search.Run(ctx, search.Task{
-		Prior:  t.problem.Prior,
+		Prior:  t.problem.Prior.Uncentred(), // the search centres what it should once it has the modes
 		Given:  given,
 		Guide:  budgeted{tuner: t, estimator: guide, share: t.searchEffort() * exploreShare},
 		Actual: budgeted{tuner: t, estimator: actual, share: t.searchEffort() * searchShare},

@@ -52,7 +52,7 @@ func (t *tuner) reachByClimbing(ctx context.Context, survey *core.Batch) (warnin
 		return "", false, err
 	}
 	task := search.Task{
-		Prior:  p.Prior,
+		Prior:  p.Prior.Uncentred(),
 		Given:  slices.Repeat([]float64{math.NaN()}, len(p.Prior.Names())),
 		Guide:  budgeted{tuner: t, estimator: guide, share: 1},
 		Random: p.Random(seedtree.Search),
