@@ -27,6 +27,7 @@ import (
 //
 //go:embed examples/ma2/*.yaml examples/mg1/*.yaml examples/svm/*.yaml examples/toad/*.yaml examples/*/observed.csv
 //go:embed examples/ricker/*.yaml examples/ricker/*.py examples/ricker/*.txt
+//go:embed examples/blowfly/*.yaml examples/blowfly/*.py examples/blowfly/*.txt
 //go:embed sdk/r/synthlik.R sdk/python/synthlik/*.py sdk/python/synthlik/*.pyi sdk/python/synthlik/py.typed
 //go:embed go.mod go.sum LICENSE core/*.go sdk/*.go internal/wire/*.go
 var assets embed.FS

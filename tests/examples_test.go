@@ -18,6 +18,14 @@ type exampleParameter struct {
 }
 
 var examples = map[string][]exampleParameter{
+	"blowfly": {
+		{name: "P", truth: 6.5, priorSD: 7.6},
+		{name: "delta", truth: 0.16, priorSD: 0.125},
+		{name: "N0", truth: 400, priorSD: 514},
+		{name: "sigma_p", truth: 0.5, priorSD: uniformSD(1.4)},
+		{name: "sigma_d", truth: 0.4, priorSD: uniformSD(1.4)},
+		{name: "tau", truth: 14, priorSD: uniformSD(21)},
+	},
 	"ma2": { // uniform on a triangle
 		{name: "theta1", truth: 0.6, priorSD: math.Sqrt(2.0 / 3)},
 		{name: "theta2", truth: 0.2, priorSD: math.Sqrt(2.0 / 9)},
@@ -58,16 +66,16 @@ func TestExamplesRun(t *testing.T) {
 			p.ok("init", ".", "--example", example)
 			p.start("init", ".", "--example", example).expect(2, "nothing was written")
 			sampler := "sampler={chains: 1, warmup: 200, iterations: 1000}"
-			if example == "ricker" {
+			if budget, inPython := map[string]int{"ricker": 600, "blowfly": 1500}[example]; inPython {
 				needLanguage(t, "python")
-				sampler = "sampler={name: emulator, max_simulations: 600, draws: 1000}"
+				sampler = fmt.Sprintf("sampler={name: emulator, max_simulations: %d, draws: 1000}", budget)
 			}
 			p.run("run", sampler, "--workers", "1").expect(0)
 			posterior := p.summary("run").Parameters
 			for j, want := range parameters {
 				Mentions(t, p.read("config.yaml"), fmt.Sprint(want.name, " = ", want.truth))
 				mean, sd := float64(posterior[j].Mean), float64(posterior[j].SD)
-				if !within(mean, want.truth, 4*sd) {
+				if !(math.Abs(mean-want.truth) <= 4*sd) { // an integer's SD may be 0
 					t.Errorf("%s is %g ± %g, and the data were simulated at %g", want.name, mean, sd, want.truth)
 				}
 				if !want.vague && sd > widestShareOfPrior*want.priorSD {
