@@ -170,6 +170,8 @@ func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, er
 		Guide:  budgeted{tuner: t, estimator: guide, share: t.searchEffort() * exploreShare},
 		Actual: budgeted{tuner: t, estimator: actual, share: t.searchEffort() * searchShare},
 		Random: t.problem.Random(seedtree.Search),
+		// A short run is not made to wait for a search that is longer than itself.
+		Patience: int(t.plan.Estimates),
 	})
 	if notFound, ok := errors.AsType[*search.NotFoundError](err); ok {
 		const remedy = "give each parameter a `start` at which the model works, or a larger budget"

@@ -16,15 +16,22 @@ const wideClimbs = 4
 var shorterSteps = [...]float64{1.0 / 3, 1.0 / 10}
 
 // explore fills a population with draws from the prior, and climbs until no more modes are to be expected.
-func explore(ctx context.Context, p *population) (*atlas, error) {
+// patience is as in [Task].
+func explore(ctx context.Context, p *population, patience int) (*atlas, error) {
 	sd, err := fillFromPrior(ctx, p)
 	if err != nil {
 		return nil, err
 	}
 	found := &atlas{population: p}
 	origins := &origins{population: p, units: sd, best: farApart(p.betterHalf(), sd)}
+	madeByWide := 0
 	for !found.complete() && p.likelihood.Affords() > 0 {
 		wide := found.climbs < wideClimbs
+		if found.climbs <= wideClimbs {
+			madeByWide = p.made
+		} else if patience > 0 && p.made-madeByWide > patience && len(found.notable()) == 1 {
+			break
+		}
 		origin, err := origins.next(ctx, wide)
 		if err != nil {
 			return nil, err

@@ -21,7 +21,7 @@ func addHiddenModes(ctx context.Context, modes []*mode, actual *population) ([]*
 
 	climber := actual.sibling(2) // the other half of the budget is for settling what it finds
 	climber.members = slices.Clone(first(1, modes[0].members))
-	peaks, err := explore(ctx, climber)
+	peaks, err := explore(ctx, climber, 0)
 	if err != nil {
 		return nil, err
 	}

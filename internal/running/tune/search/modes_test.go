@@ -68,7 +68,7 @@ func (b *bumpy) Estimate(_ context.Context, points []*core.Point) error {
 func TestTheBumpsOfOneSeedAreNotModes(t *testing.T) {
 	likelihood := known{logLik: normalAt(3, 2, 0.4), budget: math.MaxInt32}
 	task := newTask(likelihood)
-	peaks := Must(explore(t.Context(), newPopulation(space{prior: task.Prior, given: task.Given}, &bumpy{likelihood}, task.Random)))
+	peaks := Must(explore(t.Context(), newPopulation(space{prior: task.Prior, given: task.Given}, &bumpy{likelihood}, task.Random), 0))
 	if len(peaks.notable()) != 1 || peaks.climbs > 20 {
 		t.Errorf("%d climbs found %d peaks", peaks.climbs, len(peaks.notable()))
 	}

@@ -16,6 +16,7 @@ type population struct {
 	// simulator the noise hardly affects their ranking.
 	seed    uint64
 	members []candidate // best first
+	made    int         // estimates
 }
 
 func newPopulation(space space, likelihood Likelihood, rng *rand.Rand) *population {
@@ -54,6 +55,7 @@ func (p *population) evaluate(ctx context.Context, candidates []candidate, seeds
 	if err := p.likelihood.Estimate(ctx, points); err != nil {
 		return err
 	}
+	p.made += len(points)
 	for i := range candidates {
 		c := &candidates[i]
 		c.logPosterior = c.logPrior

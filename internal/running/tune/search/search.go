@@ -34,6 +34,8 @@ type Task struct {
 	Guide  Likelihood // estimates of the likelihood that [NewGuide] returns
 	Actual Likelihood // estimates of the run's own
 	Random *rand.Rand
+	// Patience, unless it is 0, is about the most estimates to spend on looking for a second mode.
+	Patience int
 }
 
 // A Result is what a search found.
@@ -52,7 +54,7 @@ type Result struct {
 // Run searches. If the likelihood is zero wherever it looks, the error is a [*NotFoundError].
 func Run(ctx context.Context, task Task) (*Result, error) {
 	space := space{prior: task.Prior, given: task.Given}
-	peaks, err := explore(ctx, newPopulation(space, task.Guide, task.Random))
+	peaks, err := explore(ctx, newPopulation(space, task.Guide, task.Random), task.Patience)
 	if err != nil {
 		return nil, err
 	}
