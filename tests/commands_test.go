@@ -115,7 +115,7 @@ func TestTuneMeetsItsTarget(t *testing.T) {
 	skipIfShort(t)
 	p := newProject(t)
 	p.ok("init", ".", "--example", "ma2")
-	for _, likelihood := range []string{"null", "{simulations: 150, dependence: {whitening: pca, shrinkage: {name: warton, gamma: auto}}}"} {
+	for _, likelihood := range []string{"null", "{simulations: 600, dependence: {whitening: pca, shrinkage: {name: warton, gamma: auto}}}"} {
 		Mentions(t, p.ok("tune", "config.yaml", "--set", "likelihood="+likelihood, "--set", "simulator.delta=1"), "gamma", "SD", "cost", "config-tuned.yaml")
 		tuned := p.read("config-tuned.yaml")
 		if regexp.MustCompile(`(gamma|simulations|name|proposal): auto`).MatchString(strings.ReplaceAll(tuned, "max_simulations", "")) {
@@ -127,7 +127,7 @@ func TestTuneMeetsItsTarget(t *testing.T) {
 		}
 		// An SD from 60 estimates has a standard error of 10%, and this one of 5%.
 		sd := stats.RobustSD(numbersIn(p.ok("loglik", "config-tuned.yaml", "--theta", strings.Join(theta, ","), "--repeat", "300")))
-		if !within(math.Log(sd), math.Log(1.5), 3*math.Hypot(0.1, 0.05)) {
+		if !within(math.Log(sd), math.Log(1.2), 3*math.Hypot(0.1, 0.05)) {
 			t.Errorf("with %s the SD is %g", likelihood, sd)
 		}
 	}
