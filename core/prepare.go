@@ -31,7 +31,10 @@ func (n Needs) And(other Needs) Needs {
 // A Pilot is what a [Preparer] is shown. A Marginal is shown its own summary alone.
 type Pilot struct {
 	Names    []string
-	Observed []float64 // NaN where there is no observation
+	Observed []float64 // NaN where there is no observation, or there are several
+	// DataSets is nil unless several independent data sets were observed, and then has a row for each.
+	// A [Likelihood] is asked to estimate each in turn, from the same simulations.
+	DataSets *Batch
 	// Sims holds finite simulations, perhaps more or fewer than were asked for. It
 	// is nil while a start is being sought; Prepare then returns a usable stand-in.
 	Sims *Batch

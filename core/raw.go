@@ -10,7 +10,8 @@ import "context"
 // A run's simulations are numbered from 0, beginning with the rows of [Plan.Table].
 type RawTarget interface {
 	Target
-	// Observed returns the names and the observed values of the summaries in use.
+	// Observed returns the names and the observed values of the summaries in use. If the plan
+	// has DataSets set, values may hold several independent data sets, one after another.
 	Observed() (names []string, values []float64)
 	// Transforms returns the chain that the config's likelihood gives a summary,
 	// counted from 0. If given is false, the config leaves the choice to the sampler.

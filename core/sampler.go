@@ -32,6 +32,8 @@ type Plan struct {
 	// Raw asks for a [RawTarget]. MaxSimulations then counts the rows of Table too, and 0 allows no simulation.
 	Raw   bool
 	Table string // with Raw, a file of earlier simulations to start from, relative to the config; or empty
+	// DataSets says, with Raw, that it serves several independent data sets. See [RawTarget.Observed].
+	DataSets bool
 }
 
 // Tuning is what was found before sampling. A field that was not asked for may be empty.

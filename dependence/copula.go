@@ -28,14 +28,19 @@ func (c copula) MinSimulations(d int) int { return c.normal.Options.MinSimulatio
 
 // LogDensity is log N(Wη; 0, shrink(W R Wᵀ)) + log|det W| − Σ log φ(ηⱼ).
 func (c copula) LogDensity(ctx context.Context, scores [][]float64, eta []float64) (float64, error) {
-	logDensity, err := c.normal.LogDensity(ctx, mvn.Sample{Scores: scores}, eta)
-	if err != nil {
+	if err := c.normal.Fit(ctx, mvn.Sample{Scores: scores}); err != nil {
 		return 0, err
 	}
+	return c.LogDensityAgain(eta), nil
+}
+
+// LogDensityAgain evaluates the latest fit, so that one fit serves many data sets.
+func (c copula) LogDensityAgain(eta []float64) float64 {
+	logDensity := c.normal.At(eta)
 	for _, z := range eta {
 		logDensity -= stats.LogPhi(z)
 	}
-	return logDensity, nil
+	return logDensity
 }
 
 func (c copula) Needs() core.Needs { return c.normal.Options.Needs() }

@@ -45,3 +45,11 @@ func (c copula) LogDensityWithTies(ctx context.Context, scores [][]float64, summ
 	}
 	return logDensity, err
 }
+
+// LogDensityWithTiesAgain implements [latent.Dependence].
+func (c copula) LogDensityWithTiesAgain() float64 {
+	if len(c.tied.columns) < 2 {
+		return 0
+	}
+	return c.tied.latent.Again(c.tied.summaries)
+}

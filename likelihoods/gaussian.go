@@ -39,13 +39,25 @@ func (l *gaussian) MinSimulations(d int) int { return l.normal.Options.MinSimula
 func (*gaussian) MarginalOf(int) core.Part[core.Marginal] { return normalPart }
 
 func (l *gaussian) Estimate(ctx context.Context, sims *core.Batch, observed []float64) (float64, error) {
+	return l.EstimateAll(ctx, sims, &core.Batch{Rows: 1, Cols: len(observed), Data: observed})
+}
+
+// EstimateAll fits once, and sums the log densities of several independent data sets.
+func (l *gaussian) EstimateAll(ctx context.Context, sims, observed *core.Batch) (float64, error) {
 	sample, err := l.standardise(ctx, sims)
 	if err != nil {
 		return 0, err
 	}
-	l.residual = vec.Resize(l.residual, len(observed))
-	vec.AddScaled(l.residual, observed, l.moments.mean, -1)
-	return l.normal.LogDensity(ctx, sample, l.residual)
+	if err := l.normal.Fit(ctx, sample); err != nil {
+		return 0, err
+	}
+	l.residual = vec.Resize(l.residual, observed.Cols)
+	logLik := 0.0
+	for i := range observed.Rows {
+		vec.AddScaled(l.residual, observed.Row(i), l.moments.mean, -1)
+		logLik += l.normal.At(l.residual)
+	}
+	return logLik, nil
 }
 
 // standardise returns the summaries' SDs, and scores whose dot products are the chosen kind of correlation.

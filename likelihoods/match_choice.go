@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/independent"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 )
 
@@ -30,19 +31,26 @@ func (l *semiparametric) chooseMatch(ctx context.Context, pilot core.Pilot) erro
 
 	// With the fewest matches at the mode, one estimate in 400 there is zero. The rest leave a few in the tails.
 	const fewestMatches, wantedMatches = 6, 12
-	share := max(shareEqual(pilot.Sims, pilot.Observed), shareEqual(pilot.Survey, pilot.Observed))
+	// Among several data sets, each share is that of the one which is matched least often.
+	observed, share := independent.Observed(pilot), 1.0
+	for i := range observed.Rows {
+		share = min(share, max(shareEqual(pilot.Sims, observed.Row(i)), shareEqual(pilot.Survey, observed.Row(i))))
+	}
 	if share*float64(min(pilot.MostSize, pilot.Sims.Rows)) >= fewestMatches {
 		l.options.Match = matchAll
 		l.wantedSize = min(int(wantedMatches/share), pilot.MostSize)
 		return nil
 	}
 
-	l.observed = pilot.Observed
-	if _, err := l.fitMarginals(ctx, pilot.Sims); err != nil {
+	if _, err := l.fitForAll(ctx, pilot.Sims, observed); err != nil {
 		return err
 	}
 	wantedRows := float64(100 + 2*d) // to fit the other summaries to
-	share = float64(l.matcher.chooseAll(pilot.Sims, l.tied)) / float64(pilot.Sims.Rows)
+	share = 1
+	for i := range observed.Rows {
+		l.turnTo(i)
+		share = min(share, float64(l.matcher.chooseAll(pilot.Sims, l.tied))/float64(pilot.Sims.Rows))
+	}
 	if share < 1 && share*float64(pilot.MostSize) >= wantedRows {
 		l.options.Match = matchAtoms
 		l.wantedSize = int(wantedRows / share)

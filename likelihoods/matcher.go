@@ -33,6 +33,15 @@ type outcomeRows struct {
 // match returns the chosen simulations, or nil if it matches nothing. Fewer than enough would be too noisy for comfort.
 // If it is told to match every outcome, there may be none.
 func (m *matcher) match(sims *core.Batch, summaries []tiedSummary, every bool, enough int) *core.Batch {
+	chosen := m.choose(sims, summaries, every, enough)
+	if chosen == nil {
+		return nil
+	}
+	return m.gather(sims, chosen)
+}
+
+// choose is match, but returns only which simulations those are. The next call reuses the result's storage.
+func (m *matcher) choose(sims *core.Batch, summaries []tiedSummary, every bool, enough int) rowSet {
 	left := m.chooseAll(sims, summaries)
 	if left == sims.Rows {
 		return nil
@@ -41,10 +50,14 @@ func (m *matcher) match(sims *core.Batch, summaries []tiedSummary, every bool, e
 	if !every && !leavesMany && !m.choosePaired(sims.Rows, enough) {
 		return nil
 	}
+	return m.chosen
+}
 
+// gather copies the chosen simulations, into storage that the next call reuses.
+func (m *matcher) gather(sims *core.Batch, chosen rowSet) *core.Batch {
 	m.matched = core.Batch{Cols: sims.Cols, Data: m.matched.Data[:0]}
 	for i := range sims.Rows {
-		if m.chosen.has(i) {
+		if chosen.has(i) {
 			m.matched.Data = append(m.matched.Data, sims.Row(i)...)
 			m.matched.Rows++
 		}

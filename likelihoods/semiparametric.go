@@ -50,12 +50,14 @@ type semiparametric struct {
 	summaries             []*latent.Summary // within tied
 	refitting             bool              // to the matched simulations, while tied still describes them all
 	matcher               matcher
+	sets                  dataSets
 }
 
 func newSemiparametric(o semiparametricOptions, marginals []core.Part[core.Marginal]) *semiparametric {
 	l := &semiparametric{options: o, marginals: marginals}
 	l.ranker.Visit = l.fitMarginal // so that one sort serves both a summary's marginal and its ranks
 	l.ranker.AllowConstant = true  // the marginal decides
+	l.sets.ranker = ranks.Ranker{Visit: l.fitMarginalForAll, AllowConstant: true}
 	return l
 }
 
@@ -72,10 +74,8 @@ func (l *semiparametric) MarginalOf(j int) core.Part[core.Marginal] {
 }
 
 func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observed []float64) (float64, error) {
-	// So many simulations give fair estimates, once those with other outcomes are set aside.
-	const enoughMatched = 30
-	if l.marginals == nil && len(l.options.Overrides) > 0 {
-		return 0, errors.New("a likelihood with overrides must be prepared before use")
+	if err := l.checkPrepared(); err != nil {
+		return 0, err
 	}
 	if l.options.Match == matchAll {
 		if share := shareEqual(sims, observed); share > 0 {
@@ -91,15 +91,12 @@ func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observe
 		return l.logUnmatched(sims.Rows), nil
 	}
 	logLik, copulaWeight := 0.0, 1.0
-	fewest := l.MinSimulations(sims.Cols)
-	enough := max(enoughMatched, 2*fewest)
-	if matched := l.matcher.match(sims, l.tied, l.options.Match == matchAtoms, enough); matched != nil {
+	if matched := l.matcher.match(sims, l.tied, l.options.Match == matchAtoms, l.enoughMatched(sims.Cols)); matched != nil {
 		if matched.Rows == 0 {
 			return l.logUnmatched(sims.Rows), nil
 		}
 		logLik = math.Log(float64(matched.Rows) / float64(sims.Rows))
-		// A copula from too few simulations is wild, so it fades towards independence.
-		copulaWeight = min(1, float64(matched.Rows-fewest)/float64(enough-fewest))
+		copulaWeight = l.copulaWeight(matched)
 		l.refitting = true
 		scores, err = l.fitMarginals(ctx, matched)
 		l.refitting = false
@@ -107,17 +104,42 @@ func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observe
 			return 0, err
 		}
 	}
+	logLik, err = l.addMarginals(logLik)
+	if err != nil || copulaWeight <= 0 {
+		return logLik, err
+	}
+	logCopula, err := l.logCopula(ctx, scores)
+	return logLik + copulaWeight*logCopula, err
+}
+
+func (l *semiparametric) checkPrepared() error {
+	if l.marginals == nil && len(l.options.Overrides) > 0 {
+		return errors.New("a likelihood with overrides must be prepared before use")
+	}
+	return nil
+}
+
+// enoughMatched is how many simulations give fair estimates, once those with other outcomes are set aside.
+func (l *semiparametric) enoughMatched(d int) int {
+	const least = 30
+	return max(least, 2*l.MinSimulations(d))
+}
+
+// copulaWeight fades the copula towards independence, since one from too few simulations is wild.
+func (l *semiparametric) copulaWeight(matched *core.Batch) float64 {
+	fewest, enough := l.MinSimulations(matched.Cols), l.enoughMatched(matched.Cols)
+	return min(1, float64(matched.Rows-fewest)/float64(enough-fewest))
+}
+
+// addMarginals adds each summary's log density to logLik.
+func (l *semiparametric) addMarginals(logLik float64) (float64, error) {
 	for j, logPDF := range l.logPDF {
 		if math.IsInf(logPDF, 0) || math.IsNaN(logPDF) {
 			return 0, &core.DegenerateError{Summaries: []int{j}, Reason: "has no density at its observed value"}
 		}
 		logLik += logPDF
 	}
-	if copulaWeight <= 0 {
-		return logLik, nil
-	}
-	logCopula, err := l.logCopula(ctx, scores)
-	return logLik + copulaWeight*logCopula, err
+	return logLik, nil
 }
 
 // logUnmatched stands for a likelihood of zero, when none of n simulations has the observation's outcomes.
@@ -126,47 +148,59 @@ func (l *semiparametric) logUnmatched(n int) float64 { return ties.LogUnseen(n) 
 
 // fitMarginals sets logPDF, eta and tied, and returns the scores of the simulations' ranks.
 func (l *semiparametric) fitMarginals(ctx context.Context, sims *core.Batch) ([][]float64, error) {
-	l.logPDF = vec.Resize(l.logPDF, sims.Cols)
-	l.eta = vec.Resize(l.eta, sims.Cols)
-	if len(l.tied) != sims.Cols {
-		l.tied = make([]tiedSummary, sims.Cols)
+	l.resize(ctx, sims.Cols)
+	return l.ranker.Scores(ctx, sims) // this calls fitMarginal for each summary
+}
+
+// resize makes room for d summaries.
+func (l *semiparametric) resize(ctx context.Context, d int) {
+	l.logPDF = vec.Resize(l.logPDF, d)
+	l.eta = vec.Resize(l.eta, d)
+	if len(l.tied) != d {
+		l.tied = make([]tiedSummary, d)
 	}
 	for len(l.densities) < par.From(ctx).Size() {
 		l.densities = append(l.densities, nil)
 	}
-	return l.ranker.Scores(ctx, sims) // this calls fitMarginal for each summary
 }
 
 // fitMarginal fits summary j, and records the log density and normal score of its observed value.
 func (l *semiparametric) fitMarginal(worker, j int, sorted []float64) error {
-	marginal := l.MarginalOf(j).Value
-	if _, knowsAtoms := marginal.(ties.Marginal); !knowsAtoms && sorted[0] == sorted[len(sorted)-1] {
-		return core.ErrConstant
-	}
-	density, err := marginal.Fit(sorted, l.observed[j], l.densities[worker])
+	density, err := l.fitAt(worker, j, sorted, l.observed[j])
 	if err != nil {
 		return err
-	}
-	l.densities[worker] = density
-	if tied, ok := density.(ties.Density); ok && l.refitting {
-		tied.RecallSpikes(l.tied[j].outcome.Spikes)
 	}
 	l.logPDF[j], l.eta[j] = density.At(l.observed[j])
 	l.tied[j].set(density, l.eta[j], sorted, &l.ranker)
 	return nil
 }
 
+// fitAt fits summary j for an observed value. The density is valid until the worker's next fit.
+func (l *semiparametric) fitAt(worker, j int, sorted []float64, observed float64) (core.Density, error) {
+	marginal := l.MarginalOf(j).Value
+	if _, knowsAtoms := marginal.(ties.Marginal); !knowsAtoms && sorted[0] == sorted[len(sorted)-1] {
+		return nil, core.ErrConstant
+	}
+	density, err := marginal.Fit(sorted, observed, l.densities[worker])
+	if err != nil {
+		return nil, err
+	}
+	l.densities[worker] = density
+	if tied, ok := density.(ties.Density); ok && l.refitting {
+		tied.RecallSpikes(l.tied[j].outcome.Spikes)
+	}
+	return density, nil
+}
+
 // logCopula allows for ties, if there are any and the dependence can. If it cannot, an atom stands at its middle score.
 func (l *semiparametric) logCopula(ctx context.Context, scores [][]float64) (float64, error) {
-	dependence := l.options.Dependence.Value
+	withTies := l.dependenceForTies()
+	if withTies == nil {
+		return l.options.Dependence.Value.LogDensity(ctx, scores, l.eta)
+	}
 	l.summaries = l.summaries[:0]
-	anyTied := false
 	for j := range l.tied {
 		l.summaries = append(l.summaries, &l.tied[j].latent)
-		anyTied = anyTied || l.tied[j].latent.Tied
 	}
-	if withTies, ok := dependence.(latent.Dependence); ok && anyTied && withTies.ServesTies() {
-		return withTies.LogDensityWithTies(ctx, scores, l.summaries)
-	}
-	return dependence.LogDensity(ctx, scores, l.eta)
+	return withTies.LogDensityWithTies(ctx, scores, l.summaries)
 }

@@ -74,6 +74,7 @@ func prepareMarginals(ctx context.Context, marginals []core.Part[core.Marginal],
 func pilotOfSummary(pilot core.Pilot, j int) core.Pilot {
 	pilot.Names = pilot.Names[j : j+1]
 	pilot.Observed = pilot.Observed[j : j+1]
+	pilot.DataSets = columnOf(pilot.DataSets, j)
 	pilot.Sims = columnOf(pilot.Sims, j)
 	pilot.Survey = columnOf(pilot.Survey, j)
 	return pilot

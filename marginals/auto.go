@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/independent"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 )
@@ -35,14 +36,16 @@ type auto struct {
 func (a *auto) Needs() core.Needs { return core.Needs{Simulations: a.pilotSize, Survey: true} }
 
 func (a *auto) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Marginal], error) {
-	atom := false
+	observed := slices.Compact(stats.Sorted(independent.Observed(pilot).Data))
+	var atoms []float64
 	var seen []float64
 	for _, sims := range []*core.Batch{pilot.Sims, pilot.Survey} {
 		if sims != nil {
-			atom = atom || ties.IsAtom(stats.Sorted(sims.Data), pilot.Observed[0])
+			atoms = appendAtoms(atoms, stats.Sorted(sims.Data), observed)
 			seen = append(seen, sims.Data...)
 		}
 	}
+	atom := len(atoms) > 0
 	// A summary that is constant at one θ may well vary at another, so that alone is no fault if it fits the observation.
 	constant := pilot.Sims != nil && slices.Min(seen) == slices.Max(seen)
 	if constant && (pilot.Survey != nil || !atom) {
@@ -51,5 +54,18 @@ func (a *auto) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Marg
 	if atom && pilot.Note != nil {
 		pilot.Note(pilot.Names[0], "simulations can equal the observed value exactly, so its probability is counted")
 	}
+	if atom && len(atoms) < len(observed) {
+		return core.Marginals.New(map[string]any{"name": "mixed", "atoms": core.Encode(stats.Sorted(atoms))})
+	}
 	return core.Marginals.New(map[string]any{"name": "mixed", "atom": atom})
+}
+
+// appendAtoms appends the observed values that a sample shows to be atoms, unless they are there already.
+func appendAtoms(atoms, sorted, observed []float64) []float64 {
+	for _, x := range observed {
+		if !slices.Contains(atoms, x) && ties.IsAtom(sorted, x) {
+			atoms = append(atoms, x)
+		}
+	}
+	return atoms
 }

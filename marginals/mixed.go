@@ -16,6 +16,7 @@ func init() {
 		func(o mixedOptions) (core.Marginal, error) {
 			return &mixed{
 				atom:          o.Atom,
+				atoms:         o.Atoms,
 				forDensity:    tkde{chain: o.Transforms, bandwidth: resolvingBandwidth},
 				forLikelihood: tkde{chain: o.Transforms, bandwidth: narrowBandwidth},
 			}, nil
@@ -25,30 +26,36 @@ func init() {
 type mixedOptions struct {
 	Transforms []core.Part[core.Transform] `key:"transforms" doc:"applied to the values that do not repeat, as in tkde"`
 	Atom       bool                        `key:"atom" doc:"simulations can equal the observed value exactly, so count how many do"`
+	Atoms      []float64                   `key:"atoms" doc:"with several data sets, the observed values of which that is true, if it is not of all"`
 }
 
 // mixed splits a sample into its spikes, which have probabilities, and the rest, which has a density.
 // It looks at nothing but the sample in hand, so it suits every θ alike.
 type mixed struct {
 	atom          bool
+	atoms         []float64
 	forDensity    tkde // when there is no observation
 	forLikelihood tkde
 }
 
 // ObservedIsAtom implements [ties.Marginal].
-func (m *mixed) ObservedIsAtom() bool { return m.atom }
+func (m *mixed) ObservedIsAtom() bool { return m.atom || len(m.atoms) > 0 }
+
+// Counts implements [ties.Marginal].
+func (m *mixed) Counts(observed float64) bool { return m.atom || slices.Contains(m.atoms, observed) }
 
 func (m *mixed) Fit(sorted []float64, observed float64, reuse core.Density) (core.Density, error) {
 	d, ok := reuse.(*mixedDensity)
 	if !ok {
 		d = &mixedDensity{}
 	}
+	d.marginal = m
 	d.sorted, d.observed = sorted, observed
 	d.spikes, d.recalled = d.spikes[:0], d.recalled[:0]
 	d.rest = nil
 	d.outcome = ties.Outcome{Spikes: d.outcome.Spikes[:0]}
 
-	if m.atom && !math.IsNaN(observed) {
+	if m.Counts(observed) && !math.IsNaN(observed) {
 		d.countAtom(observed) // nothing else about the sample matters
 		return d, nil
 	}
@@ -65,6 +72,7 @@ func (m *mixed) Fit(sorted []float64, observed float64, reuse core.Density) (cor
 
 // A mixedDensity is a fitted mixed. It is a [ties.Density] and a [core.TransformedDensity].
 type mixedDensity struct {
+	marginal *mixed
 	sorted   []float64
 	observed float64
 	spikes   []ties.Run
@@ -97,12 +105,11 @@ func (d *mixedDensity) fitTied(smoother *tkde, observed float64) error {
 		d.rest = &d.cells
 		return nil
 	}
-	tolerance := ties.Tolerance(observed)
 	for _, spike := range d.spikes {
 		d.outcome.Spikes = append(d.outcome.Spikes, spike.Value)
-		if math.Abs(spike.Value-observed) <= tolerance {
-			d.countAtom(observed)
-		}
+	}
+	if d.isAtSpike(observed) {
+		d.countAtom(observed)
 	}
 
 	switch rest := d.restValues; {
@@ -130,6 +137,23 @@ func (d *mixedDensity) separateSpikes() {
 		}
 		d.restRuns = append(d.restRuns, run)
 		d.restValues = append(d.restValues, d.sorted[run.From:run.To]...)
+	}
+}
+
+func (d *mixedDensity) isAtSpike(x float64) bool {
+	if len(d.spikes) == 0 {
+		return false
+	}
+	tolerance := ties.Tolerance(x)
+	return slices.ContainsFunc(d.spikes, func(spike ties.Run) bool { return math.Abs(spike.Value-x) <= tolerance })
+}
+
+// Observe implements [ties.Density].
+func (d *mixedDensity) Observe(x float64) {
+	d.observed = x
+	d.outcome = ties.Outcome{Spikes: d.outcome.Spikes}
+	if d.marginal.Counts(x) || d.isAtSpike(x) {
+		d.countAtom(x)
 	}
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -40,6 +41,9 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 	}
 	a := cmd.app
 	a.console.finish()
+	if count := f.Observation.Count; count > 1 {
+		fmt.Fprintf(a.stdout, "%d independent data sets.\n", count)
+	}
 	fmt.Fprintf(a.stdout, "%d summaries, and %d valid simulations of them %s:\n\n", f.Sample.Cols, f.Sample.Rows, f.Where)
 	if err := a.printTable(summariesTable(f)); err != nil {
 		return err
@@ -52,7 +56,7 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 func summariesTable(f *engine.Forecast) [][]string {
 	rows := [][]string{{"summary", "observed", "5%", "50%", "95%"}}
 	for j, name := range f.Observation.Names {
-		row := []string{name, fmt.Sprintf("%.4g", f.Observation.Values[j])}
+		row := []string{name, describeObserved(f.Observation.ValuesOf(j))}
 		if f.Sample.Rows > 0 {
 			sorted := stats.Sorted(f.Sample.Column(nil, j))
 			for _, p := range []float64{0.05, 0.5, 0.95} {
@@ -62,6 +66,14 @@ func summariesTable(f *engine.Forecast) [][]string {
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// describeObserved gives a summary's value, or the range of its values in several data sets.
+func describeObserved(values []float64) string {
+	if len(values) == 1 {
+		return fmt.Sprintf("%.4g", values[0])
+	}
+	return fmt.Sprintf("%.4g to %.4g", slices.Min(values), slices.Max(values))
 }
 
 func forecastTable(f *engine.Forecast) [][]string {

@@ -10,7 +10,6 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/discover"
 	"github.com/synthlik/synthlik/internal/input/prior"
-	"github.com/synthlik/synthlik/internal/input/table"
 	_ "github.com/synthlik/synthlik/likelihoods" // registers the built-in parts
 	_ "github.com/synthlik/synthlik/plugins"
 	_ "github.com/synthlik/synthlik/plugins/models"
@@ -33,22 +32,6 @@ type Config struct {
 	Table    Table
 	Path     string   // of the file, as the user gave it
 	Settings []string // that were applied to it
-}
-
-// Observed says where the data is.
-type Observed struct {
-	Data      string        `key:"data" doc:"a file of raw data, which the simulator summarises"`
-	Summaries string        `key:"summaries" doc:"a file with the summaries themselves, as one row or column"`
-	Columns   []string      `key:"columns" doc:"the file's columns to use, by name and in this order; by default all"`
-	Format    *table.Format `key:"format" doc:"settles what the file leaves open"`
-}
-
-// File returns the one path that is set, or an empty one, and its key.
-func (o *Observed) File() (path *string, key string) {
-	if o.Data != "" {
-		return &o.Data, "observed.data"
-	}
-	return &o.Summaries, "observed.summaries"
 }
 
 // Size holds the keys that every likelihood takes beside its own.
@@ -104,6 +87,11 @@ func FromTree(tree map[string]any, dir string) (*Config, error) {
 	if tree["likelihood"], err = c.takeSize(tree["likelihood"]); err != nil {
 		return nil, core.Under("likelihood", err)
 	}
+	if spec, ok := tree["observed"].(map[string]any); ok {
+		if tree["observed"], err = c.Observed.takeList(spec); err != nil {
+			return nil, core.Under("observed", err)
+		}
+	}
 	directory, _ := tree["directory"].(string)
 	tree["simulator"], err = discover.Simulator(tree["simulator"], absolute(directory))
 	notFound := core.Under("simulator", err)
@@ -120,11 +108,9 @@ func FromTree(tree map[string]any, dir string) (*Config, error) {
 		}
 		c.Simulator.Value = absentSimulator{why: notFound} // the table may be all that is needed
 	}
-	if c.Observed.Data != "" && c.Observed.Summaries != "" {
-		return nil, core.Invalid("observed", "has both data and summaries; keep one")
-	}
-	if file, _ := c.Observed.File(); *file != "" {
-		*file = absolute(*file)
+	c.Observed.MoveFiles(func(_ int, path string) string { return absolute(path) })
+	if err := c.Observed.check(); err != nil {
+		return nil, core.Under("observed", err)
 	}
 	c.Directory = absolute(c.Directory)
 	return &c, nil
@@ -167,13 +153,19 @@ func (c Config) Tree(dir string) map[string]any {
 	if real, err := filepath.EvalSymlinks(dir); err == nil {
 		dir = real
 	}
-	file, _ := c.Observed.File()
-	for _, path := range []*string{file, &c.Directory, &c.Table.Path} {
-		if relative, err := filepath.Rel(dir, *path); err == nil && *path != "" {
-			*path = filepath.ToSlash(relative)
+	relative := func(path string) string {
+		within, err := filepath.Rel(dir, path)
+		if err != nil || path == "" {
+			return path
 		}
+		return filepath.ToSlash(within)
 	}
+	c.Observed.MoveFiles(func(_ int, path string) string { return relative(path) })
+	c.Directory, c.Table.Path = relative(c.Directory), relative(c.Table.Path)
 	tree := core.Encode(c).(map[string]any)
+	if c.Observed.DataList != nil {
+		tree["observed"].(map[string]any)["data"] = core.Encode(c.Observed.DataList)
+	}
 	if c.Table.option != "" {
 		tree["sampler"].(map[string]any)[c.Table.option] = c.Table.Path
 	}

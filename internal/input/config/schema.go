@@ -42,7 +42,14 @@ func Schema() map[string]any {
 		one := object{"type": kind}
 		parameter[key].(object)["anyOf"] = []any{one, object{"type": "array", "items": one}}
 	}
+	allowListOfData(root)
 	return root
+}
+
+// allowListOfData widens observed.data, whose field's type shows only the single file.
+func allowListOfData(root object) {
+	data := root["properties"].(object)["observed"].(object)["properties"].(object)["data"].(object)
+	data["type"], data["items"], data["minItems"] = []string{"string", "array"}, object{"type": "string"}, 1
 }
 
 type schema struct {

@@ -12,6 +12,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // MaxSummaries is the most summaries that a simulator may give.
@@ -23,7 +24,8 @@ var ErrRequired = core.Invalid("observed", "is required; give {data: FILE} or {s
 // An Observation is the summaries that are in use: the simulator's, less those that the config excludes.
 type Observation struct {
 	Names      []string
-	Values     []float64 // nil if the config has no data
+	Count      int       // of the independent data sets; 1 if the config has no data
+	Values     []float64 // of each data set in turn; nil if the config has no data
 	Digest     string    // of the data's numbers, however they were written
 	ByPosition bool      // the file of summaries has no names of its own
 	FromFile   bool      // the simulator has none, so the names are the file's, in its order
@@ -54,9 +56,8 @@ func Match(c *config.Config, raw Raw, simulator core.Description, width int, log
 	}
 	if !hasData {
 		all.Values = nil
-	} else if len(all.Values) != width {
-		return nil, core.Invalid(key, "%s gives %d summaries, but a simulation has %d; "+
-			"give one value for each, and drop unwanted ones with `exclude`", *path, len(all.Values), width)
+	} else if len(all.Values) != all.Count*width {
+		return nil, wrongWidth(c, len(all.Values)/all.Count, width)
 	}
 	if len(all.Names) == 0 {
 		all.Names = names.Numbered(width)
@@ -66,11 +67,22 @@ func Match(c *config.Config, raw Raw, simulator core.Description, width int, log
 	if err != nil {
 		return nil, core.Under("exclude", err)
 	}
-	if missing := inUse.missing(); missing != nil {
-		return nil, core.Invalid(key, "the observed value of %s is missing or infinite; "+
-			"supply it, or add it to `exclude` in the config", names.Phrase("summary", "summaries", missing))
+	return inUse, inUse.checkFinite(key, *path)
+}
+
+// wrongWidth is the error for a data set that has another number of summaries than a simulation.
+func wrongWidth(c *config.Config, got, width int) error {
+	path, key := c.Observed.File()
+	if c.Observed.RowsAreDataSets() && c.Observed.Summaries != "" {
+		return core.Invalid(key, "each row of %s has %d summaries, but a simulation has %d; "+
+			"give a row for each data set and a column for each summary, and choose among more with observed.columns",
+			*path, got, width)
 	}
-	return inUse, nil
+	remedy := "give one value for each, and drop unwanted ones with `exclude`"
+	if c.Observed.Summaries != "" && width == 1 {
+		remedy += ". If they are independent data sets, give each a row, and add `independent: true` to observed"
+	}
+	return core.Invalid(key, "%s gives %d summaries, but a simulation has %d; %s", *path, got, width, remedy)
 }
 
 // without returns the observation less the summaries that a config's `exclude` lists.
@@ -79,16 +91,16 @@ func (o *Observation) without(exclude []any) (*Observation, error) {
 	if err != nil {
 		return nil, err
 	}
-	rest := &Observation{Digest: o.Digest, ByPosition: o.ByPosition, FromFile: o.FromFile, All: o.Names}
+	rest := &Observation{Count: o.Count, Digest: o.Digest, ByPosition: o.ByPosition, FromFile: o.FromFile, All: o.Names}
 	for j, name := range o.Names {
 		if slices.Contains(excluded, j) {
 			continue
 		}
 		rest.Columns = append(rest.Columns, j)
 		rest.Names = append(rest.Names, name)
-		if o.Values != nil {
-			rest.Values = append(rest.Values, o.Values[j])
-		}
+	}
+	for row := range slices.Chunk(o.Values, max(1, len(o.Names))) {
+		rest.Values = append(rest.Values, vec.Pick(row, rest.Columns)...)
 	}
 	if len(rest.Names) == 0 {
 		return nil, core.Invalid("", "leaves no summary; keep at least one")
@@ -110,14 +122,28 @@ func (o *Observation) PositionNote() string {
 	return ""
 }
 
-// missing returns the names of the summaries whose values are not finite.
-func (o *Observation) missing() (missing []string) {
-	for j, x := range o.Values {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
-			missing = append(missing, o.Names[j])
+// checkFinite refuses the first data set that has a missing or infinite value.
+func (o *Observation) checkFinite(key, path string) error {
+	sets := o.DataSets()
+	for i := range sets.Rows {
+		var missing []string
+		for j, x := range sets.Row(i) {
+			if math.IsNaN(x) || math.IsInf(x, 0) {
+				missing = append(missing, o.Names[j])
+			}
 		}
+		if missing == nil {
+			continue
+		}
+		listed := names.Phrase("summary", "summaries", missing)
+		if sets.Rows > 1 {
+			return core.Invalid(key, "data set %d of %s has no finite value of %s; "+
+				"supply it, remove that row, or add the summary to `exclude` in the config", i+1, path, listed)
+		}
+		return core.Invalid(key, "the observed value of %s is missing or infinite; "+
+			"supply it, or add it to `exclude` in the config", listed)
 	}
-	return missing
+	return nil
 }
 
 // Select narrows a batch of all the simulator's summaries, in place, to those in use.

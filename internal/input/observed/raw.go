@@ -69,7 +69,7 @@ func DigestFrame(numbers [][]float64, text [][]string) string {
 // summaries returns what the simulator made of the data. If it handed back a row or a column
 // as it came, and the file has the simulator's names, then the values are matched by those.
 func (r Raw) summaries(simulator core.Description) *Observation {
-	o := &Observation{Names: simulator.Summaries, Values: simulator.Observed, Digest: r.Digest}
+	o := &Observation{Count: 1, Names: simulator.Summaries, Values: simulator.Observed, Digest: r.Digest}
 	if r.Table == nil || len(o.Names) < 2 {
 		return o
 	}

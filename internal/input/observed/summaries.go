@@ -9,19 +9,29 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/input/table"
 )
 
-// Width is the number of values in observed.summaries, or 0 if that cannot be told from the file alone.
+// dataSetsIn returns a file's summaries with a row for each data set, and their names if it has them.
+func dataSetsIn(t *table.Table, c *config.Config) (sets core.Batch, labels []string, err error) {
+	if c.Observed.RowsAreDataSets() {
+		return t.Batch, t.Columns, nil
+	}
+	values, labels, err := t.Vector()
+	return core.Batch{Rows: 1, Cols: len(values), Data: values}, labels, err
+}
+
+// Width is the number of values in a data set of observed.summaries, or 0 if that cannot be told from the file alone.
 func Width(c *config.Config) int {
 	t, err := readTable(c.Observed.Summaries, c, 0)
 	if err != nil {
 		return 0
 	}
-	values, _, err := t.Vector()
+	sets, _, err := dataSetsIn(t, c)
 	if err != nil {
 		return 0
 	}
-	return len(values)
+	return sets.Cols
 }
 
 // Labels returns the names in observed.summaries, or nil if it has none that mean anything.
@@ -31,7 +41,7 @@ func Labels(c *config.Config) []string {
 	if err != nil {
 		return nil
 	}
-	_, labels, err := t.Vector()
+	_, labels, err := dataSetsIn(t, c)
 	if err != nil || len(labels) < 2 || names.Automatic(labels) || names.Check(labels) != nil {
 		return nil
 	}
@@ -47,15 +57,16 @@ func readSummaries(c *config.Config, declared []string, width int, log *slog.Log
 		return nil, err
 	}
 	Announce(t, log)
-	values, labels, err := t.Vector()
+	sets, labels, err := dataSetsIn(t, c)
 	if err != nil {
-		return nil, fmt.Errorf("%s %w; raw data goes in observed.data", path, err)
+		return nil, fmt.Errorf("%s %w; raw data goes in observed.data. "+
+			"If each row is the summaries of an independent data set, add `independent: true` to observed", path, err)
 	}
 	textIsLabels := len(t.Text) == 1 && slices.Equal(labels, t.Text[0].Cells)
 	if !textIsLabels {
 		AnnounceText(t, path, log)
 	}
-	o := &Observation{Names: declared, Values: values, Digest: digestNumbers(values)}
+	o := &Observation{Names: declared, Count: sets.Rows, Values: sets.Data, Digest: digestNumbers(sets.Data)}
 
 	isDeclared := func(label string) bool { return slices.Contains(declared, label) }
 	if names.Automatic(labels) && !slices.ContainsFunc(labels, isDeclared) {
@@ -74,8 +85,13 @@ func readSummaries(c *config.Config, declared []string, width int, log *slog.Log
 	if len(labels) == 1 && width == 1 {
 		return o, nil // a column's heading, as likely as a name
 	}
-	if o.Values, err = orderByName(values, labels, declared); err != nil {
-		return nil, fmt.Errorf("%s %w", path, err)
+	o.Values = nil
+	for i := range sets.Rows {
+		ordered, err := orderByName(sets.Row(i), labels, declared)
+		if err != nil {
+			return nil, fmt.Errorf("%s %w", path, err)
+		}
+		o.Values = append(o.Values, ordered...)
 	}
 	o.Digest = digestNumbers(o.Values)
 	return o, nil

@@ -7,8 +7,8 @@ type Evidence struct {
 
 	Log, Variance float64
 	Doubts        []string // warnings about it
-	// Counted says which summaries the likelihood has a probability for, where the others have a density.
-	// It is nil if the likelihood is the config's, which can be asked.
+	// Counted says which observed values, in each data set in turn, the likelihood has a probability for.
+	// The others have a density. It is nil if the likelihood is the config's, which can be asked.
 	Counted []bool
 }
 

@@ -52,11 +52,14 @@ type Dependence interface {
 	ServesTies() bool
 	// LogDensityWithTies is [core.Dependence]'s LogDensity, for observations that may be intervals.
 	LogDensityWithTies(ctx context.Context, scores [][]float64, summaries []*Summary) (float64, error)
+	// LogDensityWithTiesAgain repeats the latest call of that, once its summaries hold another observation's intervals.
+	LogDensityWithTiesAgain() float64
 }
 
 // A Copula holds the memory that its calls reuse.
 type Copula struct {
 	corrected, matrix [][]float64
+	conditional       [][]float64 // matrix, given the summaries that have been integrated so far
 	mean, column      []float64
 	order             []int
 }
@@ -78,6 +81,9 @@ func (c *Copula) LogDensity(r [][]float64, summaries []*Summary, n int) (float64
 	}
 	return c.integrate(summaries), nil
 }
+
+// Again is LogDensity with the correlations of the latest call, for another observation.
+func (c *Copula) Again(summaries []*Summary) float64 { return c.integrate(summaries) }
 
 // setMatrix sets the latent correlations. Pairs that were corrected one by one need not form a correlation
 // matrix, so it takes the largest of a few shares of the correction that does, with room to spare.
@@ -122,8 +128,12 @@ func (c *Copula) integrate(summaries []*Summary) (logDensity float64) {
 
 	c.mean = vec.Resize(c.mean, len(summaries))
 	clear(c.mean)
+	c.conditional = linalg.Resize(c.conditional, len(summaries), len(summaries))
+	for j, row := range c.matrix {
+		copy(c.conditional[j], row)
+	}
 	for done, j := range c.order {
-		s, variance := summaries[j], c.matrix[j][j]
+		s, variance := summaries[j], c.conditional[j][j]
 		sd := math.Sqrt(variance)
 		given := observe((s.Lower-c.mean[j])/sd, (s.Upper-c.mean[j])/sd)
 		logDensity += given.logMass - observe(s.Lower, s.Upper).logMass
@@ -131,10 +141,10 @@ func (c *Copula) integrate(summaries []*Summary) (logDensity float64) {
 			logDensity -= math.Log(sd)
 		}
 
-		c.column = append(c.column[:0], c.matrix[j]...)
+		c.column = append(c.column[:0], c.conditional[j]...)
 		vec.AddScaled(c.mean, c.mean, c.column, given.mean/sd)
 		for _, i := range c.order[done+1:] {
-			vec.AddScaled(c.matrix[i], c.matrix[i], c.column, -c.column[i]*(1-given.variance)/variance)
+			vec.AddScaled(c.conditional[i], c.conditional[i], c.column, -c.column[i]*(1-given.variance)/variance)
 		}
 	}
 	return logDensity

@@ -26,38 +26,57 @@ type Normal struct {
 	w       [][]float64 // nil if there is no whitening, or it would cancel
 	logDetW float64
 
+	// The latest fit.
+	sd       []float64   // nil means ones
+	factor   [][]float64 // nil means the identity
+	logScale float64     // Σ log sd − log|det W|
+
 	// Storage that each call reuses.
 	gram, left, whole   linalg.Product
 	scaledW, transposed [][]float64
 	z, whitenedSD       []float64
 }
 
-// LogDensity evaluates the density at the residual r.
+// LogDensity fits the sample, and evaluates the density at the residual r.
 func (m *Normal) LogDensity(ctx context.Context, sample Sample, r []float64) (float64, error) {
+	if err := m.Fit(ctx, sample); err != nil {
+		return 0, err
+	}
+	return m.At(r), nil
+}
+
+// Fit splits W C Wᵀ into SDs and the Cholesky factor of the shrunken correlations.
+func (m *Normal) Fit(ctx context.Context, sample Sample) error {
+	m.sd, m.factor = m.whitenedMoments(ctx, sample)
+	m.logScale = -m.logDetW
+	for _, s := range m.sd {
+		if !(s > 0) {
+			return &core.DegenerateError{Reason: "a whitened summary is constant"}
+		}
+		m.logScale += math.Log(s)
+	}
+	if m.factor == nil {
+		return nil
+	}
+	return m.shrinkAndFactorise(m.factor)
+}
+
+// At evaluates the latest fit at the residual r, which is whitened, scaled by the SDs and solved against the factor.
+func (m *Normal) At(r []float64) float64 {
 	d := len(r)
 	m.z = vec.Resize(m.z, d)
 	copy(m.z, r)
 	for i, row := range m.w {
 		m.z[i] = vec.Dot(row, r)
 	}
-
-	// With W C Wᵀ split into SDs and correlations, z is scaled by the first and solved against the second.
-	sd, correlation := m.whitenedMoments(ctx, sample)
-	logRootDet := -m.logDetW
-	for j, s := range sd {
-		if !(s > 0) {
-			return 0, &core.DegenerateError{Reason: "a whitened summary is constant"}
-		}
+	for j, s := range m.sd {
 		m.z[j] /= s
-		logRootDet += math.Log(s)
 	}
-	if correlation != nil {
-		if err := m.shrinkAndFactorise(correlation); err != nil {
-			return 0, err
-		}
-		logRootDet += linalg.Solve(correlation, m.z)
+	logRootDet := m.logScale
+	if m.factor != nil {
+		logRootDet += linalg.Solve(m.factor, m.z)
 	}
-	return -vec.Dot(m.z, m.z)/2 - logRootDet - float64(d)*stats.LogRoot2Pi, nil
+	return -vec.Dot(m.z, m.z)/2 - logRootDet - float64(d)*stats.LogRoot2Pi
 }
 
 // Whitens reports whether W is other than the identity.

@@ -1,6 +1,7 @@
 package ties
 
 import (
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -10,8 +11,10 @@ import (
 // A Marginal gives an atom its probability, and so can be fitted to a constant sample. Its densities are a [Density].
 type Marginal interface {
 	core.Marginal
-	// ObservedIsAtom reports whether it has been told that the observed value is an atom.
+	// ObservedIsAtom reports whether it has been told that some observed value is an atom.
 	ObservedIsAtom() bool
+	// Counts reports whether it has been told so of this one.
+	Counts(observed float64) bool
 }
 
 // A Density knows how its observation stands among its sample's ties.
@@ -21,6 +24,8 @@ type Density interface {
 	Outcome() *Outcome
 	// RecallSpikes tells it of spikes whose simulations were taken out of its sample. One may be a floor or a cap.
 	RecallSpikes(spikes []float64)
+	// Observe makes x the observation. If the density was fitted with one that the marginal counts, x must be such too.
+	Observe(x float64)
 }
 
 // An Outcome is what is certain about an observation, whatever the smoothing: either that it is a
@@ -43,6 +48,14 @@ func (o *Outcome) SharedBy(x float64) bool {
 		return math.Abs(x-o.Value) <= o.Tolerance
 	}
 	return !slices.Contains(o.Spikes, x)
+}
+
+// AppendKey appends bytes that tell this outcome from the others of the same sample.
+func (o *Outcome) AppendKey(key []byte) []byte {
+	if !o.IsAtom {
+		return append(key, 0)
+	}
+	return binary.LittleEndian.AppendUint64(append(key, 1), math.Float64bits(o.Value))
 }
 
 // CopyFrom copies another outcome into o's own memory.
@@ -84,4 +97,16 @@ func TreatmentBy(likelihood core.Likelihood, j int) Treatment {
 		return judge.Treatment(j)
 	}
 	return Unknown
+}
+
+// A Counter is a likelihood that takes the probabilities of some observed values.
+type Counter interface {
+	// Counts is for a value of summary j. With several data sets, it may hold for only some of that summary's.
+	Counts(j int, observed float64) bool
+}
+
+// CountedBy reports whether a likelihood takes the probability of one of summary j's observed values.
+func CountedBy(likelihood core.Likelihood, j int, observed float64) bool {
+	counter, ok := likelihood.(Counter)
+	return ok && counter.Counts(j, observed)
 }

@@ -16,32 +16,36 @@ const (
 )
 
 // Curves draws a fitted marginal over a histogram of its sample, and again after its
-// transforms if it has any. With a nil marginal it draws the histogram alone.
-func Curves(marginal core.Marginal, sample []float64, observed float64) (before, after *rundir.Curve) {
+// transforms if it has any. With a nil marginal it draws the histogram alone. It also marks the values of several data sets.
+func Curves(marginal core.Marginal, sample []float64, observed float64, dataSets ...float64) (before, after *rundir.Curve) {
 	sorted := stats.Sorted(sample)
 	if marginal == nil {
-		return curve(sorted, observed, nil), nil
+		return curve(sorted, observed, dataSets, nil), nil
 	}
 	density, err := marginal.Fit(sorted, observed, nil)
 	if err != nil {
 		return nil, nil
 	}
-	before = curve(sorted, observed, density)
+	before = curve(sorted, observed, dataSets, density)
 
 	chain, ok := density.(core.TransformedDensity)
 	if !ok || chain.Inner() == nil {
 		return before, nil
 	}
-	transformed := make([]float64, len(sorted))
-	for i, x := range sorted {
+	observed, _ = chain.Transformed(observed)
+	return before, curve(transformAll(chain, sorted), observed, transformAll(chain, dataSets), chain.Inner())
+}
+
+func transformAll(chain core.TransformedDensity, values []float64) []float64 {
+	transformed := make([]float64, len(values))
+	for i, x := range values {
 		transformed[i], _ = chain.Transformed(x)
 	}
-	observed, _ = chain.Transformed(observed)
-	return before, curve(transformed, observed, chain.Inner())
+	return transformed
 }
 
 // curve returns a histogram with the density, unless that is nil. It is nil if the sample has no width to draw.
-func curve(sorted []float64, observed float64, density core.Density) *rundir.Curve {
+func curve(sorted []float64, observed float64, dataSets []float64, density core.Density) *rundir.Curve {
 	from, to := plotRange(sorted, observed)
 	width := to - from
 	if !(width > 0) || math.IsInf(width, 0) {
@@ -58,6 +62,10 @@ func curve(sorted []float64, observed float64, density core.Density) *rundir.Cur
 	}
 	tallestBin := slices.Max(histogram)
 	c := &rundir.Curve{From: from, To: to, Observed: rundir.Number(observed)}
+	for _, x := range stats.Sorted(dataSets) {
+		c.Marks = append(c.Marks, byte(math.Round(math.MaxUint8*clamp((x-from)/width, 0, 1))))
+	}
+	c.Marks = slices.Compact(c.Marks)
 	if density == nil {
 		c.Histogram = asBytes(histogram, tallestBin)
 		return c

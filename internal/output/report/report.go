@@ -73,6 +73,7 @@ func Write(path string, r *Run) error {
 		"Effort":   Effort(r.Summary),
 		"Evidence": LogEvidence(r.Summary),
 		"Figures":  figures,
+		"DataSets": r.dataSets(),
 	}
 	if r.Checks != nil {
 		page["Checks"] = r.Checks.Summaries

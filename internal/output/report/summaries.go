@@ -88,7 +88,22 @@ func curvePlot(label string, c *rundir.Curve) *plot.Plot {
 	}
 	x := c.From + observedShare(c)*width
 	p.Add(line(plotter.XYs{{X: x, Y: 0}, {X: x, Y: math.MaxUint8}}, red, 1.2))
+	for _, mark := range c.Marks {
+		x := c.From + float64(mark)/math.MaxUint8*width
+		p.Add(line(plotter.XYs{{X: x, Y: 0}, {X: x, Y: math.MaxUint8 * markHeight}}, red, 0.6))
+	}
 	return p
+}
+
+// markHeight is the share of a plot's height that the mark of each of several data sets takes.
+const markHeight = 0.125
+
+// dataSets is how many independent data sets were observed, or 0 if there is only one.
+func (r *Run) dataSets() int {
+	if r.Checks == nil || len(r.Checks.Summaries) == 0 {
+		return 0
+	}
+	return len(r.Checks.Summaries[0].DataSets)
 }
 
 var briefExponent = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
@@ -115,7 +130,11 @@ func thumbnail(c *rundir.Curve) template.HTML {
 		}
 		b.WriteString(`"/>`)
 	}
-	fmt.Fprintf(&b, `<path class="o" d="M%.1f 0V%d"/></svg>`, observedShare(c)*width, height)
+	fmt.Fprintf(&b, `<path class="o" d="M%.1f 0V%d`, observedShare(c)*width, height)
+	for _, mark := range c.Marks {
+		fmt.Fprintf(&b, "M%.1f %dv-%.0f", float64(mark)/math.MaxUint8*width, height, height*markHeight)
+	}
+	b.WriteString(`"/></svg>`)
 	fmt.Fprintf(&b, `<i>%s</i><i>%s</i>`, brief(c.From), brief(c.To))
 	return template.HTML(b.String())
 }

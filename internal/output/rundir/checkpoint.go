@@ -42,7 +42,7 @@ type Raw struct {
 	Parameters []string  `json:"parameters"` // the free ones
 	Summaries  []string  `json:"summaries"`  // with the excluded ones
 	InUse      []int     `json:"in_use"`     // where the others are among them, from 0
-	Observed   []float64 `json:"observed"`   // of those in use
+	Observed   []float64 `json:"observed"`   // of those in use, for each data set in turn
 
 	TableRows   int    `json:"table_rows"` // the table's simulations have the lowest numbers
 	TableDigest string `json:"table_sha256,omitempty"`
@@ -83,5 +83,6 @@ func ReadCheckpoint(dir string) (*Checkpoint, error) {
 
 func (r *Raw) consistent() bool {
 	outOfRange := func(j int) bool { return j < 0 || j >= len(r.Summaries) }
-	return len(r.InUse) == len(r.Observed) && !slices.ContainsFunc(r.InUse, outOfRange) && r.TableRows >= 0
+	wholeDataSets := len(r.InUse) > 0 && len(r.Observed) > 0 && len(r.Observed)%len(r.InUse) == 0
+	return wholeDataSets && !slices.ContainsFunc(r.InUse, outOfRange) && r.TableRows >= 0
 }

@@ -117,6 +117,8 @@ type Checks struct {
 type SummaryCheck struct {
 	Name     string  `json:"name"`
 	Observed float64 `json:"observed"`
+	// DataSets has its value in each data set, if there are several. Observed is then the farthest out.
+	DataSets []float64 `json:"data_sets,omitempty"`
 	// Below is the share of the posterior predictive simulations under the observation.
 	Below Number `json:"below"`
 	// Score is how many SDs away it is, once the predictive simulations are made normal.
@@ -133,6 +135,8 @@ type Curve struct {
 	From     float64 `json:"from"`
 	To       float64 `json:"to"`
 	Observed Number  `json:"observed"`
+	// Marks are the places, from 0 at From to 255 at To, that hold the values of several data sets.
+	Marks []byte `json:"marks,omitempty"`
 	// The heights are from 0 to 255, on one scale.
 	Density   []byte `json:"density"`
 	Histogram []byte `json:"histogram"`

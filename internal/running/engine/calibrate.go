@@ -49,7 +49,8 @@ func Calibrate(ctx context.Context, c *config.Config, replicates int, o Options)
 		return nil, err
 	}
 	defer p.Close()
-	p.Observation.Values = make([]float64, len(p.Observation.Names)) // the checks need some, and the config need have none
+	// The checks need some values, and the config need have none.
+	p.Observation.Values = make([]float64, p.Observation.Count*len(p.Observation.Names))
 	verdict, err := verify(ctx, p)
 	if err != nil {
 		return nil, err
@@ -114,8 +115,8 @@ func replicate(ctx context.Context, p *problem.Problem, infer inference) (ranks 
 	return ranks, nil
 }
 
-// drawDataSet draws θ from the prior and summaries from θ. After an invalid simulation it
-// draws both again, which conditions the pair on a valid simulation, as the posterior is.
+// drawDataSet draws θ from the prior, and from θ the summaries of as many data sets as were observed. After
+// an invalid simulation it draws all again, which conditions them on valid simulations, as the posterior is.
 func drawDataSet(ctx context.Context, p *problem.Problem) (theta, summaries []float64, err error) {
 	theta = make([]float64, len(p.Prior.Names()))
 	rng := p.Random(seedtree.Calibration)
@@ -123,13 +124,16 @@ func drawDataSet(ctx context.Context, p *problem.Problem) (theta, summaries []fl
 		if err := p.Prior.Draw(theta, rng); err != nil {
 			return nil, nil, err
 		}
-		data, err := p.Scheduler.Simulate(ctx, [][]float64{theta}, 1, rng.Uint64())
+		data, err := p.Scheduler.Simulate(ctx, [][]float64{theta}, p.Observation.Count, rng.Uint64())
 		if err != nil {
 			return nil, nil, err
 		}
 		if simulate.DropInvalid(data) == 0 {
 			return theta, data.Data, nil
 		}
+	}
+	if count := p.Observation.Count; count > 1 {
+		return nil, nil, fmt.Errorf("no draw from the prior gave %d valid simulations in a row, one for each data set", count)
 	}
 	return nil, nil, errors.New("no simulation from the prior is valid")
 }

@@ -52,12 +52,13 @@ func Check(ctx context.Context, c *config.Config, o Options) (*Forecast, error) 
 }
 
 func newForecast(p *problem.Problem, plan core.Plan) *Forecast {
+	usualN := max(tune.LeastNFor(p.Observation.Count), usualPerSummary*len(p.Observation.Names))
 	return &Forecast{
 		Observation: p.Observation,
 		Plan:        plan,
 		Workers:     p.Runner.Workers,
 		Dim:         len(p.Prior.Names()),
-		N:           p.Config.Size.Simulations.Or(max(tune.LeastN, usualPerSummary*len(p.Observation.Names))),
+		N:           p.Config.Size.Simulations.Or(usualN),
 	}
 }
 

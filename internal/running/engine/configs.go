@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"strconv"
 
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/table"
@@ -14,8 +15,15 @@ import (
 // A data file up to this size is copied into the run, so that the run stands alone.
 const maxCopy = 16 << 20
 
-// copyOf returns the name, within the run directory, of its copy of a data file.
-func copyOf(path string) string { return filepath.Join(rundir.InputFolder, filepath.Base(path)) }
+// copyOf returns the name, within the run directory, of its copy of the config's data file at place i.
+// The files of a list may have one name, so each has a numbered folder.
+func copyOf(c *config.Config, i int) string {
+	name := filepath.Base(c.Observed.Files()[i])
+	if c.Observed.DataList == nil {
+		return filepath.Join(rundir.InputFolder, name)
+	}
+	return filepath.Join(rundir.InputFolder, "data", strconv.Itoa(i+1), name)
+}
 
 // A table of simulations is copied whatever its size. It has its own folder, since it may have the data file's name.
 func copyOfTable(path string) string {
@@ -23,8 +31,10 @@ func copyOfTable(path string) string {
 }
 
 func (r *run) copyInput(c *config.Config) error {
-	if err := r.copyData(c); err != nil {
-		return err
+	for i, path := range c.Observed.Files() {
+		if err := r.copyData(path, copyOf(c, i)); err != nil {
+			return err
+		}
 	}
 	name := copyOfTable(c.Table.Path)
 	if c.Table.Path == "" || r.dir.Has(name) {
@@ -36,26 +46,24 @@ func (r *run) copyInput(c *config.Config) error {
 	return rundir.CopyFile(r.dir.File(name), c.Table.Path)
 }
 
-func (r *run) copyData(c *config.Config) error {
-	path, _ := c.Observed.File()
-	if r.dir.Has(copyOf(*path)) {
+func (r *run) copyData(path, name string) error {
+	if r.dir.Has(name) {
 		return nil
 	}
-	content, err := table.ReadFile(*path, maxCopy)
+	content, err := table.ReadFile(path, maxCopy)
 	if err != nil {
 		return nil //nolint:nilerr // a file that is too large stays where it is
 	}
-	if err := os.MkdirAll(r.dir.File(rundir.InputFolder), 0o777); err != nil {
+	if err := os.MkdirAll(r.dir.File(filepath.Dir(name)), 0o777); err != nil {
 		return err
 	}
-	return rundir.WriteFile(r.dir.File(copyOf(*path)), content)
+	return rundir.WriteFile(r.dir.File(name), content)
 }
 
 // withOwnInput returns the config with its data and its table taken from the run's own copies, where there are any.
 func (r *run) withOwnInput(c *config.Config) config.Config {
 	own := *c
-	path, _ := own.Observed.File()
-	*path = r.preferCopy(*path, copyOf(*path))
+	own.Observed.MoveFiles(func(i int, path string) string { return r.preferCopy(path, copyOf(c, i)) })
 	if table := own.Table.Path; table != "" {
 		own.Table.Path = r.preferCopy(table, copyOfTable(table))
 	}

@@ -54,8 +54,10 @@ func (r *run) findEvidence(
 			evidence = further
 		}
 	}
-	for j := range r.problem.Observation.Names {
-		evidence.Counted = append(evidence.Counted, ties.TreatmentBy(t.estimator.Likelihood.Value, j) == ties.Counted)
+	observation := r.problem.Observation
+	for k, x := range observation.Values {
+		j := k % len(observation.Names)
+		evidence.Counted = append(evidence.Counted, ties.CountedBy(t.estimator.Likelihood.Value, j, x))
 	}
 	if shrinks(c) {
 		evidence.Doubts = append(evidence.Doubts, "The likelihood shrinks the summaries' correlations, which changes "+
@@ -92,16 +94,28 @@ func addEvidence(s *rundir.Summary, p *problem.Problem, evidence importance.Evid
 	logEvidence := evidence.Log
 	var summaries []rundir.Measured
 	for j, name := range p.Observation.Names {
-		observed := p.Observation.Values[j]
-		measure, logFactor := measureOf(stats.Sorted(predictive.Column(nil, j)), observed, evidence.Counted[j])
-		if measure == "" {
-			s.Evidence.Absent = fmt.Sprintf("Simulations repeat the observed value of summary %s exactly, so it has a "+
-				"probability, but the likelihood took a density. Use metropolis, with the default likelihood "+
-				"or the marginal {name: mixed, atom: true} for that summary.", name)
-			return
+		sorted := stats.Sorted(predictive.Column(nil, j))
+		measured := rundir.Measured{Name: name, Observed: p.Observation.ValuesOf(j)}
+		for i, observed := range measured.Observed {
+			measure, logFactor := measureOf(sorted, observed, evidence.Counted[i*predictive.Cols+j])
+			if measure == "" {
+				s.Evidence.Absent = fmt.Sprintf("Simulations repeat the observed value of summary %s exactly, so it has a "+
+					"probability, but the likelihood took a density. Use metropolis, with the default likelihood "+
+					"or the marginal {name: mixed, atom: true} for that summary.", name)
+				return
+			}
+			logEvidence += logFactor
+			measured.Measure = append(measured.Measure, measure)
 		}
-		logEvidence += logFactor
-		summaries = append(summaries, rundir.Measured{Name: name, Observed: []float64{observed}, Measure: []string{measure}})
+		summaries = append(summaries, measured)
+	}
+	// Over more data sets than this, a bias of 1% in each one's density passes the usual standard error.
+	const mostDataSets = 20
+	const biasOfTwoModels = 0.02
+	if count := p.Observation.Count; count > mostDataSets {
+		evidence.Doubts = append(evidence.Doubts, fmt.Sprintf("Any bias in the density adds up over the %d data sets, "+
+			"and the standard error leaves it out. Trust only a log Bayes factor of over about %.1f.",
+			count, biasOfTwoModels*float64(count)))
 	}
 
 	logMass, massVariance := p.Prior.LogMass(p.Random(seedtree.Evidence, massBranch))

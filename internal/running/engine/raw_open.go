@@ -28,12 +28,13 @@ type rawInputs struct {
 	tableDigest []byte      // set by open
 	chains      []raw.Chain // set by open
 
+	servesDataSets bool // the sampler can take several
 	askedSimulator bool // for its summaries' names alone
 }
 
 // readRawInputs reads the config's table, if it has one, before any simulator is started.
 func readRawInputs(c *config.Config, plan core.Plan) (*rawInputs, error) {
-	in := &rawInputs{config: c, limit: int(plan.MaxSimulations)}
+	in := &rawInputs{config: c, limit: int(plan.MaxSimulations), servesDataSets: plan.DataSets}
 	if c.Table.Path == "" {
 		return in, nil
 	}
@@ -125,6 +126,10 @@ func (in *rawInputs) blameTable(err error, o problem.Options) error {
 }
 
 func (in *rawInputs) match(p *problem.Problem) error {
+	if count := p.Observation.Count; count > 1 && !in.servesDataSets {
+		return core.Invalid("sampler.name", "%s serves one data set, and there are %d; use emulator or metropolis",
+			in.config.Sampler.Name, count)
+	}
 	likelihood, err := raw.LikelihoodOf(in.config)
 	if err != nil {
 		return err

@@ -49,11 +49,12 @@ func reviewRaw(k *rundir.Raw, set *raw.Set, draws *rundir.Draws, s *rundir.Summa
 
 	predictive := neighbours.Predictive()
 	checks := &rundir.Checks{Format: rundir.RawFormat, Theta: central(thetas, draws)}
+	observed := core.Batch{Rows: len(k.Observed) / len(k.InUse), Cols: len(k.InUse), Data: k.Observed}
 	for j, column := range k.InUse {
 		sample := predictive.Column(nil, j)
-		check := diagnose.CheckSummary(k.Summaries[column], k.Observed[j], sample)
+		check := diagnose.CheckDataSets(k.Summaries[column], observed.Column(nil, j), sample)
 		if len(sample) > 2 {
-			check.Before, _ = diagnose.Curves(nil, sample, check.Observed)
+			check.Before, _ = diagnose.Curves(nil, sample, check.Observed, check.DataSets...)
 		}
 		checks.Summaries = append(checks.Summaries, check)
 	}

@@ -83,8 +83,11 @@ func (r *run) checkSameData() error {
 	if r.checkpoint.Data == r.problem.Observation.Digest {
 		return nil
 	}
-	path, _ := r.problem.Config.Observed.File()
-	return refuse("the observed data in " + *path + " has changed")
+	files := r.problem.Config.Observed.Files()
+	if len(files) > 1 {
+		return refuse("the observed data has changed: the files that observed.data lists, their order, or what one holds")
+	}
+	return refuse("the observed data in " + strings.Join(files, "") + " has changed")
 }
 
 // nearlyEqual allows for another CPU's rounding.

@@ -82,7 +82,7 @@ func (r reviewer) simulatePredictive(ctx context.Context, draws *rundir.Draws, s
 	simulate.DropInvalid(predictive)
 	checks := &rundir.Checks{Format: rundir.Format, Theta: central(thetas, draws)}
 	for j, name := range p.Observation.Names {
-		check := diagnose.CheckSummary(name, p.Observation.Values[j], predictive.Column(nil, j))
+		check := diagnose.CheckDataSets(name, p.Observation.ValuesOf(j), predictive.Column(nil, j))
 		checks.Summaries = append(checks.Summaries, check)
 	}
 	return checks, predictive, nil
@@ -108,7 +108,7 @@ func (r reviewer) fitMarginals(ctx context.Context, checks *rundir.Checks, likel
 			marginal.Value = nil
 		}
 		if sample.Rows > 2 {
-			check.Before, check.After = diagnose.Curves(marginal.Value, sample.Column(nil, j), check.Observed)
+			check.Before, check.After = diagnose.Curves(marginal.Value, sample.Column(nil, j), check.Observed, check.DataSets...)
 		}
 	}
 	return nil

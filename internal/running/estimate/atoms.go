@@ -33,14 +33,20 @@ func (e *Estimator) explainCertain(degenerate *core.DegenerateError, sims *core.
 	}
 }
 
+// shareAtObserved is the largest share of the simulations that repeat one of summary j's observed values.
 func (e *Estimator) shareAtObserved(sims *core.Batch, j int) float64 {
-	observed := e.problem.Observation.Values[j]
 	sorted := stats.Sorted(sims.Column(nil, j))
-	from, to := ties.Matching(sorted, observed, ties.Tolerance(observed))
-	if from == to || !ties.Any(sorted[from:to]) {
+	most := 0
+	for _, observed := range e.problem.Observation.ValuesOf(j) {
+		from, to := ties.Matching(sorted, observed, ties.Tolerance(observed))
+		if ties.Any(sorted[from:to]) {
+			most = max(most, to-from)
+		}
+	}
+	if most == 0 {
 		return 0
 	}
-	return float64(to-from) / float64(sims.Rows)
+	return float64(most) / float64(sims.Rows)
 }
 
 // CheckAtoms returns an error once such estimates are too many to be the odd proposal that overshoots.

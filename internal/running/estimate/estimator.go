@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/independent"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/simulate"
@@ -99,16 +100,18 @@ func (e *Estimator) evaluate(ctx context.Context, point *core.Point, valid *core
 // FromBatch applies a likelihood to the valid rows of n simulations.
 //
 // The observation is itself valid, so p(s | θ) = p(s | θ, valid) P(valid | θ). The likelihood
-// estimates the first factor, and the valid share the second.
+// estimates the first factor, and the valid share the second. observed may hold several
+// independent data sets, one after another, and each has both factors.
 func FromBatch(ctx context.Context, likelihood core.Likelihood, valid *core.Batch, n int, observed []float64) (float64, error) {
 	if err := checkEnough(likelihood, valid, n); err != nil {
 		return 0, err
 	}
-	logLik, err := likelihood.Estimate(ctx, valid, observed)
+	logLik, err := independent.LogLikelihood(ctx, likelihood, valid, observed)
 	if err != nil {
 		return 0, err
 	}
-	return logLik + logValidShare(valid, n), nil
+	dataSets := len(observed) / valid.Cols
+	return logLik + float64(dataSets)*logValidShare(valid, n), nil
 }
 
 func logValidShare(valid *core.Batch, n int) float64 {

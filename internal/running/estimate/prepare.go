@@ -3,7 +3,9 @@ package estimate
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
@@ -96,6 +98,9 @@ func PrepareLikelihood(
 	var texts []string
 	summariesOf := map[string][]string{}
 	pilot.Names, pilot.Observed = o.Names, o.Values
+	if o.Count > 1 {
+		pilot.Observed, pilot.DataSets = slices.Repeat([]float64{math.NaN()}, len(o.Names)), o.DataSets()
+	}
 	pilot.Note = func(summary, text string) {
 		if summariesOf[text] == nil {
 			texts = append(texts, text)
@@ -104,6 +109,11 @@ func PrepareLikelihood(
 	}
 	if prepared, err = likelihood.Prepare(ctx, pilot); err != nil {
 		return prepared, nil, names.Within("likelihood", err)
+	}
+	if _, augmented := prepared.Value.(core.Augmented); augmented && o.Count > 1 {
+		return prepared, nil, core.Invalid("likelihood.name", "%s adjusts each summary to fit one data set, and there are %d. "+
+			"Use another likelihood, or combine the data sets into one, with summaries that average over them",
+			prepared.Name, o.Count)
 	}
 	for _, text := range texts {
 		notes = append(notes, fmt.Sprintf("%s: %s.", names.Phrase("Summary", "Summaries", summariesOf[text]), text))

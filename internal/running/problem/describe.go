@@ -105,7 +105,7 @@ func (p *Problem) startSimulator(ctx context.Context, raw *observed.Raw, o Optio
 
 // settleOrder holds the simulator to the order of the observation's summaries, and says if that is only their position.
 func (p *Problem) settleOrder(o Options) {
-	if note := p.Observation.PositionNote(); note != "" {
+	if note := p.Observation.PositionNote(); note != "" && !o.laterFile {
 		logging.Note(p.Log, note)
 	}
 	if o.TrustObserved && names.Automatic(p.Observation.All) {

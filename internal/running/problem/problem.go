@@ -36,6 +36,8 @@ type Options struct {
 	NoSimulations bool
 	// Relay, if not nil, returns the simulator to use in place of the config's, once that has started.
 	Relay func(context.Context, *Problem) (core.Dispatcher, error)
+
+	laterFile bool // the problem only summarises a file of a list, after the first
 }
 
 // A Problem is a prior, an observation and a running simulator. It is for one goroutine at a time.
@@ -110,6 +112,9 @@ func (p *Problem) start(ctx context.Context, o Options) error {
 		p.settleOrder(o)
 	}
 	p.Scheduler = simulate.NewScheduler(p.Config, p.Runner, p.Observation, p.Ledger)
+	if err := p.addOtherFiles(ctx, o); err != nil {
+		return err
+	}
 	if o.Relay != nil && !o.NoSimulations {
 		p.Runner.Relay, err = o.Relay(ctx, p)
 	}

@@ -18,6 +18,23 @@ import (
 
 // brokenRule describes such a rule, or is "" if it finds none.
 func brokenRule(o *observed.Observation, sims *core.Batch) string {
+	// Each data set takes as long as the first, so of very many only some are looked at.
+	const mostChecked = 100
+	sets := o.DataSets()
+	for i := range min(sets.Rows, mostChecked) {
+		rule := ruleBrokenBy(sets.Row(i), o.Names, sims)
+		if rule != "" && sets.Rows > 1 {
+			return fmt.Sprintf("%s (in data set %d)", rule, i+1)
+		}
+		if rule != "" {
+			return rule
+		}
+	}
+	return ""
+}
+
+// ruleBrokenBy is brokenRule for the values of one data set.
+func ruleBrokenBy(values []float64, names []string, sims *core.Batch) string {
 	// With fewer simulations, too many rules hold by chance.
 	const leastRows = 200
 	// Pairs of more summaries would take too long.
@@ -26,26 +43,26 @@ func brokenRule(o *observed.Observation, sims *core.Batch) string {
 		return ""
 	}
 	columns := make([][]float64, sims.Cols)
-	for j, name := range o.Names {
+	for j, name := range names {
 		columns[j] = sims.Column(nil, j)
-		if x := o.Values[j]; !isWhole(x) && allWhole(columns[j]) {
+		if x := values[j]; !isWhole(x) && allWhole(columns[j]) {
 			return fmt.Sprintf("summary %s is always a whole number, but is observed as %g", name, x)
 		}
-		if wall, beyond := beyondWall(columns[j], o.Values[j]); beyond {
-			return fmt.Sprintf("summary %s often reaches %g and never passes it, but is observed as %g", name, wall, o.Values[j])
+		if wall, beyond := beyondWall(columns[j], values[j]); beyond {
+			return fmt.Sprintf("summary %s often reaches %g and never passes it, but is observed as %g", name, wall, values[j])
 		}
 	}
 	difference := make([]float64, sims.Rows)
 	for j := range min(sims.Cols, mostPaired) {
 		for k := range j {
 			floats.SubTo(difference, columns[j], columns[k])
-			if wall, beyond := beyondWall(difference, o.Values[j]-o.Values[k]); beyond && wall == 0 {
+			if wall, beyond := beyondWall(difference, values[j]-values[k]); beyond && wall == 0 {
 				return fmt.Sprintf("summaries %s and %s are often equal and never cross, but are observed as %g and %g",
-					o.Names[k], o.Names[j], o.Values[k], o.Values[j])
+					names[k], names[j], values[k], values[j])
 			}
 		}
 	}
-	if breaksLinearRelation(sims, o.Values) {
+	if breaksLinearRelation(sims, values) {
 		return "some weighted sum of the summaries, such as a total, hardly varies, and the observed one is far from it"
 	}
 	return ""

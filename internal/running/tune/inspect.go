@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
@@ -35,7 +36,7 @@ func (t *tuner) inspect(ctx context.Context, where *location) error {
 		t.warnAtOnce(where.unreached)
 	}
 	if t.problem.Config.Likelihood.Needs().Survey {
-		where.leastN = leastNForTies(sims, t.problem.Observation.Values)
+		where.leastN = leastNForTies(sims, t.problem.Observation.DataSets())
 	}
 	t.warnOfNearMisses(sims)
 	return t.checkAtomsAreMet(ctx, sims, *where)
@@ -70,7 +71,7 @@ func (t *tuner) surveyIfInDoubt(ctx context.Context, where location) error {
 		return nil
 	}
 	sims, err := t.sampleAt(ctx, where.pilot)
-	if err != nil || plainlyContinuous(sims, t.problem.Observation.Values) {
+	if err != nil || plainlyContinuous(sims, t.problem.Observation.DataSets()) {
 		return err
 	}
 	t.planSurvey()
@@ -83,10 +84,10 @@ func (t *tuner) surveyIfInDoubt(ctx context.Context, where location) error {
 }
 
 // plainlyContinuous reports whether every observed value lies amid simulations of which no value is common.
-func plainlyContinuous(sims *core.Batch, observed []float64) bool {
-	for j, x := range observed {
-		sorted := stats.Sorted(sims.Column(nil, j))
-		amid := sorted[0] < x && x < sorted[len(sorted)-1]
+func plainlyContinuous(sims, observed *core.Batch) bool {
+	for j := range observed.Cols {
+		sorted, values := stats.Sorted(sims.Column(nil, j)), observed.Column(nil, j)
+		amid := sorted[0] < slices.Min(values) && slices.Max(values) < sorted[len(sorted)-1]
 		if !amid || ties.IsCoarse(ties.AppendRuns(nil, sorted)) {
 			return false
 		}
@@ -96,43 +97,50 @@ func plainlyContinuous(sims *core.Batch, observed []float64) bool {
 
 // leastNForTies is the n at which enough simulations bear on each tied summary. The noise is no guide to
 // that, since its measure ignores the odd estimate that has none.
-func leastNForTies(sims *core.Batch, observed []float64) int {
-	// These many at the mode leave a few in the posterior's tails, where chains would otherwise stick.
-	const atAtom, outsideSpikes = 12, 100
+func leastNForTies(sims, observed *core.Batch) int {
 	// A rarer outcome is no reason for so many more simulations at every θ.
 	const most = 2000
 	least := 0.0
-	for j, x := range observed {
+	for j := range observed.Cols {
 		sorted := stats.Sorted(sims.Column(nil, j))
-		n := float64(len(sorted))
-		if ties.IsAtom(sorted, x) {
-			from, to := ties.Matching(sorted, x, ties.Tolerance(x))
-			least = max(least, atAtom*n/float64(to-from))
-			continue
+		for _, x := range observed.Column(nil, j) {
+			least = max(least, leastNForValue(sorted, x))
 		}
-		rest := n
-		runs := ties.AppendRuns(nil, sorted)
-		for i, run := range runs {
-			if ties.IsSpike(runs, i) {
-				rest -= float64(run.Count())
-			}
-		}
-		least = max(least, outsideSpikes*n/rest)
 	}
 	return twoDigits(math.Max(10, min(least, most)))
+}
+
+func leastNForValue(sorted []float64, x float64) float64 {
+	// These many at the mode leave a few in the posterior's tails, where chains would otherwise stick.
+	const atAtom, outsideSpikes = 12, 100
+	n := float64(len(sorted))
+	if ties.IsAtom(sorted, x) {
+		from, to := ties.Matching(sorted, x, ties.Tolerance(x))
+		return atAtom * n / float64(to-from)
+	}
+	rest := n
+	runs := ties.AppendRuns(nil, sorted)
+	for i, run := range runs {
+		if ties.IsSpike(runs, i) {
+			rest -= float64(run.Count())
+		}
+	}
+	return outsideSpikes * n / rest
 }
 
 // warnOfNearMisses warns of an observed value that may be a cap, written with too few digits to be taken for it.
 func (t *tuner) warnOfNearMisses(sims *core.Batch) {
 	const leastShare = 0.02 // a rarer spike may be a coincidence of rounding
-	for j, x := range t.problem.Observation.Values {
+	for j, name := range t.problem.Observation.Names {
 		sorted := stats.Sorted(sims.Column(nil, j))
-		spike, found := ties.NearMiss(sorted, x)
-		from, to := ties.Matching(sorted, spike, 0)
-		if found && float64(to-from) >= leastShare*float64(len(sorted)) {
-			t.warnAtOnce(fmt.Sprintf("Summary %s is observed as %g, and many simulations give exactly %.9g. "+
-				"They are taken for different values. If they are the same, give the observed one in full.",
-				t.problem.Observation.Names[j], x, spike))
+		for _, x := range slices.Compact(stats.Sorted(t.problem.Observation.ValuesOf(j))) {
+			spike, found := ties.NearMiss(sorted, x)
+			from, to := ties.Matching(sorted, spike, 0)
+			if found && float64(to-from) >= leastShare*float64(len(sorted)) {
+				t.warnAtOnce(fmt.Sprintf("Summary %s is observed as %g, and many simulations give exactly %.9g. "+
+					"They are taken for different values. If they are the same, give the observed one in full.",
+					name, x, spike))
+			}
 		}
 	}
 }
@@ -149,10 +157,14 @@ func (t *tuner) checkAtomsAreMet(ctx context.Context, sims *core.Batch, where lo
 		return err
 	}
 	var missed []string
-	for j, x := range t.problem.Observation.Values {
-		from, to := ties.Matching(stats.Sorted(sims.Column(nil, j)), x, ties.Tolerance(x))
-		if from == to && ties.TreatmentBy(standIn.Likelihood.Value, j) == ties.Counted {
-			missed = append(missed, t.problem.Observation.Names[j])
+	for j, name := range t.problem.Observation.Names {
+		sorted := stats.Sorted(sims.Column(nil, j))
+		isMissed := func(x float64) bool {
+			from, to := ties.Matching(sorted, x, ties.Tolerance(x))
+			return from == to && ties.CountedBy(standIn.Likelihood.Value, j, x)
+		}
+		if slices.ContainsFunc(t.problem.Observation.ValuesOf(j), isMissed) {
+			missed = append(missed, name)
 		}
 	}
 	if missed != nil {

@@ -14,7 +14,7 @@ import (
 func (t *tuner) firstGuess() estimate.Preparation {
 	// Enough for a correlation matrix whose noise does not swamp the likelihood.
 	const perSummary = 6
-	n := t.problem.Config.Size.Simulations.Or(max(LeastN, perSummary*t.summaries()))
+	n := t.problem.Config.Size.Simulations.Or(max(LeastN, perSummary*t.summaries(), t.leastNForDataSets()))
 	return estimate.Preparation{N: n, MostN: t.mostNForMatching(), Gamma: estimate.UntunedGamma, Survey: t.survey}
 }
 
@@ -26,7 +26,7 @@ func (t *tuner) mostNForMatching() int {
 	if t.plan.MaxSimulations > 0 {
 		most = min(usual, int(t.plan.MaxSimulations/int64(max(t.plan.Estimates/2, leastEstimates))))
 	}
-	return t.problem.Config.Size.Simulations.Or(most)
+	return t.problem.Config.Size.Simulations.Or(max(most, t.leastNForDataSets()))
 }
 
 // prepare readies the config's likelihood. The pilot is stored, so preparing it again costs no simulations.
@@ -60,6 +60,7 @@ func (t *tuner) settleLikelihood(ctx context.Context, where location) (*estimate
 	if err := t.completePilot(ctx, estimator, with); err != nil {
 		return nil, err
 	}
+	t.reviewDataSets(estimator.N)
 	return estimator, estimator.CheckN()
 }
 

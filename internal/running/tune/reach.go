@@ -12,6 +12,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/tune/search"
@@ -95,13 +96,14 @@ func unreachedWarning(p *problem.Problem, sims *core.Batch, where string) string
 	var far []string
 	example := ""
 	for j, name := range p.Observation.Names {
-		observed, simulated := p.Observation.Values[j], sims.Column(nil, j)
-		if !outOfReach(observed, simulated) {
+		simulated := sims.Column(nil, j)
+		check := diagnose.CheckExtreme(name, p.Observation.ValuesOf(j), simulated)
+		if !outOfReach(check, simulated) {
 			continue
 		}
 		if far == nil {
 			example = fmt.Sprintf("%s is %.4g, but %d simulations range from %.4g to %.4g",
-				name, observed, sims.Rows, slices.Min(simulated), slices.Max(simulated))
+				name, check.Observed, sims.Rows, slices.Min(simulated), slices.Max(simulated))
 		}
 		far = append(far, name)
 	}
@@ -114,14 +116,13 @@ func unreachedWarning(p *problem.Problem, sims *core.Batch, where string) string
 }
 
 // outOfReach is stricter than the check after a run, because the best θ so far may be an SD or two from the mode.
-func outOfReach(observed float64, simulated []float64) bool {
+func outOfReach(check rundir.SummaryCheck, simulated []float64) bool {
 	const clearScore = 6
-	check := diagnose.CheckSummary("", observed, simulated)
 	if !check.Far {
 		return false
 	}
 	low, high := slices.Min(simulated), slices.Max(simulated)
-	beyond := max(low-observed, observed-high)
+	beyond := max(low-check.Observed, check.Observed-high)
 	return math.Abs(float64(check.Score)) > clearScore || beyond > high-low
 }
 

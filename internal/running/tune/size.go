@@ -33,7 +33,7 @@ func (t *tuner) tuneN(ctx context.Context, with estimate.Preparation, where loca
 		return trial, t.refuseIfHopeless(trial, where)
 	}
 	b := t.boundsOnN(estimator)
-	wanted := where.leastN
+	wanted := max(where.leastN, t.leastNForDataSets())
 	if sizer, ok := estimator.Likelihood.Value.(ties.Sizer); ok {
 		wanted = max(wanted, sizer.WantedSize())
 	}

@@ -3,14 +3,17 @@ package emulator
 // While the region is still narrowing, a round takes this share of the budget.
 const earlyShare = 0.06
 
-// Without a limit, the early rounds are those of this budget, and no run stops before it has spent half of it.
-const nominalBudget = 8000
+// nominalBudget sets the early rounds of a run with no limit, which does not stop before it has spent half of it.
+func (s *sampling) nominalBudget() int {
+	const usual = 8000
+	return max(usual, 2*simulationsPerDataSet*s.dataSets())
+}
 
 // leastRound is the size of an early round.
 func (s *sampling) leastRound() int {
 	budget := s.target.Allowance()
 	if !s.options.MaxSimulations.Given {
-		budget = min(budget, nominalBudget)
+		budget = min(budget, s.nominalBudget())
 	}
 	const enoughToNarrow = 2000 // a larger round would still narrow the region only a few times
 	return max(min(int(earlyShare*float64(budget)), enoughToNarrow), 60+6*s.dim())
@@ -35,5 +38,5 @@ func (s *sampling) mayStop() bool {
 	if s.left() == 0 {
 		return true
 	}
-	return !s.options.MaxSimulations.Given && s.progress.Settled && s.progress.Made >= nominalBudget/2
+	return !s.options.MaxSimulations.Given && s.progress.Settled && s.progress.Made >= s.nominalBudget()/2
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/smc"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -78,6 +79,8 @@ type checks struct {
 	// Unmatched names the summaries that have one value in every simulation of the region, and another in the observation.
 	Unmatched []string
 	Fit       ensemble.Review
+	// DataSets is how many were observed, and Fitted how many simulations were in the region.
+	DataSets, Fitted int
 }
 
 func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, chosen selection, narrowing float64) checks {
@@ -88,6 +91,8 @@ func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, c
 		Narrowing:  narrowing,
 		NearEdge:   l.region.shareNearEdge(located.unbounded),
 		Unexplored: p.Unexplored,
+		DataSets:   s.dataSets(),
+		Fitted:     len(chosen.rows),
 		Unmatched:  s.unmatched(chosen.onlyValid().rows),
 	}
 	if l.summaries != nil {
@@ -100,10 +105,12 @@ func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, c
 func (s *sampling) unmatched(rows []int) (unmatched []string) {
 	_, summaries := s.target.Simulations()
 	names, observed := s.target.Observed()
+	dataSets := core.Batch{Rows: s.dataSets(), Cols: len(names), Data: observed}
 	for j, first := range summaries.Row(rows[0]) {
 		varies := slices.ContainsFunc(rows, func(row int) bool { return summaries.Row(row)[j] != first })
 		const rounding = 1e-6 // of a value that was written to a file
-		if !varies && math.Abs(observed[j]-first) > rounding*math.Abs(first) {
+		differs := func(x float64) bool { return math.Abs(x-first) > rounding*math.Abs(first) }
+		if !varies && slices.ContainsFunc(dataSets.Column(nil, j), differs) {
 			unmatched = append(unmatched, names[j])
 		}
 	}

@@ -32,6 +32,7 @@ func (s *sampling) estimateEvidence(ctx context.Context, l *likelihood, posterio
 	points := proposal.Sample(finalParticles, rng)
 	logProposals := proposal.LogDensities(points)
 	logPriors, places, inputs := s.locate(l, points)
+	dataSets := float64(s.dataSets()) // each of which is valid
 	logValid := make([]float64, len(places))
 	if l.validity != nil {
 		logValid = l.validity.LogLikelihoods(ctx, inputs) // of a cell, so no constant is missing
@@ -39,7 +40,7 @@ func (s *sampling) estimateEvidence(ctx context.Context, l *likelihood, posterio
 	integral := func(logLiks []float64) importance.Weights {
 		weights := importance.Weights{Count: finalParticles - len(places)} // those outside the region weigh nothing
 		for k, i := range places {
-			weights.Add(logLiks[k] + logValid[k] + logPriors[i] - logProposals[i])
+			weights.Add(logLiks[k] + dataSets*logValid[k] + logPriors[i] - logProposals[i])
 		}
 		return weights
 	}
@@ -63,7 +64,7 @@ func (s *sampling) estimateEvidence(ctx context.Context, l *likelihood, posterio
 	// The mass that the region cuts off is taken to be about that at its edge.
 	evidence.Variance += math.Pow(p.Checks.NearEdge, 2)
 	if l.validity != nil {
-		evidence.Variance += s.validityVariance(logValid)
+		evidence.Variance += dataSets * dataSets * s.validityVariance(logValid)
 	}
 	if p.Checks.warnings(s.dim()) != nil {
 		evidence.Doubts = append(evidence.Doubts,

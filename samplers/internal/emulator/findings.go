@@ -34,6 +34,9 @@ func (c checks) findings(dim int) []finding {
 	if c.Fit.HeldOut > 0 || c.Unmatched != nil {
 		list = append(list, c.observationFinding())
 	}
+	if c.DataSets > 1 {
+		list = append(list, c.dataSetsFinding())
+	}
 	return list
 }
 
@@ -58,7 +61,7 @@ func (c checks) allowStopping(dim int) bool {
 	if c.observationFinding().warning != "" {
 		return true
 	}
-	return c.Movement < steady && c.warnings(dim) == nil
+	return c.Movement < steady && c.warnings(dim) == nil && enoughForDataSets(c.Fitted, c.DataSets)
 }
 
 func (c checks) movementFinding() finding {

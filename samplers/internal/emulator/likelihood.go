@@ -83,10 +83,11 @@ func (s *sampling) posterior(ctx context.Context, l *likelihood) smc.Target {
 		logPriors, places, inputs := s.locate(l, points)
 		logLiks = make([]float64, len(logPriors))
 		total := make([]float64, len(places))
-		for _, factor := range []*ensemble.Ensemble{l.summaries, l.validity} {
-			if factor != nil && len(places) > 0 {
-				vec.AddScaled(total, total, factor.LogLikelihoods(ctx, inputs), 1)
-			}
+		if l.summaries != nil && len(places) > 0 {
+			vec.AddScaled(total, total, l.summaries.LogLikelihoods(ctx, inputs), 1)
+		}
+		if l.validity != nil && len(places) > 0 { // each data set is valid
+			vec.AddScaled(total, total, l.validity.LogLikelihoods(ctx, inputs), float64(s.dataSets()))
 		}
 		for k, i := range places {
 			logLiks[i] = total[k]

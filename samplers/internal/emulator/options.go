@@ -40,7 +40,7 @@ func New(o Options) (core.Sampler, error) {
 func (s sampler) Plan(core.Prior) (core.Plan, error) {
 	limit := s.options.MaxSimulations
 	return core.Plan{
-		Raw: true, ThetaOnly: true, Table: s.options.Table,
+		Raw: true, DataSets: true, ThetaOnly: true, Table: s.options.Table,
 		MaxSimulations: limit.Or(defaultMaxSimulations), Estimates: limit.Or(usualSimulations),
 	}, nil
 }

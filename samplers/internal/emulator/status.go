@@ -33,7 +33,7 @@ func (s *sampling) Status() core.Status {
 	for _, f := range c.findings(s.dim()) {
 		findings = append(findings, map[string]any{"name": f.name, "result": f.result, "passed": f.warning == ""})
 	}
-	status.Warnings = c.warnings(s.dim())
+	status.Warnings = append(c.warnings(s.dim()), c.manyDataSetsWarning()...)
 	status.Details["checks"], status.Details["movement"] = findings, finiteOrNil(c.Movement)
 	if c.Fit.HeldOut > 0 {
 		status.Details["models"] = c.Fit.Weights

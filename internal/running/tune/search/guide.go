@@ -29,6 +29,7 @@ func newGuide(johnson core.Transform, atoms []bool) *guide {
 	g := &guide{johnson: johnson, atoms: atoms}
 	g.ranker.Visit = g.normalise
 	g.ranker.AllowConstant = true
+	g.sets.ranker = ranks.Ranker{Visit: g.normaliseAll, AllowConstant: true}
 	return g
 }
 
@@ -38,6 +39,7 @@ type guide struct {
 	ranker  ranks.Ranker
 	gram    linalg.Product
 	workers []guideWorker
+	sets    guideSets
 
 	// For each summary, in the current estimate:
 	observed []float64
@@ -66,9 +68,7 @@ func (g *guide) Estimate(ctx context.Context, sims *core.Batch, observed []float
 	g.z = vec.Resize(g.z, sims.Cols)
 	g.logSlope = vec.Resize(g.logSlope, sims.Cols)
 	g.counted = slices.Grow(g.counted[:0], sims.Cols)[:sims.Cols]
-	for len(g.workers) < par.From(ctx).Size() {
-		g.workers = append(g.workers, guideWorker{})
-	}
+	g.addWorkers(par.From(ctx).Size())
 	scores, err := g.ranker.Scores(ctx, sims) // which calls normalise for each summary
 	if err != nil {
 		return 0, err
@@ -90,12 +90,22 @@ func (g *guide) Estimate(ctx context.Context, sims *core.Batch, observed []float
 		return 0, err
 	}
 	halfLogDet := linalg.Solve(factor, z)
-	mahalanobis := vec.Dot(z, z)
+	return addStudent(logJacobian-halfLogDet, vec.Dot(z, z), len(z), 1), nil
+}
 
+// addStudent adds the t's term to logLik, for one of some data sets with the given number of summaries.
+func addStudent(logLik, mahalanobis float64, summaries, dataSets int) float64 {
 	// Near the mode zᵀR⁻¹z is about d. With ν a little above that, the t is nearly normal there, and heavy beyond.
-	d := float64(len(z))
-	nu := d + 4
-	return logJacobian - halfLogDet - (nu+d)/2*math.Log1p(mahalanobis/nu) - d*stats.LogRoot2Pi, nil
+	// Many data sets would add up its difference from a normal, so ν grows with the root of their number.
+	d := float64(summaries)
+	nu := (d + 4) * math.Sqrt(float64(dataSets))
+	return logLik - (nu+d)/2*math.Log1p(mahalanobis/nu) - d*stats.LogRoot2Pi
+}
+
+func (g *guide) addWorkers(count int) {
+	for len(g.workers) < count {
+		g.workers = append(g.workers, guideWorker{})
+	}
 }
 
 // correlationFactor returns the Cholesky factor of R, after shrinking it by 1/(1 + (d/n)²).
@@ -125,18 +135,26 @@ func (g *guide) normalise(worker, j int, sorted []float64) error {
 		return nil
 	}
 
-	w := &g.workers[worker]
-	fitted, err := g.johnson.Fit(sorted, g.observed[j], w.fitted)
+	fitted, mean, sd, err := g.fitMap(worker, sorted, observed)
 	if err != nil {
 		return err
 	}
-	w.fitted = fitted
-	w.mapped = vec.Resize(w.mapped, len(sorted))
-	fitted.Apply(w.mapped, nil, sorted)
-	mean, sd := stats.Standardise(w.mapped)
-
 	fitted.Apply(g.z[j:j+1], g.logSlope[j:j+1], g.observed[j:j+1])
 	g.z[j] = (g.z[j] - mean) / sd
 	g.logSlope[j] -= math.Log(sd)
 	return nil
+}
+
+// fitMap returns Johnson's map for a sample, with the mean and SD of the mapped sample.
+func (g *guide) fitMap(worker int, sorted []float64, observed float64) (fitted core.Map, mean, sd float64, err error) {
+	w := &g.workers[worker]
+	fitted, err = g.johnson.Fit(sorted, observed, w.fitted)
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	w.fitted = fitted
+	w.mapped = vec.Resize(w.mapped, len(sorted))
+	fitted.Apply(w.mapped, nil, sorted)
+	mean, sd = stats.Standardise(w.mapped)
+	return fitted, mean, sd, nil
 }

@@ -15,6 +15,9 @@ func (*guide) Needs() core.Needs { return core.Needs{Survey: true} }
 
 // Prepare finds the observed values that the survey shows to be atoms.
 func (g *guide) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Likelihood], error) {
+	if pilot.DataSets != nil {
+		return g.prepareForDataSets(pilot), nil
+	}
 	atoms := make([]bool, len(pilot.Observed))
 	if pilot.Survey != nil {
 		for j, observed := range pilot.Observed {

@@ -21,23 +21,28 @@ type Problem struct {
 	Rows      []int // each simulation's row in Summaries
 
 	Names      []string
-	Observed   []float64
+	Observed   []float64 // of each independent data set in turn
 	Transforms func(summary int) (chain []core.Part[core.Transform], given bool)
 }
 
-// values returns summary j of each simulation, and then of the observation.
+// values returns summary j of each simulation, and then of each observed data set.
 func (p Problem) values(j int) []float64 {
-	values := make([]float64, len(p.Rows)+1)
+	values := make([]float64, len(p.Rows))
 	for i, row := range p.Rows {
 		values[i] = p.Summaries.Row(row)[j]
 	}
-	values[len(p.Rows)] = p.Observed[j]
-	return values
+	return append(values, p.dataSets().Column(nil, j)...)
+}
+
+// dataSets returns the observed values, with a row for each data set.
+func (p Problem) dataSets() *core.Batch {
+	return &core.Batch{Rows: len(p.Observed) / p.Summaries.Cols, Cols: p.Summaries.Cols, Data: p.Observed}
 }
 
 // An Ensemble is the models that earned some weight, each fitted on several folds.
 type Ensemble struct {
 	observation int // its number in the models' data
+	dataSets    int // how many are observed; their numbers follow that one
 	structures  []structure
 	source      source // for the evidence
 }
@@ -68,7 +73,7 @@ func Fit(ctx context.Context, p Problem, thorough bool, rng *rand.Rand) (*Ensemb
 	if err != nil || summaries == nil {
 		return nil, err
 	}
-	e := &Ensemble{observation: len(p.Rows)}
+	e := &Ensemble{observation: len(p.Rows), dataSets: p.dataSets().Rows}
 	offered := withoutRedundant(summaries)
 	e.source = source{problem: p, summaries: offered, redundant: namesLeftOut(summaries, offered, p.Names)}
 	for _, c := range candidatesFor(offered, p.Inputs, thorough) {

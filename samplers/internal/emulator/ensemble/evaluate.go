@@ -47,7 +47,11 @@ func (e *Ensemble) evaluate(ctx context.Context, inputs [][]float64) [][]float64
 				copy(batch.Row(k), values[from:])
 			}
 			evaluator.SetInputs(batch)
-			copy(byFit[m][from:], evaluator.LogDensities(e.observation))
+			sums := byFit[m][from:min(from+network.Batch, n)]
+			copy(sums, evaluator.LogDensities(e.observation))
+			for i := 1; i < e.dataSets; i++ { // one pass through the network serves them all
+				vec.AddScaled(sums, sums, evaluator.LogDensities(e.observation + i)[:len(sums)], 1)
+			}
 		}
 	})
 	return byFit

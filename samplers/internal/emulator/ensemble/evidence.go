@@ -60,7 +60,7 @@ func (e *Ensemble) Evidence(ctx context.Context, inputs [][]float64, integral In
 			"to have a density there. Raise sampler.max_simulations and continue with --resume, or use metropolis."}
 	}
 	evidence := pool(opinions, &u)
-	evidence.Variance += e.source.fitVariance()
+	evidence.Variance += float64(e.dataSets) * e.source.fitVariance()
 	return evidence
 }
 
@@ -81,9 +81,8 @@ func (e *Ensemble) completeStructures() (complete []structure) {
 
 func (s *source) units() units {
 	// A summary that is constant, and so was left out, has probability one.
-	u := units{counted: slices.Repeat([]bool{true}, len(s.problem.Names))}
+	u := units{counted: slices.Repeat([]bool{true}, len(s.problem.Observed)), width: len(s.problem.Names)}
 	for _, summary := range s.summaries {
-		u.counted[summary.index] = false
 		u.add(summary, newRuler(s.problem.values(summary.index)), s.heldOut)
 	}
 	return u
@@ -91,11 +90,11 @@ func (s *source) units() units {
 
 func (e *Ensemble) opinionOf(ctx context.Context, s structure, u *units, inputs [][]float64, integral Integral) opinion {
 	o := opinion{view: s.candidate.view}
-	alone := &Ensemble{observation: e.observation, structures: []structure{s}}
+	alone := &Ensemble{observation: e.observation, dataSets: e.dataSets, structures: []structure{s}}
 	mean := make([]float64, len(inputs[0]))
 	var byFold []float64
 	for k, logLiks := range alone.evaluate(ctx, inputs) {
-		floats.AddConst(s.fits[k].model.LogConstant()+u.atObserved[o.view], logLiks)
+		floats.AddConst(float64(e.dataSets)*s.fits[k].model.LogConstant()+u.atObserved[o.view], logLiks)
 		floats.AddScaled(mean, 1/float64(len(s.fits)), logLiks)
 		weights := integral(logLiks)
 		byFold = append(byFold, weights.LogMean())

@@ -39,7 +39,7 @@ func (e *Ensemble) Review(ctx context.Context, posterior [][]float64) Review {
 
 	byFit := e.evaluate(ctx, posterior)
 	total := e.weightedSum(byFit)
-	r.Typicality, r.Strangeness = typicality(contrasts, weights, total)
+	r.Typicality, r.Strangeness = typicality(contrasts, weights, total, e.dataSets)
 
 	totalWeight, _ := vec.Moments(weights, 0, 1)
 	for _, s := range e.structures {
@@ -76,7 +76,7 @@ func coverage(byModel [][]contrast, weights []float64) (covered [3]float64) {
 
 // typicality rests on this: if the model made the observation, its log density
 // at a draw from the posterior is distributed as a simulation's is at its own θ.
-func typicality(byModel [][]contrast, weights, observed []float64) (share, strangeness float64) {
+func typicality(byModel [][]contrast, weights, observed []float64, dataSets int) (share, strangeness float64) {
 	own := make([]float64, len(byModel[0]))
 	for m, weight := range weights {
 		for i, c := range byModel[m] {
@@ -85,10 +85,25 @@ func typicality(byModel [][]contrast, weights, observed []float64) (share, stran
 	}
 	slices.Sort(own)
 	typical := stats.Median(stats.Sorted(observed))
+	if dataSets > 1 {
+		typical = asOneDataSet(typical, dataSets, own)
+	}
 	below, _ := slices.BinarySearch(own, typical)
 	const leastSpread = 2 // a likelihood that is nearly flat, as for a rare count, would make any gap look large
 	spread := max(stats.Median(own)-stats.Quantile(own, 0.01), leastSpread)
 	return float64(below) / float64(len(own)), (stats.Median(own) - typical) / spread
+}
+
+// asOneDataSet returns the log density of a single data set that would be as unusual as a total over several.
+// The total of m has m times the mean of the sorted log densities own, and √m times their SD.
+func asOneDataSet(total float64, dataSets int, own []float64) float64 {
+	floor := stats.Quantile(own, 0.001) // a freak must not set the mean
+	var mean float64
+	for _, x := range own {
+		mean += max(x, floor) / float64(len(own))
+	}
+	m := float64(dataSets)
+	return mean + (total-m*mean)/math.Sqrt(m)
 }
 
 // TotalVariation is the distance between two distributions, given the log of the ratio

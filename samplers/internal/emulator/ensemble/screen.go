@@ -19,11 +19,14 @@ func withoutRedundant(summaries []summary) []summary {
 	for _, v := range []view{plain, ranked} {
 		// Far values have been drawn in, which bends a linear relation, so their simulations are
 		// passed over. The observation takes part, so that it is noticed if it breaks the relation.
-		last := len(summaries[0].columns[v].Values) - 1
-		points := slices.DeleteFunc(stats.Evenly(last, mostScreened), func(i int) bool {
+		simulated := summaries[0].simulated
+		points := slices.DeleteFunc(stats.Evenly(simulated, mostScreened), func(i int) bool {
 			return slices.ContainsFunc(summaries, func(s summary) bool { return math.Abs(s.columns[v].Values[i]) > 6 })
 		})
-		if points = append(points, last); len(points) < 2*len(summaries) {
+		for i := simulated; i < len(summaries[0].columns[v].Values); i++ {
+			points = append(points, i)
+		}
+		if len(points) < 2*len(summaries) {
 			continue
 		}
 		var kept []summary

@@ -4,6 +4,8 @@ import (
 	"math"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/synthlik/synthlik/internal/numerics/conditional"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -14,7 +16,7 @@ import (
 
 // A ruler measures the slopes of one summary's views.
 type ruler struct {
-	values []float64  // of the simulations, and last of the observation
+	values []float64  // of the simulations, and last of the observed data sets
 	runs   []ties.Run // their distinct values
 	order  []int32    // the point at each place among the sorted values
 }
@@ -79,43 +81,57 @@ type units struct {
 	variance   [viewCount]float64 // of atObserved
 	// heldOut is the mean of that log over some held-out simulations, less what is the same in all views.
 	heldOut [viewCount]float64
-	counted []bool // by summary in use: it has a probability, not a density
+	counted []bool // by observed value: it has a probability, not a density
+	width   int    // the values in a data set
 }
 
 // add takes in one summary.
 func (u *units) add(s summary, r ruler, heldOut []int) {
 	if s.columns[ranked].Lower != nil {
-		u.addCells(s, r)
+		for observation := s.simulated; observation < len(r.values); observation++ {
+			u.addCell(s, r, observation)
+		}
 		return
 	}
-	observation := len(r.values) - 1
 	for v, column := range s.columns {
 		logSlope := func(point int) float64 { return r.smoothLogSlope(column, point) }
-		if view(v) == ranked && !s.userChain {
+		byRank := view(v) == ranked && !s.userChain
+		if byRank {
 			logSlope = func(point int) float64 {
 				logSlope, _ := r.rankedLogSlope(column, point)
 				return logSlope
 			}
-			_, spanned := r.rankedLogSlope(column, observation)
-			u.variance[v] += 1 / float64(spanned)
 		}
-		u.atObserved[v] += logSlope(observation)
+		for observation := s.simulated; observation < len(r.values); observation++ {
+			u.setCounted(s, observation, false)
+			u.atObserved[v] += logSlope(observation)
+			if byRank {
+				_, spanned := r.rankedLogSlope(column, observation)
+				u.variance[v] += 1 / float64(spanned)
+			}
+		}
 		for _, point := range heldOut {
 			u.heldOut[v] += logSlope(point) / float64(len(heldOut))
 		}
 	}
 }
 
-// addCells takes in a summary for which every view gives the probability of the observation's cell. If simulations
+func (u *units) setCounted(s summary, observation int, counted bool) {
+	dataSet := observation - s.simulated
+	u.counted[dataSet*u.width+s.index] = counted
+}
+
+// addCell takes in an observed value for which every view gives the probability of its cell. If simulations
 // share that cell, the probability is what is wanted. If not, it is spread over the cell's width.
-func (u *units) addCells(s summary, r ruler) {
+func (u *units) addCell(s summary, r ruler, observation int) {
 	const fewestMatches = 3 // as for an atom under metropolis
-	observation, column := len(r.values)-1, s.columns[ranked]
+	column := s.columns[ranked]
 	run := r.runOf(observation)
-	matches := r.runs[run].Count() - 1
+	isEqual := func(x float64) bool { return x == r.values[observation] }
+	matches := r.runs[run].Count() - floats.Count(isEqual, r.values[s.simulated:])
 	logFactor, spanned := 0.0, matches
-	u.counted[s.index] = matches >= fewestMatches
-	if !u.counted[s.index] {
+	u.setCounted(s, observation, matches >= fewestMatches)
+	if matches < fewestMatches {
 		logFactor, spanned = r.rankedLogSlope(column, observation)
 		logFactor -= math.Log(column.Upper[observation] - column.Lower[observation])
 		if run == 0 || run == len(r.runs)-1 { // its cell has no end

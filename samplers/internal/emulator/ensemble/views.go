@@ -26,9 +26,10 @@ const (
 	viewCount
 )
 
-// A summary is one that varies, in each view. Its last value is the observed one.
+// A summary is one that varies, in each view. Its last values are the observed ones.
 type summary struct {
 	columns     [viewCount]conditional.Column
+	simulated   int  // how many values come before those
 	index       int  // among the summaries in use
 	userChain   bool // every view is the chain of transforms that the config gives
 	distinct    int  // how many values it takes
@@ -47,13 +48,14 @@ func viewSummaries(ctx context.Context, p Problem) ([]summary, error) {
 	const mostJudged = 4000
 	judged := stats.Evenly(len(p.Rows), mostJudged)
 	judge := judge{points: judged, basis: conditional.NewBasis(p.Inputs, judged)}
-	all, errs := make([]*summary, len(p.Observed)), make([]error, len(p.Observed))
+	n, d := len(p.Rows), p.Summaries.Cols
+	all, errs := make([]*summary, d), make([]error, d)
 	par.From(ctx).For(len(all), func(_, j int) {
 		values := p.values(j)
 		if chain, given := p.Transforms(j); given {
-			all[j], errs[j] = viewSummary(values, chain, nil)
+			all[j], errs[j] = viewSummary(values, n, chain, nil)
 		} else {
-			all[j], errs[j] = viewSummary(values, []core.Part[core.Transform]{automatic}, &judge)
+			all[j], errs[j] = viewSummary(values, n, []core.Part[core.Transform]{automatic}, &judge)
 		}
 	})
 	var varying []summary
@@ -69,42 +71,42 @@ func viewSummaries(ctx context.Context, p Problem) ([]summary, error) {
 	return varying, nil
 }
 
-// viewSummary returns nil for a constant. With no judge the chain is the user's, and serves in every view.
-func viewSummary(values []float64, chain []core.Part[core.Transform], judge *judge) (*summary, error) {
-	simulated := values[:len(values)-1]
+// viewSummary takes n simulated values and then the observed ones, and returns nil for a constant.
+// With no judge the chain is the user's, and serves in every view.
+func viewSummary(values []float64, n int, chain []core.Part[core.Transform], judge *judge) (*summary, error) {
+	simulated := values[:n]
 	if slices.Min(simulated) == slices.Max(simulated) {
 		return nil, nil
 	}
 	byRank, distinct := rankColumn(values)
-	s := &summary{distinct: distinct, userChain: judge == nil}
+	s := &summary{simulated: n, distinct: distinct, userChain: judge == nil}
 	s.columns = [viewCount]conditional.Column{byRank, byRank, byRank}
 	if byRank.Lower != nil { // the probability of a cell is the same under every transform
 		return s, nil
 	}
-	moved, logSlopes, err := applyChain(chain, values)
+	moved, logSlopes, err := applyChain(chain, values, n)
 	if judge == nil {
 		if err != nil {
 			return nil, err
 		}
-		column := standardColumn(moved)
+		column := standardColumn(moved, n)
 		s.columns = [viewCount]conditional.Column{column, column, column}
 		return s, nil
 	}
 	s.transformed = err == nil && judge.prefers(moved, logSlopes, values)
-	s.columns[plain] = standardColumn(values)
+	s.columns[plain] = standardColumn(values, n)
 	s.columns[transformed] = s.columns[plain]
 	if s.transformed {
-		s.columns[transformed] = standardColumn(moved)
+		s.columns[transformed] = standardColumn(moved, n)
 	}
 	return s, nil
 }
 
-// applyChain fits each transform to the simulated values as the one before left them.
-func applyChain(chain []core.Part[core.Transform], values []float64) (moved, logSlopes []float64, err error) {
-	last := len(values) - 1
+// applyChain fits each transform to the n simulated values as the one before left them.
+func applyChain(chain []core.Part[core.Transform], values []float64, n int) (moved, logSlopes []float64, err error) {
 	logSlopes, step := make([]float64, len(values)), make([]float64, len(values))
 	for _, link := range chain {
-		m, err := link.Value.Fit(stats.Sorted(values[:last]), values[last], nil)
+		m, err := fitToHold(link.Value, stats.Sorted(values[:n]), values[n:])
 		if err != nil {
 			return nil, nil, fmt.Errorf("the transform %s cannot be fitted: %w", link.Name, err)
 		}
@@ -117,6 +119,20 @@ func applyChain(chain []core.Part[core.Transform], values []float64) (moved, log
 		values = moved
 	}
 	return values, logSlopes, nil
+}
+
+// fitToHold fits a transform for the lowest observed value, or for the highest if that would be outside its domain.
+func fitToHold(transform core.Transform, sorted, observed []float64) (core.Map, error) {
+	m, err := transform.Fit(sorted, slices.Min(observed), nil)
+	if err != nil {
+		return nil, err
+	}
+	moved := make([]float64, len(observed))
+	m.Apply(moved, make([]float64, len(observed)), observed)
+	if vec.Finite(moved) {
+		return m, nil
+	}
+	return transform.Fit(sorted, slices.Max(observed), nil)
 }
 
 // A judge compares transforms as Box and Cox do: by the normal likelihood of the residuals after regression on θ.
@@ -146,11 +162,11 @@ func (j *judge) logResidualSD(values []float64) float64 {
 	return math.Log(sd) + math.Log(vec.Dot(y, y))/2
 }
 
-// standardColumn centres and scales values by their quantiles, since one extreme
+// standardColumn centres and scales values by the quantiles of the first n, since one extreme
 // simulation could set an SD. It then draws in the values that are very far out.
-func standardColumn(values []float64) conditional.Column {
+func standardColumn(values []float64, n int) conditional.Column {
 	const far = 6
-	sorted := stats.Sorted(values[:len(values)-1])
+	sorted := stats.Sorted(values[:n])
 	scale := stats.Quantile(sorted, 0.9)/2.56 - stats.Quantile(sorted, 0.1)/2.56
 	if scale == 0 {
 		scale = stats.SD(sorted)

@@ -1,0 +1,34 @@
+package observed
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/names"
+)
+
+// This file is about an observation of several independent data sets.
+
+// ValuesOf returns summary j's observed value in each data set.
+func (o *Observation) ValuesOf(j int) []float64 { return o.DataSets().Column(nil, j) }
+
+// DataSets returns the values with a row for each data set, sharing their storage.
+func (o *Observation) DataSets() *core.Batch {
+	return &core.Batch{Rows: len(o.Values) / len(o.Names), Cols: len(o.Names), Data: o.Values}
+}
+
+// Join adds the data sets of another observation, which was summarised from the file at path.
+func (o *Observation) Join(other *Observation, path string) error {
+	if !slices.Equal(other.All, o.All) {
+		return core.Invalid("", "%s gives the %s, but the first file gives the %s; every data set must give the same ones, in one order",
+			path, names.Phrase("summary", "summaries", other.All), names.Phrase("summary", "summaries", o.All))
+	}
+	o.Values = slices.Concat(o.Values, other.Values)
+	o.Count += other.Count
+	sum := sha256.Sum256(fmt.Append(nil, o.Digest, other.Digest))
+	o.Digest = hex.EncodeToString(sum[:])
+	return nil
+}
