@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/viper"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/input/expression"
 	"github.com/synthlik/synthlik/internal/input/table"
 )
 
@@ -153,7 +153,7 @@ func ParseJSON(content []byte) (map[string]any, error) {
 	constraints, _ := tree["constraints"].([]any)
 	for i, item := range constraints {
 		if text, ok := item.(string); ok {
-			constraints[i] = prior.WithoutComments(text)
+			constraints[i] = expression.WithoutComments(text)
 		}
 	}
 	return tree, err

@@ -1,13 +1,11 @@
 package prior
 
 import (
-	"fmt"
 	"math"
-	"regexp"
-	"strings"
 
 	"github.com/expr-lang/expr/ast"
-	"github.com/expr-lang/expr/parser"
+
+	"github.com/synthlik/synthlik/internal/input/expression"
 )
 
 // A term is part of a constraint or of a prior's argument, as a function of all the parameters; a truth is 1 or 0.
@@ -47,36 +45,14 @@ var (
 	functions = map[string]func(float64) float64{"abs": math.Abs, "sqrt": math.Sqrt, "log": math.Log, "exp": math.Exp}
 )
 
-// The parser drops a comment, so it would read a < b // 2 as a < b.
-var comment = regexp.MustCompile(`//.*|/\*(?s:.*?)\*/`)
-
-// WithoutComments returns as much of a constraint as the parser reads.
-func WithoutComments(text string) string {
-	if !comment.MatchString(text) {
-		return text
-	}
-	return strings.TrimSpace(comment.ReplaceAllString(text, " "))
-}
-
-// R writes "or" as |, but the parser takes a | f(b) for f(a, b).
-var pipe = regexp.MustCompile(`(^|[^|])\|($|[^|])`)
-
 // compileText compiles an inequality if wantTruth is set, and otherwise a number.
 func (s *scope) compileText(text string, wantTruth bool) (term, error) {
-	if found := comment.FindString(text); found != "" {
-		return nil, fmt.Errorf("cannot use %s in %q; divide with one /, and put any comment after a #, outside the quotes",
-			found[:2], text)
-	}
-	if pipe.MatchString(text) {
-		return nil, fmt.Errorf("cannot use | in %q; write `or` between inequalities, and abs(a) for |a|", text)
+	tree, err := expression.Parse(text)
+	if err != nil {
+		return nil, err
 	}
 	s.inequality = wantTruth
-	tree, err := parser.Parse(text)
-	if err != nil {
-		first, _, _ := strings.Cut(err.Error(), "\n")
-		return nil, fmt.Errorf("cannot read %q: %s", text, first)
-	}
-	return s.compile(tree.Node, wantTruth)
+	return s.compile(tree, wantTruth)
 }
 
 func (s *scope) compile(node ast.Node, wantTruth bool) (term, error) {
