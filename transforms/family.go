@@ -31,13 +31,31 @@ func Maximise(meanLogLik func(p []float64) float64, parameters ...Parameter) (be
 		*p = x
 		return -meanLogLik(p[:box.Dim])
 	}
+	*p, value = minimise(loss, *p, &box)
+	return p[:box.Dim], -value, nil
+}
+
+// minimise takes Newton steps from start, with derivatives from differences.
+func minimise(loss func(optim.Vector) float64, start optim.Vector, box *optim.Box) (optim.Vector, float64) {
 	const (
 		step      = 1e-4 // the fourth root of the rounding error, which suits second differences
 		tolerance = 1e-7 // on the gain of a Newton step
 	)
-	withDerivatives := func(x optim.Vector) optim.Taylor { return optim.Differences(loss, x, &box, step) }
-	*p, value = optim.Minimise(withDerivatives, *p, &box, tolerance)
-	return p[:box.Dim], -value, nil
+	withDerivatives := func(x optim.Vector) optim.Taylor { return optim.Differences(loss, x, box, step) }
+	return optim.Minimise(withDerivatives, start, box, tolerance)
+}
+
+// profileLogLik is the mean normal log likelihood of a weighted sample under a map, with the Jacobian,
+// and with the mean and variance profiled out. It overwrites y, the map's values.
+func profileLogLik(y, logSlope, weight []float64) float64 {
+	mean := vec.Dot(y, weight)
+	vec.Affine(y, y, mean, 1)
+	vec.Multiply(y, y, y)
+	variance := vec.Dot(y, weight)
+	if variance == 0 {
+		return math.Inf(-1)
+	}
+	return vec.Dot(logSlope, weight) - math.Log(variance)/2
 }
 
 // A Family is a [core.Transform] made from a parametric map. It picks the member
@@ -80,14 +98,7 @@ func (m *member) fit(f Family, sorted []float64, origin, unit float64) (logLik f
 	y, logSlope := m.y[:len(x)], m.logSlope[:len(x)]
 	m.p, logLik, err = Maximise(func(p []float64) float64 {
 		f.Apply(p, y, logSlope, x)
-		mean := vec.Dot(y, weight)
-		vec.Affine(y, y, mean, 1)
-		vec.Multiply(y, y, y)
-		variance := vec.Dot(y, weight)
-		if variance == 0 {
-			return math.Inf(-1)
-		}
-		return vec.Dot(logSlope, weight) - math.Log(variance)/2
+		return profileLogLik(y, logSlope, weight)
 	}, f.Parameters...)
 	return logLik - math.Log(math.Abs(unit)), err
 }

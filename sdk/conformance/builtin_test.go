@@ -51,6 +51,9 @@ func checkEverywhere(t *testing.T, spec string, check func(samples ...[]float64)
 func TestBuiltInTransforms(t *testing.T) {
 	variants := []string{"{name: johnson, family: sl}", "{name: johnson, family: sb}", "{name: johnson, family: best}", "{name: log-symmetric, centre: median}"}
 	for _, spec := range append(core.Transforms.Names(), variants...) {
+		if spec == "formula" { // it has no default map
+			spec = `{name: formula, map: "asinh((x - c) / exp(b))", parameters: {c: [-3, 3], b: [-8, 3]}}`
+		}
 		checkEverywhere(t, spec, func(samples ...[]float64) error {
 			return conformance.Transform(Part(core.Transforms, spec).Value, samples...)
 		})

@@ -43,7 +43,21 @@ func Schema() map[string]any {
 		parameter[key].(object)["anyOf"] = []any{one, object{"type": "array", "items": one}}
 	}
 	allowListOfData(root)
+	describeFormulaParameters(s.definitions)
 	return root
+}
+
+// describeFormulaParameters narrows a formula's parameters, whose field's type shows only a mapping.
+func describeFormulaParameters(definitions object) {
+	transforms, _ := definitions[core.Transforms.Kind()].(object)
+	forms, _ := transforms["anyOf"].([]any)
+	for _, form := range forms {
+		properties, _ := form.(object)["properties"].(object)
+		if name, _ := properties["name"].(object); name["const"] == "formula" {
+			bounds := object{"type": "array", "items": object{"type": "number"}, "minItems": 2, "maxItems": 3}
+			properties["parameters"].(object)["additionalProperties"] = bounds
+		}
+	}
 }
 
 // allowListOfData widens observed.data, whose field's type shows only the single file.
