@@ -15,6 +15,10 @@ import (
 // unknown key, a fraction for an integer or an empty value is an [*InputError]
 // that gives the key's path. Fields that raw does not mention keep their values.
 //
+// raw may also be written with Go's own types: any slice or array for a list, any map for
+// a mapping, any type of number, a time.Duration, and for a [Part] whatever [Registry.New] takes.
+// A field of type any receives lists as []any and mappings as map[string]any, as it would from a file.
+//
 // A field may be a bool, number, string, time.Duration, [Auto], [Part], any or
 // map[string]any, or a struct, slice or pointer of these. Its tags are:
 //
@@ -45,6 +49,8 @@ func decode(raw any, dst reflect.Value, tag reflect.StructTag) error {
 	if raw == nil {
 		return Invalid("", "has no value; give one or remove it")
 	}
+	given := raw
+	raw = plain(raw)
 	switch kind := dst.Kind(); {
 	case dst.Type() == durationType:
 		text, _ := raw.(string)
@@ -60,19 +66,17 @@ func decode(raw any, dst reflect.Value, tag reflect.StructTag) error {
 			own.Elem().Set(dst.Elem())
 		}
 		dst.Set(own)
-		return decode(raw, dst.Elem(), tag)
+		return decode(given, dst.Elem(), tag)
 	case kind == reflect.Struct:
 		return decodeStruct(raw, dst)
 	case kind == reflect.Slice:
 		return decodeList(raw, dst, tag)
 	case dst.CanInt() || dst.CanUint() || dst.CanFloat():
 		return decodeNumber(raw, dst, tag.Get("range"))
-	case reflect.TypeOf(raw).AssignableTo(dst.Type()):
-		choices := strings.Fields(tag.Get("oneof"))
-		if text, isText := raw.(string); isText && len(choices) > 0 && !slices.Contains(choices, text) {
-			return Invalid("", "unknown choice %q; %s", text, Suggest(text, choices))
-		}
-		dst.Set(reflect.ValueOf(raw))
+	case reflect.TypeOf(raw).AssignableTo(dst.Type()), kind == reflect.TypeOf(raw).Kind() && (kind == reflect.String || kind == reflect.Bool):
+		return decodeAsItIs(raw, dst, tag)
+	case reflect.TypeOf(given).AssignableTo(dst.Type()): // a type that no file could give
+		dst.Set(reflect.ValueOf(given))
 	case kind == reflect.String && tag.Get("oneof") != "":
 		return Invalid("", "got %s; %s", show(raw), Suggest("", strings.Fields(tag.Get("oneof"))))
 	case kind == reflect.String:
@@ -82,6 +86,20 @@ func decode(raw any, dst reflect.Value, tag reflect.StructTag) error {
 	default:
 		return Invalid("", "want a mapping of keys to values; got %s", show(raw))
 	}
+	return nil
+}
+
+// decodeAsItIs is for text, a bool, and a field that takes any value or any mapping.
+func decodeAsItIs(raw any, dst reflect.Value, tag reflect.StructTag) error {
+	choices := strings.Fields(tag.Get("oneof"))
+	if text, isText := raw.(string); isText && len(choices) > 0 && !slices.Contains(choices, text) {
+		return Invalid("", "unknown choice %q; %s", text, Suggest(text, choices))
+	}
+	raw, err := plainThroughout(raw, 0)
+	if err != nil {
+		return err
+	}
+	dst.Set(reflect.ValueOf(raw).Convert(dst.Type()))
 	return nil
 }
 
@@ -136,7 +154,7 @@ func decodeList(raw any, dst reflect.Value, tag reflect.StructTag) error {
 	dst.Set(reflect.MakeSlice(dst.Type(), len(items), len(items)))
 	for i, item := range items {
 		var err error
-		if item == nil || item == "none" && describeType(dst.Type().Elem()).Type == "part" {
+		if item == nil || plain(item) == "none" && describeType(dst.Type().Elem()).Type == "part" {
 			err = Invalid("", "has no value; give one or remove it")
 		} else {
 			err = decode(item, dst.Index(i), tag)
@@ -164,7 +182,8 @@ func decodeNumber(raw any, dst reflect.Value, interval string) error {
 	case dst.CanUint() && x < 0:
 		return Invalid("", "%v is negative; use a value from 0 up", raw)
 	case !dst.CanFloat() && v.CanFloat() && math.Abs(x) > 1<<53,
-		dst.CanInt() && (math.Abs(x) >= 1<<63 || dst.OverflowInt(int64(x))):
+		dst.CanInt() && (math.Abs(x) >= 1<<63 || dst.OverflowInt(int64(x))),
+		dst.CanUint() && dst.OverflowUint(v.Convert(reflect.TypeFor[uint64]()).Uint()):
 		return Invalid("", "%v is too large to hold exactly; use a smaller whole number", raw)
 	}
 	dst.Set(v.Convert(dst.Type()))
@@ -183,9 +202,11 @@ func within(x float64, interval string) bool {
 }
 
 func show(raw any) string {
-	switch raw := raw.(type) {
+	switch raw := plain(raw).(type) {
 	case nil:
 		return "nothing"
+	case bool, int, uint64, float64:
+		return fmt.Sprint(raw)
 	case string:
 		return strconv.Quote(raw)
 	case []any:
@@ -193,7 +214,7 @@ func show(raw any) string {
 	case map[string]any:
 		return "a mapping"
 	}
-	return fmt.Sprint(raw)
+	return fmt.Sprintf("a Go value of type %T", raw)
 }
 
 // Auto is an option that is either given or, as `auto`, left to be chosen. The zero value is auto.
@@ -214,7 +235,7 @@ func (a Auto[T]) Or(fallback T) T {
 }
 
 func (a *Auto[T]) decode(raw any, tag reflect.StructTag) error {
-	*a = Auto[T]{Given: raw != "auto"}
+	*a = Auto[T]{Given: plain(raw) != "auto"}
 	if !a.Given {
 		return nil
 	}

@@ -66,6 +66,9 @@ func (p Part[T]) Prepare(ctx context.Context, pilot Pilot) (Part[T], error) {
 		return p, nil
 	}
 	prepared, err := preparer.Prepare(ctx, pilot)
+	if prepared.Name == "" && isGoValueName(p.Name) {
+		prepared.Name = goValuePart(prepared.Value).Name // it is another value, and its options need not show that
+	}
 	if prepared.Name == "" {
 		prepared.Name = p.Name
 	}

@@ -90,15 +90,24 @@ func (r *Registry[T]) Entries() []Entry {
 	return list
 }
 
-// New builds a part from its form in a config: a name, or a map[string]any of "name" and options.
+// New builds a part from its form in a config: a name, or a map of "name" and options.
+//
+// In place of a name, here or in the options, it takes a [Part] or a value of the part's
+// interface. A value that is not from one of our constructors gets a name such as go-value-1.
 func (r *Registry[T]) New(spec any) (Part[T], error) { return r.build(spec, "") }
 
 func (r *Registry[T]) build(spec any, name string) (Part[T], error) {
+	if part, isBuilt := adopt[T](spec); isBuilt {
+		return part, nil
+	}
 	options, nameKey := map[string]any{}, ""
-	switch spec := spec.(type) {
+	switch spec := plain(spec).(type) {
 	case string:
 		name = spec
 	case map[string]any:
+		if part, isBuilt := adopt[T](spec["name"]); isBuilt && len(spec) == 1 {
+			return part, nil
+		}
 		options = maps.Clone(spec)
 		if raw, given := options["name"]; given {
 			nameKey = "name"
@@ -114,6 +123,9 @@ func (r *Registry[T]) build(spec any, name string) (Part[T], error) {
 		return Part[T]{}, Invalid("name", "is missing; %s", Suggest("", r.Names()))
 	}
 	e, ok := r.lookup(name)
+	if !ok && isGoValueName(name) {
+		return Part[T]{}, lostGoValue(nameKey, name, r.kind)
+	}
 	if !ok {
 		return Part[T]{}, Invalid(nameKey, "unknown %s %q; %s", r.kind, name, Suggest(name, r.Names()))
 	}
@@ -140,7 +152,7 @@ type Part[T any] struct {
 func (Part[T]) registry() *Registry[T] { return registries[reflect.TypeFor[T]()].(*Registry[T]) }
 
 func (p *Part[T]) decode(raw any, _ reflect.StructTag) (err error) {
-	if raw == nil || raw == "none" && p.Name == "" {
+	if raw == nil || plain(raw) == "none" && p.Name == "" {
 		if p.Name == "" {
 			return nil // an optional part that is left out
 		}
