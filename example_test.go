@@ -10,6 +10,9 @@ import (
 
 	"github.com/synthlik/synthlik"
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/dependence"
+	"github.com/synthlik/synthlik/likelihoods"
+	"github.com/synthlik/synthlik/marginals"
 	"github.com/synthlik/synthlik/sdk"
 	"github.com/synthlik/synthlik/transforms"
 )
@@ -20,6 +23,25 @@ func ExampleRun() {
 		return []float64{theta[0] + rng.NormFloat64()}
 	})
 	result, err := synthlik.Run(context.Background(), "testdata/normal.yaml", synthlik.Options{Simulator: simulator})
+	if err != nil {
+		log.Fatal(err)
+	}
+	mu := result.Parameters[0]
+	fmt.Printf("%s = %.0f ± %.0f\n", mu.Name, mu.Mean, mu.SD)
+	// Output: mu = 3 ± 1
+}
+
+// A run needs no files. The simulator and the likelihood may be Go values.
+func ExampleRunConfig() {
+	simulator := sdk.Func(func(theta []float64, rng *rand.Rand) []float64 {
+		return []float64{math.Exp(theta[0] + rng.NormFloat64())}
+	})
+	result, err := synthlik.RunConfig(context.Background(), map[string]any{
+		"simulator":  simulator,
+		"observed":   map[string]any{"summaries": []float64{20}},
+		"parameters": []map[string]any{{"name": "mu", "prior": "uniform(-10, 10)"}},
+		"likelihood": likelihoods.Semiparametric(marginals.TKDE(transforms.Johnson()), dependence.GaussianCopula()),
+	}, synthlik.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

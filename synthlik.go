@@ -1,8 +1,8 @@
 // Package synthlik infers a simulator's parameters by Bayesian synthetic likelihood.
 //
-// [Run] samples a config's posterior from a Go program, which may supply its own
-// simulator. [Main] is the synthlik command, with whatever parts the program has
-// registered in package core.
+// [Run] samples the posterior of a config file from a Go program, which may supply its own
+// simulator and likelihood. [RunConfig] does so for a config and data in memory.
+// [Main] is the synthlik command, with whatever parts the program has registered in package core.
 package synthlik
 
 import (
@@ -40,7 +40,7 @@ func Execute(args []string, stdout, stderr io.Writer) int {
 	return cli.Run(append([]string{}, args...), assets, stdout, stderr)
 }
 
-// Options adjust a [Run]. The zero value is ready to use.
+// Options adjust a [Run] or a [RunConfig]. The zero value is ready to use.
 type Options struct {
 	Simulator core.Simulator // replaces the config's, which may then be left out
 	Set       []string       // changes to the config, each "key.path=value"
@@ -48,6 +48,11 @@ type Options struct {
 	Resume    bool           // continue the run in Out, or start it if there is none
 	Workers   int            // simulations to run at once; 0 is one per core
 	Log       *slog.Logger   // receives notes and warnings; may be nil
+
+	// Likelihood replaces the config's, whose simulations, block_size and pilot_at are kept.
+	// It may be or hold unregistered values, unless they are a [core.Preparer].
+	// Only a program that gives the same values again can then resume the run.
+	Likelihood core.Likelihood
 }
 
 // A Result is a posterior.
@@ -75,17 +80,45 @@ type Parameter struct {
 // Run samples the posterior that a config file describes. A fault in the config or
 // the data is a [*core.InputError]. If ctx is cancelled, the run in Out can be resumed.
 func Run(ctx context.Context, configPath string, o Options) (*Result, error) {
-	if o.Simulator != nil {
-		o.Set = append([]string{"simulator=null"}, o.Set...)
-	}
-	c, err := config.Load(configPath, o.Set...)
+	c, err := config.LoadWith(configPath, o.given())
 	if err != nil {
 		return nil, err
 	}
-	if o.Simulator != nil {
-		c.Simulator.Value = o.Simulator
-		c.Path = "" // no command can reproduce its failures
+	return run(ctx, c, o)
+}
+
+// RunConfig is [Run] for a config in memory, and gives the same draws. spec has the keys of a config
+// file, with Go's own slices, maps and numbers, and is not changed. Its paths are relative to the working directory.
+// A simulator, a likelihood or any part of one may be a Go value, in place of its name.
+//
+// Under "observed", numbers may stand in place of a file's name:
+//
+//	"summaries": []float64      one data set's summaries
+//	"summaries": [][]float64    a row for each data set, with "independent": true
+//	"data":      []float64      raw data in one column, for the simulator to summarise
+//	"data":      [][]float64    raw data by rows
+//	"data":      [][][]float64  several independent data sets
+//
+// "columns" then names the summaries, or the columns of the data.
+func RunConfig(ctx context.Context, spec map[string]any, o Options) (*Result, error) {
+	scratch, err := os.MkdirTemp("", "synthlik-observed-")
+	if err != nil {
+		return nil, err
 	}
+	defer os.RemoveAll(scratch)
+	c, err := config.FromMemory(spec, o.given(), scratch)
+	if err != nil {
+		return nil, err
+	}
+	result, err := run(ctx, c, o)
+	return result, c.Observed.HideTemporary(err)
+}
+
+func (o Options) given() config.Given {
+	return config.Given{Simulator: o.Simulator, Likelihood: o.Likelihood, Settings: o.Set}
+}
+
+func run(ctx context.Context, c *config.Config, o Options) (_ *Result, err error) {
 	if o.Out == "" {
 		if o.Out, err = os.MkdirTemp("", "synthlik-"); err != nil {
 			return nil, err

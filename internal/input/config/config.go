@@ -30,6 +30,7 @@ type Config struct {
 
 	Size     Size
 	Table    Table
+	GoValues GoValues // within the likelihood
 	Path     string   // of the file, as the user gave it
 	Settings []string // that were applied to it
 }
@@ -52,20 +53,7 @@ func Defaults() Config {
 
 // Load reads a YAML, TOML or JSON file, and applies each "key.path=value" to it.
 func Load(path string, settings ...string) (*Config, error) {
-	tree, err := parseFile(path)
-	if err != nil {
-		return nil, err
-	}
-	for _, setting := range settings {
-		if err := set(tree, setting); err != nil {
-			return nil, err
-		}
-	}
-	c, err := FromTree(tree, filepath.Dir(path))
-	if err == nil {
-		c.Path, c.Settings = path, settings
-	}
-	return c, err
+	return LoadWith(path, Given{Settings: settings})
 }
 
 // FromTree decodes a parsed config whose paths are relative to dir.

@@ -19,6 +19,8 @@ type Observed struct {
 
 	// DataList is nil unless data is a list. Data is then its first file.
 	DataList []string
+	// Temporary is set if the files hold numbers from a Go program, and will not outlast it.
+	Temporary bool
 }
 
 // File returns the one path that is set, or an empty one, and its key. Of a list, it returns the first.

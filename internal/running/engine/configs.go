@@ -31,8 +31,12 @@ func copyOfTable(path string) string {
 }
 
 func (r *run) copyInput(c *config.Config) error {
+	limit := int64(maxCopy)
+	if c.Observed.Temporary {
+		limit = table.MaxBytes // the copy will be the only one
+	}
 	for i, path := range c.Observed.Files() {
-		if err := r.copyData(path, copyOf(c, i)); err != nil {
+		if err := r.copyData(path, copyOf(c, i), limit); err != nil {
 			return err
 		}
 	}
@@ -46,11 +50,11 @@ func (r *run) copyInput(c *config.Config) error {
 	return rundir.CopyFile(r.dir.File(name), c.Table.Path)
 }
 
-func (r *run) copyData(path, name string) error {
+func (r *run) copyData(path, name string, limit int64) error {
 	if r.dir.Has(name) {
 		return nil
 	}
-	content, err := table.ReadFile(path, maxCopy)
+	content, err := table.ReadFile(path, limit)
 	if err != nil {
 		return nil //nolint:nilerr // a file that is too large stays where it is
 	}
@@ -85,17 +89,19 @@ func (r *run) encodeConfig(c *config.Config) (json.RawMessage, error) {
 	return json.Marshal(r.withOwnInput(c).Tree(r.dir.Path))
 }
 
-func decodeConfig(stored json.RawMessage, dir string) (*config.Config, error) {
+// decodeConfig takes from values the parts that a stored config only stands for.
+func decodeConfig(stored json.RawMessage, dir string, values config.GoValues) (*config.Config, error) {
 	tree, err := config.ParseJSON(stored)
 	if err != nil {
 		return nil, err
 	}
+	tree["likelihood"] = values.Insert(tree["likelihood"])
 	return config.FromTree(tree, dir)
 }
 
 // resolved returns the tuned config, with the keys that may change taken from the present one.
 func (r *run) resolved(present *config.Config) (*config.Config, error) {
-	tuned, err := decodeConfig(r.checkpoint.Resolved, r.dir.Path)
+	tuned, err := decodeConfig(r.checkpoint.Resolved, r.dir.Path, present.GoValues)
 	if err != nil {
 		return nil, err
 	}
@@ -109,6 +115,9 @@ func (r *run) writeConfig(c *config.Config, samplerOptions any) error {
 		own.Sampler.Options = samplerOptions
 	}
 	comment := "Written by synthlik " + version.Number + ", with every default and automatic choice filled in."
+	if len(c.GoValues) > 0 || c.SimulatorIsValue() {
+		comment += "\nA Go program gave some of this run's parts as values, so only that program can repeat or resume it."
+	}
 	text, err := own.YAML(r.dir.Path, comment)
 	if err != nil {
 		return err

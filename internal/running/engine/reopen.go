@@ -92,7 +92,7 @@ func summariseUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, 
 }
 
 func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, page *report.Run, o problem.Options) (*rundir.Checks, error) {
-	c, err := decodeConfig(k.Resolved, dir)
+	c, err := decodeConfig(k.Resolved, dir, nil)
 	if err != nil {
 		return nil, err
 	}

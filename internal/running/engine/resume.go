@@ -3,12 +3,14 @@ package engine
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
@@ -46,16 +48,35 @@ func (r *run) load(c *config.Config) error {
 		if stored == nil {
 			continue
 		}
-		before, err := decodeConfig(stored, r.dir.Path)
+		before, err := decodeConfig(stored, r.dir.Path, c.GoValues)
 		if err != nil {
 			return core.Under("the run's own config", err)
 		}
 		changes = config.Changes(before, c)
 		if changes == nil {
+			r.noteGoValues(c)
 			return nil
 		}
 	}
 	return refuse("the config has changed: " + strings.Join(changes[:min(len(changes), changesListed)], "; "))
+}
+
+// noteGoValues tells of what a resume cannot compare.
+func (r *run) noteGoValues(c *config.Config) {
+	if len(c.GoValues) > 0 {
+		logging.Note(r.log, "The parts of the likelihood that are Go values are taken to be those that the run began with.")
+	}
+}
+
+// explainLostSimulator is for the failure of a resume whose config is the run's own.
+// If that names no simulator and yet one is needed, the run must have begun with a Go value.
+func explainLostSimulator(c *config.Config, err error) error {
+	fault, isInput := errors.AsType[*core.InputError](err)
+	if !isInput || fault.Key != "simulator" || c.Simulator.Value != nil {
+		return err
+	}
+	return core.Invalid("--resume", "a Go program gave this run's simulator as a value, so a config cannot rebuild it; "+
+		"resume it from that program, with Options.Resume and the same simulator")
 }
 
 // checkSameProblem compares what the config only points to: the data and the simulator.

@@ -81,6 +81,7 @@ func Run(ctx context.Context, c *config.Config, o Options) (summary *rundir.Summ
 		if err := r.load(c); err != nil {
 			return nil, err
 		}
+		defer func() { err = explainLostSimulator(c, err) }()
 	}
 	if plan.Raw {
 		return r.executeRaw(ctx, c, plan)

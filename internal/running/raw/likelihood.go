@@ -30,7 +30,7 @@ type override struct {
 
 // LikelihoodOf returns a config's transforms. Any other setting of `likelihood` that is not at its default is an error.
 func LikelihoodOf(c *config.Config) (*Likelihood, error) {
-	r := reader{sampler: c.Sampler.Name}
+	r := reader{sampler: c.Sampler.Name, values: c.GoValues}
 	l, err := r.likelihood(c)
 	return l, core.Under("likelihood", err)
 }
@@ -56,7 +56,10 @@ func (l *Likelihood) Chains(summaries []string) ([]Chain, error) {
 }
 
 // A reader goes through a likelihood's settings as a config file would spell them, with every default filled in.
-type reader struct{ sampler string }
+type reader struct {
+	sampler string
+	values  config.GoValues
+}
 
 func (r reader) refuse(key, remedy string) error {
 	return core.Invalid(key, "the %s sampler fits the summaries' distribution itself, and cannot honour this setting; "+
@@ -116,7 +119,7 @@ func (r reader) chainOf(marginal any) (Chain, error) {
 	chain := Chain{Given: name == "tkde"}
 	links, _ := spec["transforms"].([]any)
 	for _, link := range links {
-		transform, err := core.Transforms.New(link)
+		transform, err := core.Transforms.New(r.values.Insert(link))
 		if err != nil {
 			return Chain{}, core.Under("transforms", err)
 		}
