@@ -1,4 +1,4 @@
-// Package dependence registers the Gaussian copula and the shrinkage estimators.
+// Package dependence registers the copulas and the shrinkage estimators.
 package dependence
 
 import (

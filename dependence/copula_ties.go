@@ -2,9 +2,8 @@ package dependence
 
 import (
 	"context"
-	"errors"
 
-	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/blame"
 	"github.com/synthlik/synthlik/internal/numerics/latent"
 )
 
@@ -38,12 +37,7 @@ func (c copula) LogDensityWithTies(ctx context.Context, scores [][]float64, summ
 		return 0, err
 	}
 	logDensity, err := t.latent.LogDensity(r, t.summaries, len(scores[0]))
-	if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
-		for i, among := range degenerate.Summaries {
-			degenerate.Summaries[i] = t.columns[among]
-		}
-	}
-	return logDensity, err
+	return logDensity, blame.Among(err, t.columns)
 }
 
 // LogDensityWithTiesAgain implements [latent.Dependence].

@@ -59,7 +59,12 @@ func (l *semiparametric) chooseMatch(ctx context.Context, pilot core.Pilot) erro
 }
 
 // WantedSize implements [ties.Sizer].
-func (l *semiparametric) WantedSize() int { return l.wantedSize }
+func (l *semiparametric) WantedSize() int {
+	if sizer, ok := l.options.Dependence.Value.(ties.Sizer); ok && l.options.Match != matchAll {
+		return max(l.wantedSize, sizer.WantedSize())
+	}
+	return l.wantedSize
+}
 
 func (l *semiparametric) knowsAtoms(d int) bool {
 	for j := range d {

@@ -20,12 +20,14 @@ import (
 
 func init() {
 	core.Register(core.Likelihoods, "semiparametric", "a density estimate for each summary, joined by a copula",
-		semiparametricOptions{
-			Marginal:   core.Part[core.Marginal]{Name: "auto"},
-			Dependence: core.Part[core.Dependence]{Name: "gaussian-copula"},
-			Match:      matchAuto,
-		},
+		semiparametricDefaults,
 		func(o semiparametricOptions) (core.Likelihood, error) { return newSemiparametric(o, nil), nil })
+}
+
+var semiparametricDefaults = semiparametricOptions{
+	Marginal:   core.Part[core.Marginal]{Name: "auto"},
+	Dependence: core.Part[core.Dependence]{Name: "gaussian-copula"},
+	Match:      matchAuto,
 }
 
 type semiparametricOptions struct {
@@ -90,6 +92,11 @@ func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observe
 	if l.options.Match == matchAll {
 		return l.logUnmatched(sims.Rows), nil
 	}
+	return l.join(ctx, sims, scores)
+}
+
+// join completes an estimate whose marginals have been fitted.
+func (l *semiparametric) join(ctx context.Context, sims *core.Batch, scores [][]float64) (_ float64, err error) {
 	logLik, copulaWeight := 0.0, 1.0
 	if matched := l.matcher.match(sims, l.tied, l.options.Match == matchAtoms, l.enoughMatched(sims.Cols)); matched != nil {
 		if matched.Rows == 0 {

@@ -17,32 +17,39 @@ func (l *semiparametric) Needs() core.Needs {
 	return needs
 }
 
-// Prepare gives each summary its own prepared marginal, and prepares the dependence.
 func (l *semiparametric) Prepare(ctx context.Context, pilot core.Pilot) (core.Part[core.Likelihood], error) {
-	var none core.Part[core.Likelihood]
+	prepared, err := l.prepare(ctx, pilot)
+	if err != nil {
+		return core.Part[core.Likelihood]{}, err
+	}
+	return core.Part[core.Likelihood]{Options: prepared.options, Value: prepared}, nil
+}
+
+// prepare gives each summary its own prepared marginal, and prepares the dependence.
+func (l *semiparametric) prepare(ctx context.Context, pilot core.Pilot) (*semiparametric, error) {
 	marginals, err := assignMarginals(l.options, pilot.Names)
 	if err != nil {
-		return none, err
+		return nil, err
 	}
 	if err := prepareMarginals(ctx, marginals, pilot); err != nil {
-		return none, err
+		return nil, err
 	}
 	dependence, err := l.options.Dependence.Prepare(ctx, pilot)
 	if err != nil {
-		return none, names.Within("dependence", err)
+		return nil, names.Within("dependence", err)
 	}
 	usual, overrides := groupMarginals(marginals, pilot.Names)
 	chosen := semiparametricOptions{Marginal: usual, Overrides: overrides, Dependence: dependence, Match: l.options.Match}
 	prepared := newSemiparametric(chosen, marginals)
 	if err := prepared.chooseMatch(ctx, pilot); err != nil {
-		return none, err
+		return nil, err
 	}
 	if prepared.options.Match == matchAll && pilot.Note != nil {
 		for _, name := range pilot.Names {
 			pilot.Note(name, "the likelihood is the share of simulations that equal the whole observation, so it is exact")
 		}
 	}
-	return core.Part[core.Likelihood]{Options: prepared.options, Value: prepared}, nil
+	return prepared, nil
 }
 
 // prepareMarginals replaces each marginal by its prepared form. They are prepared in parallel,

@@ -33,3 +33,13 @@ func Summaries(errs []error) error {
 	}
 	return &core.DegenerateError{Summaries: constant, Reason: "are constant"}
 }
+
+// Among renumbers the summaries that an error names, from their places in columns to their places among all.
+func Among(err error, columns []int) error {
+	if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
+		for i, place := range degenerate.Summaries {
+			degenerate.Summaries[i] = columns[place]
+		}
+	}
+	return err
+}

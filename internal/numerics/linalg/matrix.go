@@ -28,9 +28,9 @@ func Resize(m [][]float64, rows, cols int) [][]float64 {
 		}
 	}
 	m = m[:rows]
-	if rows > 0 && (len(m[0]) != cols || len(m[rows-1]) != cols) {
-		for i := range m {
-			m[i] = m[i][:cols]
+	for i, row := range m {
+		if len(row) != cols {
+			m[i] = row[:cols]
 		}
 	}
 	return m

@@ -39,6 +39,10 @@ type fitter struct {
 	points          [][]float64
 	variances       []float64 // of each coordinate
 	shares, scratch [][]float64
+
+	// Storage that each fit reuses.
+	logDensities, nearest []float64
+	owner                 []int
 }
 
 // fit is the EM algorithm.
@@ -51,7 +55,7 @@ func (f *fitter) fit(size int, rng *rand.Rand) (m Mixture, logLik float64) {
 		m = f.components(size)
 		size = len(m)
 		before := logLik
-		logLik, _ = vec.Moments(m.shares(f.shares, f.scratch, f.points), 0, 1)
+		logLik = f.share(m)
 		if size == 1 || logLik-before < leastGain*n {
 			break
 		}
@@ -59,10 +63,22 @@ func (f *fitter) fit(size int, rng *rand.Rand) (m Mixture, logLik float64) {
 	return m, logLik
 }
 
+// share is the E step: it divides each point among the components. It returns the log-likelihood.
+func (f *fitter) share(m Mixture) (logLik float64) {
+	f.logDensities = vec.Resize(f.logDensities, len(f.points[0]))
+	m.shares(f.logDensities, f.shares, f.scratch, f.points)
+	logLik, _ = vec.Moments(f.logDensities, 0, 1)
+	return logLik
+}
+
 // partition gives each point to the nearest of some centres, chosen as in k-means++, so that a distant cluster gets one.
 func (f *fitter) partition(size int, rng *rand.Rand) {
 	n := len(f.points[0])
-	nearest, owner := slices.Repeat([]float64{math.Inf(1)}, n), make([]int, n)
+	f.nearest, f.owner = vec.Resize(f.nearest, n), slices.Grow(f.owner[:0], n)[:n]
+	nearest, owner := f.nearest, f.owner
+	for i := range n {
+		nearest[i], owner[i] = math.Inf(1), 0
+	}
 	distances, offsets := f.scratch[0], f.scratch[1]
 	centre := rng.IntN(n)
 	for k := range size {
@@ -97,14 +113,9 @@ func (f *fitter) components(size int) (m Mixture) {
 			continue
 		}
 		c := Component{Weight: count, Mean: make([]float64, dim)}
-		covariance, weighted := linalg.Resize(nil, dim, dim), f.scratch[dim]
-		for i, values := range f.points {
-			c.Mean[i] = vec.Dot(share, values) / count
-			vec.Affine(f.scratch[i], values, c.Mean[i], 1)
-			vec.Multiply(weighted, f.scratch[i], share)
-			for j := range i + 1 {
-				covariance[i][j] = vec.Dot(weighted, f.scratch[j]) / count
-			}
+		covariance := linalg.Resize(nil, dim, dim)
+		f.moments(c.Mean, covariance, share, count)
+		for i := range dim {
 			// A little of the whole cloud's variance keeps a component from collapsing on a few points.
 			covariance[i][i] += f.variances[i] * (1e-10 + 0.1*float64(dim)/(count*count))
 		}
@@ -117,4 +128,17 @@ func (f *fitter) components(size int) (m Mixture) {
 		m[k].Weight /= total
 	}
 	return m
+}
+
+// moments sets the mean and the lower triangle of the covariance, under shares that add up to count.
+func (f *fitter) moments(mean []float64, covariance [][]float64, share []float64, count float64) {
+	weighted := f.scratch[len(f.points)]
+	for i, values := range f.points {
+		mean[i] = vec.Dot(share, values) / count
+		vec.Affine(f.scratch[i], values, mean[i], 1)
+		vec.Multiply(weighted, f.scratch[i], share)
+		for j := range i + 1 {
+			covariance[i][j] = vec.Dot(weighted, f.scratch[j]) / count
+		}
+	}
 }

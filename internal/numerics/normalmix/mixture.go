@@ -1,4 +1,4 @@
-// Package normalmix fits a mixture of normals to a cloud of points, as a proposal or as an outline of a region.
+// Package normalmix fits a mixture of normals to a cloud of points, as a proposal, an outline of a region or a copula.
 //
 // Points are stored by coordinate, so that points[k][i] is coordinate k of point i.
 package normalmix
@@ -65,17 +65,17 @@ func (m Mixture) Widened(factor float64) Mixture {
 // LogDensities returns the log density at each point.
 func (m Mixture) LogDensities(points [][]float64) []float64 {
 	n := len(points[0])
-	return m.shares(linalg.Resize(nil, len(m), n), linalg.Resize(nil, len(points), n), points)
+	logDensities := vec.Aligned(n)
+	m.shares(logDensities, linalg.Resize(nil, len(m), n), linalg.Resize(nil, len(points), n), points)
+	return logDensities
 }
 
-// shares sets, for each component, its share of the density at each point, and returns the log densities.
-func (m Mixture) shares(shares, scratch, points [][]float64) []float64 {
+// shares sets the log density at each point, and each component's share of it.
+func (m Mixture) shares(logDensities []float64, shares, scratch, points [][]float64) {
 	for k, c := range m {
 		c.logDensities(shares[k], scratch, points)
 	}
-	logDensities := vec.Aligned(len(points[0]))
 	vec.Softmax(logDensities, len(m), func(k int) []float64 { return shares[k] }, scratch[0])
-	return logDensities
 }
 
 // logDensities includes the component's weight.

@@ -160,7 +160,7 @@ func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, er
 	if err != nil {
 		return nil, err
 	}
-	guide, err := t.prepareGuide(ctx, actual.N)
+	guide, err := t.prepareGuide(ctx, actual)
 	if err != nil {
 		return nil, err
 	}
@@ -180,15 +180,18 @@ func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, er
 	return found, err
 }
 
-// prepareGuide gives the guide about the fewest simulations that fit its maps and correlations, and at most mostN.
-func (t *tuner) prepareGuide(ctx context.Context, mostN int) (*estimate.Estimator, error) {
+// prepareGuide gives the guide about the fewest simulations that fit its maps and correlations, and at most the actual likelihood's.
+func (t *tuner) prepareGuide(ctx context.Context, actual *estimate.Estimator) (*estimate.Estimator, error) {
 	const leastN, perSummary = 50, 3
+	if _, isGentle := actual.Likelihood.Value.(search.Gentle); isGentle {
+		return actual, nil
+	}
 	guide, err := search.NewGuide()
 	if err != nil {
 		return nil, err
 	}
 	part := core.Part[core.Likelihood]{Name: "guide", Value: guide}
-	n := min(mostN, max(leastN, perSummary*t.summaries()))
+	n := min(actual.N, max(leastN, perSummary*t.summaries()))
 	return estimate.Prepare(ctx, t.problem, part, estimate.Preparation{N: n, Survey: t.survey})
 }
 

@@ -111,7 +111,7 @@ func unreachedWarning(p *problem.Problem, sims *core.Batch, where string) string
 		return ""
 	}
 	return fmt.Sprintf("The model cannot reach the observed value of %s: it is far outside what is simulated %s (%s). "+
-		"Check the data and its units, and widen the priors; then revise the model, use `exclude`, or try the robust likelihood.",
+		"Check the data and its units, and widen the priors; then revise the model, use `exclude`, or try the robust-semiparametric likelihood.",
 		names.Phrase("summary", "summaries", far), where, example)
 }
 

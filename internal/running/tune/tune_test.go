@@ -70,7 +70,8 @@ var nothingOpen = []string{"parameters.mu.start=2", "likelihood.simulations=500"
 func TestRunRespectsWhatIsGiven(t *testing.T) {
 	p := openProblem(t, 3, nothingOpen...)
 	result := Must(run(t, p, false))
-	if !reflect.DeepEqual(result.Config.Parameters, p.Config.Parameters) || !reflect.DeepEqual(result.Config.Size, p.Config.Size) {
+	// A start of 2 comes back as 2.0, so the parameters are compared as they print.
+	if fmt.Sprint(result.Config.Parameters) != fmt.Sprint(p.Config.Parameters) || !reflect.DeepEqual(result.Config.Size, p.Config.Size) {
 		t.Errorf("the config became %+v", result.Config)
 	}
 	if estimates := p.Ledger.Counts.Estimates; estimates > 5 || result.Trials != nil {

@@ -25,6 +25,13 @@ func NewGuide() (core.Likelihood, error) {
 	return newGuide(johnson.Value, nil), nil
 }
 
+// A Gentle likelihood is its own guide. One that discounts summaries must be, since the usual guide
+// would lead to wherever the impossible summary is least so.
+type Gentle interface {
+	// SlopesGently promises that, far from a mode, estimates are quiet and rise towards it.
+	SlopesGently()
+}
+
 func newGuide(johnson core.Transform, atoms []bool) *guide {
 	g := &guide{johnson: johnson, atoms: atoms}
 	g.ranker.Visit = g.normalise

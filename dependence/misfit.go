@@ -1,0 +1,171 @@
+package dependence
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+)
+
+// A copula fits badly if it misses this much log density for each simulation. That is the Kullback–Leibler
+// divergence of a normal from one whose mean is 0.45 SD away.
+const badMisfit = 0.1
+
+// Misfit implements misfit.Dependence.
+func (copula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
+	evidence, err := findMisfit(ctx, sims, names, mostDF)
+	if evidence == "" {
+		return "", err
+	}
+	return "The Gaussian copula fits the simulations badly, so the posterior may be wrong: " + evidence +
+		" Set likelihood.dependence to mixture-copula, which follows curves and clusters in a few summaries, " +
+		"or to t-copula, which lets many be extreme together. Or use the emulator.", nil
+}
+
+// Misfit implements misfit.Dependence.
+func (c *studentCopula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
+	evidence, err := findMisfit(ctx, sims, names, c.options.DF.Or(mostDF))
+	if evidence == "" {
+		return "", err
+	}
+	return "The t copula fits the simulations badly, so the posterior may be wrong: " + evidence +
+		" Set likelihood.dependence to mixture-copula, or use the emulator.", nil
+}
+
+// Misfit implements misfit.Dependence. Only a mixture of one is checked: a larger one has no simple form to check against.
+func (c *mixtureCopula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
+	if c.shape != nil {
+		return "", nil
+	}
+	evidence, err := findMisfit(ctx, sims, names, mostDF)
+	if evidence == "" {
+		return "", err
+	}
+	return "The mixture copula has only one component, and fits the simulations badly, so the posterior may be wrong: " + evidence +
+		" A larger mixture needs fewer summaries, or a higher likelihood.simulations. Or try t-copula, or the emulator.", nil
+}
+
+// findMisfit returns a sentence on how the continuous summaries depart from a t copula, or "" if they hardly do.
+func findMisfit(ctx context.Context, sims *core.Batch, names []string, df float64) (string, error) {
+	const leastRows = 100
+	z, columns, err := continuousScores(ctx, sims)
+	if err != nil || len(z) < 2 || sims.Rows < leastRows {
+		return "", err
+	}
+	if a, b, found := worstPair(z, df); found {
+		return fmt.Sprintf("summaries %s and %s depend on each other in a way that no correlation describes.",
+			names[columns[a]], names[columns[b]]), nil
+	}
+	if df == mostDF && extremeTogether(ctx, z) {
+		return "the summaries are extreme together far more often than it allows.", nil
+	}
+	return "", nil
+}
+
+// extremeTogether reports whether a t copula with under about 8 degrees of freedom fits much better than the Gaussian.
+// With more than that, the common scale of the summaries varies by under a quarter, and so would a posterior's width.
+func extremeTogether(ctx context.Context, z [][]float64) bool {
+	const leastRowsPerSummary = 5
+	if len(z[0]) < leastRowsPerSummary*len(z) {
+		return false
+	}
+	var logLiks [3]float64
+	for i, df := range []float64{6, 12, mostDF} {
+		var err error
+		if logLiks[i], err = newStudentShape(df).meanLogDensity(ctx, z); err != nil {
+			return false // the summaries are collinear, which is for the estimate to report
+		}
+	}
+	return logLiks[0] > logLiks[1] && logLiks[0]-logLiks[2] > badMisfit
+}
+
+// The grid on which a pair is checked has this many cells each way.
+const gridSide = 6
+
+// worstPair returns the two summaries that depart most from a t copula, if that is badly and beyond chance.
+func worstPair(z [][]float64, df float64) (a, b int, found bool) {
+	// Of runs whose copula is right, at most this share are warned.
+	const falseAlarms = 1e-4
+	// Many summaries are checked on fewer simulations, so that all the pairs take about a second.
+	const leastRows, mostValues = 250, 5e7
+	d := len(z)
+	pairs := d * (d - 1) / 2
+	n := min(len(z[0]), max(leastRows, mostValues/pairs))
+	check := newPairCheck(z, n, df)
+
+	// If the copula is right, 2n times a pair's divergence is about χ².
+	chance := distuv.ChiSquared{K: gridSide*gridSide - 1}
+	worst := max(badMisfit+chance.Mean()/float64(2*n), chance.Quantile(1-falseAlarms/float64(pairs))/float64(2*n))
+	for i := range d {
+		for j := range i {
+			if divergence := check.divergence(j, i); divergence > worst {
+				a, b, found, worst = j, i, true, divergence
+			}
+		}
+	}
+	return a, b, found
+}
+
+// A pairCheck compares two summaries with a t copula. Under that, the first and the second's standardised
+// residual on it are independent, with known distributions. So a grid of their quantiles is evenly filled.
+type pairCheck struct {
+	df            float64
+	z, x          [][]float64 // the normal scores, and their t quantiles
+	cells         [][]uint8   // which of the grid's rows each score is in
+	residualEdges []float64
+	pair          *studentShape
+}
+
+func newPairCheck(z [][]float64, n int, df float64) *pairCheck {
+	c := &pairCheck{df: df, pair: newStudentShape(df)}
+	var scoreEdges []float64
+	for k := 1; k < gridSide; k++ {
+		edge := stats.Probit(float64(k) / gridSide)
+		scoreEdges = append(scoreEdges, edge)
+		c.residualEdges = append(c.residualEdges, studentQuantile(df+1, edge))
+	}
+	for _, scores := range z {
+		cells := make([]uint8, n)
+		for i := range cells {
+			cells[i] = uint8(sort.SearchFloat64s(scoreEdges, scores[i]))
+		}
+		c.z, c.cells = append(c.z, scores[:n]), append(c.cells, cells)
+	}
+	all := newStudentShape(df)
+	all.setQuantiles(c.z)
+	c.x = all.x
+	return c
+}
+
+// divergence is the Kullback–Leibler divergence of the grid's counts from even ones.
+func (c *pairCheck) divergence(a, b int) float64 {
+	if c.pair.fit(context.Background(), [][]float64{c.z[a], c.z[b]}) != nil {
+		return 0 // they are collinear, which is for the estimate to report
+	}
+	rho, unexplained := c.pair.factor[1][0], c.pair.factor[1][1]
+	var counts [gridSide][gridSide]float64
+	for i, x := range c.x[a] {
+		residual := (c.x[b][i] - rho*x) / (unexplained * math.Sqrt((c.df+x*x)/(c.df+1)))
+		column := 0
+		for _, edge := range c.residualEdges {
+			if residual > edge {
+				column++
+			}
+		}
+		counts[c.cells[a][i]][column]++
+	}
+	sum := 0.0
+	for _, row := range counts {
+		for _, count := range row {
+			if share := count / float64(len(c.x[a])); share > 0 {
+				sum += share * math.Log(share*gridSide*gridSide)
+			}
+		}
+	}
+	return sum
+}

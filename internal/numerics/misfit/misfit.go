@@ -1,0 +1,20 @@
+// Package misfit is how tuning asks a likelihood whether its copula suits the simulations.
+package misfit
+
+import (
+	"context"
+
+	"github.com/synthlik/synthlik/core"
+)
+
+// A Dependence can check itself.
+type Dependence interface {
+	// Misfit returns a warning if the copula fits these simulations badly, or else "".
+	Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error)
+}
+
+// A Likelihood can check its dependence.
+type Likelihood interface {
+	// Misfit is a [Dependence]'s, for those of the simulations that the copula would be fitted to.
+	Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (string, error)
+}

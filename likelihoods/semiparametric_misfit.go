@@ -1,0 +1,27 @@
+package likelihoods
+
+import (
+	"context"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/misfit"
+)
+
+// Misfit implements [misfit.Likelihood]. Of several data sets, the first stands for all.
+func (l *semiparametric) Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (string, error) {
+	dependence, canCheck := l.options.Dependence.Value.(misfit.Dependence)
+	if !canCheck || l.options.Match == matchAll {
+		return "", nil
+	}
+	l.observed = observed.Row(0)
+	if _, err := l.fitMarginals(ctx, sims); err != nil {
+		return "", err
+	}
+	if matched := l.matcher.match(sims, l.tied, l.options.Match == matchAtoms, l.enoughMatched(sims.Cols)); matched != nil {
+		sims = matched
+	}
+	if sims.Rows < l.enoughMatched(sims.Cols) {
+		return "", nil
+	}
+	return dependence.Misfit(ctx, sims, names)
+}
