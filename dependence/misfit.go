@@ -127,7 +127,7 @@ func newPairCheck(z [][]float64, n int, df float64) *pairCheck {
 	for k := 1; k < gridSide; k++ {
 		edge := stats.Probit(float64(k) / gridSide)
 		scoreEdges = append(scoreEdges, edge)
-		c.residualEdges = append(c.residualEdges, studentQuantile(df+1, edge))
+		c.residualEdges = append(c.residualEdges, stats.StudentQuantile(df+1, edge))
 	}
 	for _, scores := range z {
 		cells := make([]uint8, n)

@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -33,15 +31,9 @@ const quantilesPerUnit, largestTabulated = 64, 6
 func newStudentShape(df float64) *studentShape {
 	s := &studentShape{df: df}
 	for i := range largestTabulated*quantilesPerUnit + 1 {
-		s.quantiles = append(s.quantiles, studentQuantile(df, float64(i)/quantilesPerUnit))
+		s.quantiles = append(s.quantiles, stats.StudentQuantile(df, float64(i)/quantilesPerUnit))
 	}
 	return s
-}
-
-// studentQuantile returns the t quantile of Φ(score). It works in the lower tail, which keeps its precision.
-func studentQuantile(df, score float64) float64 {
-	t := distuv.StudentsT{Sigma: 1, Nu: df}
-	return math.Copysign(t.Quantile(stats.NormalCDF(-math.Abs(score))), score)
 }
 
 // fit starts R at the correlations of the scores, and takes a few steps of the EM algorithm.
@@ -111,7 +103,7 @@ func (s *studentShape) setDistances() {
 func (s *studentShape) at(eta []float64) float64 {
 	s.point = s.point[:0]
 	for _, score := range eta {
-		s.point = append(s.point, studentQuantile(s.df, score))
+		s.point = append(s.point, stats.StudentQuantile(s.df, score))
 	}
 	return s.logDensity(s.point)
 }

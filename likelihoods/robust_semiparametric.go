@@ -24,14 +24,15 @@ func init() {
 				return nil, core.Invalid("dependence.whitening",
 					"mixes the summaries, so that none could be discounted alone; remove it, or use the semiparametric likelihood")
 			}
-			return newRobustSemiparametric(newSemiparametric(o.semiparametricOptions, nil), o.Chance), nil
+			return newRobustSemiparametric(newSemiparametric(o.semiparametricOptions, nil), o), nil
 		})
 }
 
 type robustSemiparametricOptions struct {
 	semiparametricOptions // embedded so that its keys stand beside chance in a config
 
-	Chance float64 `key:"chance" range:"(0, 0.5]" doc:"the prior probability that the model cannot match a given summary"`
+	Chance    float64                `key:"chance" range:"(0, 0.5]" doc:"the prior probability that the model cannot match a given summary"`
+	Unmatched core.Auto[[]unmatched] `key:"unmatched" doc:"summaries whose wide density is the same at every θ; auto is those that pilot simulations discount"`
 }
 
 func whitens(dependence core.Part[core.Dependence]) bool {
@@ -50,6 +51,8 @@ func whitens(dependence core.Part[core.Dependence]) bool {
 type robustSemiparametric struct {
 	*semiparametric // of all the summaries
 	chance          float64
+	unmatched       core.Auto[[]unmatched]
+	fixedLogQ       map[int]float64 // unmatched, by position, once prepared
 
 	screen screen
 	logQ   []float64
@@ -63,8 +66,13 @@ type robustSemiparametric struct {
 	fit []float64
 }
 
-func newRobustSemiparametric(all *semiparametric, chance float64) *robustSemiparametric {
-	l := &robustSemiparametric{semiparametric: all, chance: chance, ofKept: newSemiparametric(all.options, nil)}
+func newRobustSemiparametric(all *semiparametric, o robustSemiparametricOptions) *robustSemiparametric {
+	l := &robustSemiparametric{
+		semiparametric: all,
+		chance:         o.Chance,
+		unmatched:      o.Unmatched,
+		ofKept:         newSemiparametric(all.options, nil),
+	}
 	all.ranker.Visit = l.fitMarginalAndWide
 	return l
 }
@@ -74,15 +82,10 @@ func (l *robustSemiparametric) MinSimulations(d int) int {
 	return max(l.semiparametric.MinSimulations(d), d+2)
 }
 
-func (l *robustSemiparametric) Prepare(ctx context.Context, pilot core.Pilot) (core.Part[core.Likelihood], error) {
-	all, err := l.prepare(ctx, pilot)
-	if err != nil {
-		return core.Part[core.Likelihood]{}, err
-	}
-	return core.Part[core.Likelihood]{
-		Options: robustSemiparametricOptions{semiparametricOptions: all.options, Chance: l.chance},
-		Value:   newRobustSemiparametric(all, l.chance),
-	}, nil
+// Misfit checks the copula of all the summaries, since which are discounted depends on θ.
+func (l *robustSemiparametric) Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (string, error) {
+	l.logQ = vec.Resize(l.logQ, sims.Cols)
+	return l.semiparametric.Misfit(ctx, sims, observed, names)
 }
 
 // SlopesGently implements search.Gentle: far from a mode, it follows the wide densities.
@@ -102,13 +105,10 @@ func (l *robustSemiparametric) Reduce(ctx context.Context, fit []float64, sims *
 	if err := l.checkPrepared(); err != nil {
 		return fit, err
 	}
-	l.logQ = vec.Resize(l.logQ, sims.Cols)
-	l.observed = observed
-	scores, err := l.fitMarginals(ctx, sims)
+	logOdds, scores, err := l.fitAndScreen(ctx, sims, observed)
 	if err != nil {
 		return fit, err
 	}
-	logOdds := l.screen.run(ctx, scores, l.candidates())
 
 	logLik := 0.0
 	l.kept = l.kept[:0]
@@ -130,6 +130,19 @@ func (l *robustSemiparametric) Reduce(ctx context.Context, fit []float64, sims *
 		fit = append(fit, 1/(1+math.Exp(-odds)))
 	}
 	return fit, nil
+}
+
+// fitAndScreen fits the marginals, and returns each summary's log odds of being discounted.
+func (l *robustSemiparametric) fitAndScreen(
+	ctx context.Context, sims *core.Batch, observed []float64,
+) (logOdds []float64, scores [][]float64, err error) {
+	l.logQ = vec.Resize(l.logQ, sims.Cols)
+	l.observed = observed
+	scores, err = l.fitMarginals(ctx, sims)
+	if err != nil {
+		return nil, nil, err
+	}
+	return l.screen.run(ctx, scores, l.candidates()), scores, nil
 }
 
 // candidates describes the latest marginals to the screen.
@@ -174,38 +187,12 @@ func (l *robustSemiparametric) fitMarginalAndWide(worker, j int, sorted []float6
 	if err := l.fitMarginal(worker, j, sorted); err != nil {
 		return err
 	}
-	if !l.refitting {
+	if logQ, isFixed := l.fixedLogQ[j]; isFixed {
+		l.logQ[j] = logQ
+	} else if !l.refitting {
 		l.logQ[j] = logWide(sorted, l.observed[j], l.tied[j].outcome.IsAtom)
 	}
 	return nil
-}
-
-// logWide is log q(x), for a Cauchy density at a sample's median. For an atom it is a probability: the density
-// times the mean gap between the sample's distinct values.
-func logWide(sorted []float64, x float64, isAtom bool) float64 {
-	// A narrower q would pull θ towards matching the summary. A wider one would let more of the prior through.
-	const spreads = 3
-	// A constant sample has no scale, so any other value is taken to be this many scales from it.
-	const fromConstant = 30
-	n := len(sorted)
-	distance := math.Abs(x - stats.Median(sorted))
-	z, logScale := 0.0, 0.0
-	switch {
-	case sorted[0] < sorted[n-1]:
-		scale := spreads * stats.Spread(sorted)
-		z, logScale = distance/scale, math.Log(scale)
-		if isAtom {
-			distinct := 0
-			stats.Ties(sorted, func(_, _ int) { distinct++ })
-			logScale -= math.Log((sorted[n-1] - sorted[0]) / float64(distinct-1))
-		}
-	case distance > 0:
-		z = fromConstant
-		if !isAtom {
-			logScale = math.Log(distance / fromConstant)
-		}
-	}
-	return -math.Log(math.Pi) - logScale - 2*math.Log(math.Hypot(1, z))
 }
 
 // Evaluate does not depend on the latent variables, since the estimate has summed over what they stand for.

@@ -3,6 +3,7 @@ package diagnose
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/prior"
@@ -150,14 +151,15 @@ func ReviewDegenerate(s *rundir.Summary, all, tuning rundir.Counts) {
 func warnFar(s *rundir.Summary, checks *rundir.Checks) {
 	var far []string
 	for _, check := range checks.Summaries {
-		if check.Far {
+		discounted := slices.ContainsFunc(s.Latent, func(l rundir.Latent) bool { return l.Flagged && l.Summary == check.Name })
+		if check.Far && !discounted { // a discounted summary has a warning of its own
 			far = append(far, check.Name)
 		}
 	}
 	if far == nil {
 		return
 	}
-	robust := "the robust likelihood"
+	robust := "the robust-semiparametric likelihood"
 	if EvidenceOf(s).InRounds { // such a sampler fits a likelihood of its own
 		robust = "metropolis with " + robust
 	}

@@ -160,9 +160,11 @@ func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, er
 	if err != nil {
 		return nil, err
 	}
-	guide, err := t.prepareGuide(ctx, actual)
-	if err != nil {
-		return nil, err
+	guide := actual
+	if _, isGentle := actual.Likelihood.Value.(search.Gentle); !isGentle {
+		if guide, err = t.prepareGuide(ctx, actual.N); err != nil {
+			return nil, err
+		}
 	}
 	found, err := search.Run(ctx, search.Task{
 		Prior:  t.problem.Prior.Uncentred(), // the search centres what it should once it has the modes
@@ -180,18 +182,15 @@ func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, er
 	return found, err
 }
 
-// prepareGuide gives the guide about the fewest simulations that fit its maps and correlations, and at most the actual likelihood's.
-func (t *tuner) prepareGuide(ctx context.Context, actual *estimate.Estimator) (*estimate.Estimator, error) {
+// prepareGuide gives the guide about the fewest simulations that fit its maps and correlations, and at most mostN.
+func (t *tuner) prepareGuide(ctx context.Context, mostN int) (*estimate.Estimator, error) {
 	const leastN, perSummary = 50, 3
-	if _, isGentle := actual.Likelihood.Value.(search.Gentle); isGentle {
-		return actual, nil
-	}
 	guide, err := search.NewGuide()
 	if err != nil {
 		return nil, err
 	}
 	part := core.Part[core.Likelihood]{Name: "guide", Value: guide}
-	n := min(actual.N, max(leastN, perSummary*t.summaries()))
+	n := min(mostN, max(leastN, perSummary*t.summaries()))
 	return estimate.Prepare(ctx, t.problem, part, estimate.Preparation{N: n, Survey: t.survey})
 }
 
