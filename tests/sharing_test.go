@@ -244,7 +244,7 @@ wc -c < large.bin
 parameters: [{name: mu, prior: "uniform(0, 1)"}]`)
 
 	simulate := []string{"simulate", "model/config.yaml", "--theta", "0.5"}
-	Mentions(t, p.ok(simulate...), "\n1,2,1,1.048576e+08\n")
+	Mentions(t, p.ok(simulate...), "\n1,2,1,104857600\n")
 	if p.size("model/results/out.txt") >= 0 || p.size("beside.txt") != 2 {
 		t.Error("the project's own folders were changed")
 	}
