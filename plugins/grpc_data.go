@@ -32,6 +32,7 @@ func (s *pluginSession) summarise(ctx context.Context, data *core.Data, m *model
 		for _, column := range frame {
 			packed := &wire.Column{Name: column.Name, Values: wire.Pack(nil, column.Values), Text: column.Text}
 			request.Frame = append(request.Frame, packed)
+			request.Unreadable = ""
 		}
 	}
 	summaries, err := s.service.Summarise(ctx, request)
@@ -46,7 +47,7 @@ func (s *pluginSession) try(ctx context.Context, at trial.Point) (trial.Form, er
 	if err != nil {
 		return trial.Form{}, s.explain(ctx, err)
 	}
-	form := trial.Form{Columns: reply.Columns, Flat: reply.Flat, Failure: reply.Failure}
+	form := trial.Form{Columns: reply.Columns, Kinds: reply.Kinds, Flat: reply.Flat, Failure: reply.Failure}
 	for _, size := range reply.Shape {
 		form.Shape = append(form.Shape, int(size))
 	}

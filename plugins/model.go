@@ -22,6 +22,7 @@ type model struct {
 	framed  bool          // the observed data took the form of a trial, which only that session had
 
 	namesAtStart atomic.Bool // it is a plugin whose simulations never name their summaries
+	inR          atomic.Bool // it is served by the R helper
 	order        summaryOrder
 
 	mu       sync.Mutex

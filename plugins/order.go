@@ -88,6 +88,9 @@ func summaryNames(line string) (labels []string, found bool) {
 // NamesLater reports whether simulations may name their summaries. Those of a script or a command always may.
 func (p *pool) NamesLater() bool { return !p.model.namesAtStart.Load() }
 
+// CarriesNames reports whether the model is in R, which carries the parameters' names through arithmetic.
+func (p *pool) CarriesNames() bool { return p.model.inR.Load() }
+
 // SummaryNames returns the names that the first named simulation had, or nil.
 func (p *pool) SummaryNames() []string {
 	o := &p.model.order

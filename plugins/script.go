@@ -31,6 +31,7 @@ type scriptDriver struct {
 	folder    string // holds the observed table as plain CSV, for SYNTHLIK_DATA
 	env       []string
 	warned    sync.Once
+	doubted   sync.Once    // see [scriptDriver.warnOfUnreadTable]
 	slowest   atomic.Int64 // the longest that an answer has taken, in nanoseconds
 	unflushed atomic.Bool  // the last answer came only when the script's input closed
 	flushes   atomic.Bool  // it has answered a request to simulate with its input open
@@ -90,12 +91,13 @@ func (d *scriptDriver) open(ctx context.Context, l *launcher) (session, core.Des
 	summaries, err := s.summarise(ctx)
 	if err != nil {
 		s.stop(0)
-		return nil, core.Description{}, fmt.Errorf("while summarising %s, %w", d.setup.Data.Path, err)
+		return nil, core.Description{}, explainSummarising(d.setup.Data, err)
 	}
 	if s.spent { // it was slow, and its input was closed; the next has more time
 		s.stop(0)
 		return d.open(ctx, l)
 	}
+	d.doubted.Do(d.warnOfUnreadTable)
 	return s, core.Description{Observed: summaries.values, Summaries: summaries.names}, nil
 }
 

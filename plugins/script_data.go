@@ -4,10 +4,15 @@ import (
 	"bytes"
 	"context"
 	"encoding/csv"
+	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/running/trial"
 )
 
@@ -42,6 +47,32 @@ func (s *scriptSession) summarise(ctx context.Context) (answer, error) {
 	return summaries, err
 }
 
+// explainSummarising returns the error for a script that did not summarise the data.
+// One that stopped with the message in SYNTHLIK_DATA_ERROR has not crashed: the fault is the file's.
+func explainSummarising(data *core.Data, err error) error {
+	if data.Err != nil && strings.Contains(err.Error(), data.Err.Error()) {
+		return core.Under("observed.data", data.Err)
+	}
+	if _, refused := errors.AsType[*core.InputError](err); refused {
+		return err
+	}
+	return fmt.Errorf("while summarising %s, %w", data.Path, err)
+}
+
+// A file with one of these endings was meant to be a table.
+var tableEndings = []string{".csv", ".tsv", ".xlsx", ".npy"}
+
+// warnOfUnreadTable is for a script that has summarised a file which we could not read.
+// It may have read the file for itself, but it may as well have summarised nothing.
+func (d *scriptDriver) warnOfUnreadTable() {
+	data := d.setup.Data
+	if data.Err == nil || d.model.inR.Load() || !slices.Contains(tableEndings, strings.ToLower(filepath.Ext(data.Path))) {
+		return // the R helper does not answer unless it has the data
+	}
+	d.setup.Log.Warn(fmt.Sprintf("SYNTHLIK_DATA is not set, so unless the script reads the file itself, "+
+		"the observed summaries are wrong. The cause is in %v.", data.Err))
+}
+
 // ask sends a request that has one row for its answer.
 func (s *scriptSession) ask(ctx context.Context, request string) (reply answer, err error) {
 	err = s.exchange(ctx, request, 1, 0, func(row answer) error {
@@ -53,7 +84,7 @@ func (s *scriptSession) ask(ctx context.Context, request string) (reply answer, 
 
 func (s *scriptSession) try(ctx context.Context, at trial.Point) (trial.Form, error) {
 	reply, err := s.ask(ctx, string(appendRequest(nil, "trial", at.Seed, 1, at.Theta)))
-	form := trial.Form{Columns: reply.columns, Failure: reply.failure}
+	form := trial.Form{Columns: reply.columns, Kinds: reply.kinds, Failure: reply.failure}
 	for _, size := range reply.values {
 		if !math.IsNaN(size) {
 			form.Shape = append(form.Shape, int(size))

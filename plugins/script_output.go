@@ -18,6 +18,7 @@ type answer struct {
 
 	offersTrials bool     // #trials
 	columns      []string // #columns, of a trial's data set
+	kinds        []string // #kinds, of those columns
 	failure      string   // #failure, of a trial
 }
 
@@ -31,6 +32,7 @@ func (s *scriptSession) read() {
 		line, tagged := strings.CutPrefix(line, answerTag)
 		if tagged {
 			s.tagged.Store(true)
+			s.model.inR.Store(true)
 		} else if s.tagged.Load() {
 			s.logLine(line)
 			return true
@@ -71,6 +73,8 @@ func (s *scriptSession) readMark(line string, next *answer) error {
 		next.offersTrials = true
 	case mark == "#columns":
 		next.columns = strings.Split(text, "\t")
+	case mark == "#kinds":
+		next.kinds = strings.Split(text, "\t")
 	case mark == "#failure":
 		next.failure = text
 	}

@@ -92,8 +92,7 @@ synthlik_serve(simulate, function(d) c(north = sum(d$prey[as.integer(d$site) == 
 			expectObserved(t, p.check("exclude=[north]"), "dry=2 days=7 cold=2", "left out column predator")
 			expectObserved(t, p.check("exclude=[dry]"), "north=7 days=7 cold=2")
 			p.write("observed.csv", strings.ReplaceAll(survey, "2024-03-0", "3/1/202"))
-			status := map[string]int{"python": 2, "r": 1}[language]
-			p.check().expect(status, "day and month cannot be confused")
+			p.check().expect(2, "day and month cannot be confused")
 		})
 	}
 }

@@ -251,3 +251,26 @@ parameters: [{name: mu, prior: "uniform(0, 1)"}]`)
 	p.env = []string{"SPOIL=1"}
 	p.start(simulate...).expect(2, "large.bin has been written to", "delete it")
 }
+
+func TestEveryCommandStopsWorkersThatInterfere(t *testing.T) {
+	skipIfShort(t)
+	p := newFake(t, "script", "files-reads")
+	p.run("run", "sampler.iterations=12", "sampler.proposal=[[0.1]]", "likelihood.simulations=5", "--workers", "1").expect(0)
+	for _, file := range []string{"out.bin", filepath.Join(t.TempDir(), "out.bin")} {
+		p.env = []string{longPause, "OUT=" + file}
+		for _, command := range []string{
+			"simulate config.yaml --prior -n 100",
+			"simulate config.yaml --theta 0.5 -n 100",
+			"loglik config.yaml --theta 0.5 --repeat 10",
+			"predict run",
+			"tune config.yaml",
+			"calibrate config.yaml",
+		} {
+			if printed := p.start(strings.Fields(command+" --workers 2")...).expect(2, "workers interfere"); printed != "" {
+				t.Errorf("%s printed %q", command, printed)
+			}
+		}
+	}
+	p.env = []string{longPause}
+	p.start("simulate", "config.yaml", "--prior", "-n", "2", "--workers", "2").expect(2, "workers interfere", "out.bin")
+}

@@ -78,6 +78,13 @@ func (cmd *loglikCommand) fromSimulator(ctx context.Context, c *config.Config, o
 		return err
 	}
 	defer p.Close()
+	planned := math.MaxInt // if n is to be tuned
+	if n := c.Size.Simulations; n.Given {
+		planned = n.Value * cmd.repeat
+	}
+	if err := p.GuardWorkers(ctx, theta, planned); err != nil {
+		return err
+	}
 	e, err := tune.At(ctx, p, theta)
 	if err != nil {
 		return err

@@ -84,6 +84,11 @@ func (cmd *predictCommand) open(ctx context.Context, dir string, posterior *engi
 	if err != nil {
 		return nil, err
 	}
+	// This comes first, since workers that interfere would also make the simulator seem changed.
+	if err := p.GuardWorkers(ctx, posterior.Draws[0], cmd.n); err != nil {
+		p.Close()
+		return nil, err
+	}
 	if changed && !changeIsMeant {
 		p.Close()
 		return nil, core.Invalid("simulator", "it has changed since the run: the same parameters and seed give other "+

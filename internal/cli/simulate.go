@@ -85,6 +85,9 @@ func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
 	if given("block-seed") {
 		return cmd.printBlock(ctx, p, theta)
 	}
+	if err := p.GuardWorkers(ctx, theta, cmd.n); err != nil {
+		return err
+	}
 	return cmd.printInPieces(ctx, p, theta)
 }
 

@@ -29,6 +29,9 @@ func (cmd *simulateCommand) printFromPrior(ctx context.Context, c *config.Config
 	if name, shared := simtable.SharedName(parameters, p.Observation.All); shared {
 		return core.Invalid("parameters", "%q is also a summary's name, and a table could not tell them apart; rename one", name)
 	}
+	if err := p.GuardWorkers(ctx, nil, cmd.n); err != nil {
+		return err
+	}
 	w := csv.NewWriter(cmd.app.stdout)
 	_ = w.Write(slices.Concat(parameters, p.Observation.All)) // printInOrder reports a failed write
 

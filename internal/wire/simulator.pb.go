@@ -183,11 +183,13 @@ func (x *TryRequest) GetSeed() uint64 {
 }
 
 type TryResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Shape         []uint64               `protobuf:"varint,1,rep,packed,name=shape,proto3" json:"shape,omitempty"` // its size along each axis; empty if the data set is invalid, or that cannot be told
-	Columns       []string               `protobuf:"bytes,2,rep,name=columns,proto3" json:"columns,omitempty"`     // if its columns have names; its shape is then only the number of rows
-	Flat          bool                   `protobuf:"varint,3,opt,name=flat,proto3" json:"flat,omitempty"`          // its shape is only the number of values, as a table would come row by row
-	Failure       string                 `protobuf:"bytes,4,opt,name=failure,proto3" json:"failure,omitempty"`     // why the simulation failed
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Shape   []uint64               `protobuf:"varint,1,rep,packed,name=shape,proto3" json:"shape,omitempty"` // its size along each axis; empty if the data set is invalid, or that cannot be told
+	Columns []string               `protobuf:"bytes,2,rep,name=columns,proto3" json:"columns,omitempty"`     // if its columns have names; its shape is then only the number of rows
+	Flat    bool                   `protobuf:"varint,3,opt,name=flat,proto3" json:"flat,omitempty"`          // its shape is only the number of values, as a table would come row by row
+	Failure string                 `protobuf:"bytes,4,opt,name=failure,proto3" json:"failure,omitempty"`     // why the simulation failed
+	// What each column holds: "number", "logical", "text" (which includes dates), or "" to take what the file has.
+	Kinds         []string `protobuf:"bytes,5,rep,name=kinds,proto3" json:"kinds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -248,6 +250,13 @@ func (x *TryResponse) GetFailure() string {
 		return x.Failure
 	}
 	return ""
+}
+
+func (x *TryResponse) GetKinds() []string {
+	if x != nil {
+		return x.Kinds
+	}
+	return nil
 }
 
 // A Column has either numbers or text.
@@ -778,12 +787,13 @@ const file_simulator_proto_rawDesc = "" +
 	"\n" +
 	"TryRequest\x12\x14\n" +
 	"\x05theta\x18\x01 \x01(\fR\x05theta\x12\x12\n" +
-	"\x04seed\x18\x02 \x01(\x06R\x04seed\"k\n" +
+	"\x04seed\x18\x02 \x01(\x06R\x04seed\"\x81\x01\n" +
 	"\vTryResponse\x12\x14\n" +
 	"\x05shape\x18\x01 \x03(\x04R\x05shape\x12\x18\n" +
 	"\acolumns\x18\x02 \x03(\tR\acolumns\x12\x12\n" +
 	"\x04flat\x18\x03 \x01(\bR\x04flat\x12\x18\n" +
-	"\afailure\x18\x04 \x01(\tR\afailure\"H\n" +
+	"\afailure\x18\x04 \x01(\tR\afailure\x12\x14\n" +
+	"\x05kinds\x18\x05 \x03(\tR\x05kinds\"H\n" +
 	"\x06Column\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06values\x18\x02 \x01(\fR\x06values\x12\x12\n" +

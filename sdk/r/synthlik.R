@@ -44,6 +44,19 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   offer_trials <- Sys.getenv("SYNTHLIK_TRIALS") != ""
   specimen <- NULL
 
+  # If summarise works on a simulated data set, then its failure on the observed one is the data's fault.
+  answer_observed <- function(data) {
+    force(data)
+    blame_data <- function(failure) {
+      if (is.null(specimen) || inherits(try(summarise(specimen), silent = TRUE), "try-error")) return()
+      .synthlik$refuse(
+        "observed.data: summarise works on a simulated data set, but fails on the observed one (",
+        conditionMessage(failure), "); look for missing values, or columns that differ from the simulator's"
+      )
+    }
+    as_lines(list(withCallingHandlers(summaries_of(data), error = blame_data)))
+  }
+
   answer_trial <- function(fields) {
     data <- tryCatch(simulate(begin_block(fields)), error = identity)
     if (inherits(data, "error")) return(c(.synthlik$mark("failure", conditionMessage(data)), "NA"))
@@ -51,12 +64,11 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     if (is.null(shape)) return("NA")
     if (is.vector(data, "numeric") && !is.null(.synthlik$columns_of(data))) names(data) <- tidy(names(data))
     specimen <<- data
-    columns <- names(.synthlik$columns_of(data))
-    c(if (!is.null(columns)) .synthlik$mark("columns", columns), paste(shape, collapse = " "))
+    c(.synthlik$describe_columns(data), paste(shape, collapse = " "))
   }
 
   answer_summarise <- function() {
-    if (!offer_trials) return(as_lines(list(summaries_of(.synthlik$read_matrix()))))
+    if (!offer_trials) return(answer_observed(.synthlik$read_matrix()))
     offer_trials <<- FALSE
     c("#trials", "NA")
   }
@@ -66,7 +78,7 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     switch(fields[1],
       summarise = answer_summarise(),
       trial = answer_trial(fields),
-      frame = as_lines(list(summaries_of(.synthlik$read_frame(sub("^frame ", "", request), specimen)))),
+      frame = answer_observed(.synthlik$read_frame(sub("^frame ", "", request), specimen)),
       answer_simulate(fields)
     )
   }
@@ -98,6 +110,13 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     paste(c(paste0("#", kind), gsub("[\t\r\n]+", " ", enc2utf8(fields))), collapse = "\t")
   }
 
+  # Ends the script for a fault in the config, the data or the model that no retry can mend.
+  refuse <- function(...) {
+    while (sink.number() > 0) sink()
+    send(mark("invalid", paste0(...)))
+    quit(status = 1)
+  }
+
   # R keeps its warnings until a script ends, which this one does not. Returns a handler that
   # logs each different warning as it occurs, and passes keep the line that tells the host of it.
   warning_handler <- function(keep, most = 100) {
@@ -118,11 +137,10 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
 
   check_parameters <- function(declared, configured) {
     if (setequal(declared, configured) && !anyDuplicated(declared)) return()
-    send(mark("invalid", sprintf(
+    refuse(sprintf(
       "parameters: the config has %s, but synthlik_serve was given %s; give both the same names, in any order",
       toString(configured), toString(declared)
-    )))
-    quit(status = 1)
+    ))
   }
 
   # Vectors ----
@@ -171,7 +189,19 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
 
   # Summaries ----
 
+  # A factor would be taken for its level's place, which is neither its label nor the same in every data set.
+  refuse_factors <- function(summaries) {
+    found <- rapply(list(summaries), function(x) TRUE, classes = c("factor", "ordered"), how = "unlist")
+    if (length(found) == 0) return()
+    label <- c(names(found)[names(found) != ""], "")[1]
+    refuse(
+      "simulator: ", if (label == "") "a summary" else paste("the summary", label), " is a factor; return a number, ",
+      "such as as.numeric(as.character(x)) for its label, or as.integer(x) for its level's place"
+    )
+  }
+
   as_row <- function(summaries) {
+    if (is.list(summaries) || is.factor(summaries)) refuse_factors(summaries)
     if (is.null(dim(summaries))) return(unlist(summaries))
     if (is.data.frame(summaries)) {
       named_column <- ncol(summaries) == 1 && is.character(attr(summaries, "row.names"))
@@ -182,7 +212,8 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   }
 
   # R carries theta's names through arithmetic, so c(mean = theta["mu"] + e) is named mean.mu. Such
-  # an ending is dropped, unless the model's source spells it out. Names that repeat are no names.
+  # an ending is dropped, unless the model's source spells it out. A summary with no name, or with
+  # one that repeats, is named by its place. If there are such, a parameter's name counts only if it is typed as one.
   tidy_names <- function(labels, parameters, source_text) {
     labels[is.na(labels)] <- ""
     for (ending in paste0(".", parameters)) {
@@ -192,10 +223,19 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
         if (!spelt_out && !shorter %in% labels) labels[j] <- shorter
       }
     }
-    if (any(labels == "")) labels[labels %in% parameters] <- ""
+    labels[labels %in% labels[duplicated(labels)]] <- ""
+    if (any(labels == "")) labels[labels %in% Filter(function(name) !is_tag(name, source_text), parameters)] <- ""
     if (all(labels == "")) return(NULL)
-    labels[labels == ""] <- paste0("s", which(labels == ""))
-    if (anyDuplicated(labels)) NULL else labels
+    unnamed <- labels == ""
+    given <- labels[!unnamed]
+    labels[unnamed] <- make.unique(c(given, sprintf("s%d", which(unnamed))), sep = "_")[-seq_along(given)]
+    labels
+  }
+
+  # Reports whether the source has `name = ` within c() or list(), perhaps after other arguments.
+  is_tag <- function(name, source_text) {
+    within <- "\\b(c|list)\\((?:[^()]|(\\((?:[^()]|(?2))*\\)))*?"
+    grepl(paste0(within, "(?<![[:alnum:]._])\\Q", name, "\\E = "), paste(source_text, collapse = " "), perl = TRUE)
   }
 
   # Returns a function that turns rows into lines, with a line of names before any row whose names are new.
@@ -244,6 +284,20 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     structure(columns, names = labels)
   }
 
+  # Returns the lines that tell the host a data set's columns and what they hold, or NULL.
+  describe_columns <- function(data) {
+    columns <- columns_of(data)
+    if (is.null(columns)) return(NULL)
+    c(mark("columns", names(columns)), mark("kinds", vapply(columns, kind_of, "")))
+  }
+
+  kind_of <- function(column) {
+    if (is.character(column) || inherits(column, c("factor", "Date", "POSIXt"))) return("text")
+    if (!is.atomic(column) || all(is.na(column))) return("")
+    if (is.logical(column)) return("logical")
+    if (is.numeric(column)) "number" else ""
+  }
+
   # With named columns the shape is the number of rows. It is NULL for an invalid data set, or one that is no array.
   shape_of <- function(data) {
     columns <- columns_of(data)
@@ -255,7 +309,7 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   # The host has already read the user's file, in whatever form, into plain CSV.
   read_matrix <- function() {
     path <- Sys.getenv("SYNTHLIK_DATA")
-    if (path == "") stop(Sys.getenv("SYNTHLIK_DATA_ERROR"), call. = FALSE)
+    if (path == "") refuse("observed.data: ", Sys.getenv("SYNTHLIK_DATA_ERROR"))
     data <- unname(as.matrix(utils::read.csv(path, header = FALSE, colClasses = "double")))
     data[is.nan(data)] <- NA
     drop(data)
@@ -279,18 +333,49 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   # Gives an observed column the type of the simulated one, where that loses nothing.
   with_type_of <- function(simulated, values, name) {
     if (is.factor(simulated)) {
+      values <- as_levels(as.character(values), levels(simulated))
       levels <- union(levels(simulated), sort(values))
       return(factor(values, levels = levels, ordered = is.ordered(simulated)))
     }
     if (is.character(simulated)) return(as.character(values))
     if (is.logical(simulated) && all(values %in% c(0, 1, NA))) return(as.logical(as.double(values)))
-    if (!inherits(simulated, c("Date", "POSIXct")) || !is.character(values)) return(values)
-    if (!all(is.na(values) | grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}", values))) {
-      stop("write the dates in column ", name, " as 2024-03-01, so that day and month cannot be confused", call. = FALSE)
+    if (!inherits(simulated, c("Date", "POSIXt")) || !is.character(values)) return(values)
+    as_dates_like(simulated, values, name)
+  }
+
+  # Levels may be numbers, which a file may spell in another way: 1.0 for 1, or 0,5 for 0.5.
+  as_levels <- function(cells, levels) {
+    as_number <- function(text) suppressWarnings(as.double(sub(",", ".", text, fixed = TRUE)))
+    plain <- levels[which(as.character(as_number(levels)) == levels)]
+    place <- match(as_number(cells), as_number(plain))
+    ifelse(cells %in% levels | is.na(place), cells, plain[place])
+  }
+
+  # R's own parsers pass over whatever follows the time, such as its offset from UTC or PM.
+  date_pattern <- paste0(
+    "^(\\d{4}-\\d\\d-\\d\\d)(?:[T ](\\d\\d?:\\d\\d)(:\\d\\d(?:\\.\\d+)?)?",
+    " ?(Z|UTC|GMT|([-+])(\\d\\d)(?::?(\\d\\d))?)?)?$"
+  )
+
+  # A time with no offset is taken to be in the simulated column's zone.
+  as_dates_like <- function(simulated, cells, name) {
+    part <- function(k, otherwise = "") {
+      text <- sub(date_pattern, paste0("\\", k), cells, perl = TRUE)
+      ifelse(text == "", otherwise, text)
     }
-    if (inherits(simulated, "Date")) return(as.Date(values))
+    clock <- paste0(part(1), " ", part(2, "00:00"), part(3, ":00"))
+    seconds_in <- function(zone) as.double(as.POSIXct(clock, tz = zone, format = "%Y-%m-%d %H:%M:%OS"))
+    bad <- !is.na(cells) & (!grepl(date_pattern, cells, perl = TRUE) | is.na(seconds_in("UTC")))
+    if (any(bad)) {
+      refuse(
+        "observed.data: column ", name, " has the date '", cells[bad][1], "'; write it as 2024-03-01, ",
+        "2024-03-01 14:30 or 2024-03-01T14:30:00+01:00, so that day and month cannot be confused"
+      )
+    }
+    if (inherits(simulated, "Date")) return(as.Date(part(1), format = "%Y-%m-%d"))
     zone <- c(attr(simulated, "tzone"), "")[1]
-    do.call(c, lapply(sub("T", " ", values), as.POSIXct, tz = zone)) # one by one, since some may have no time of day
+    offset <- ifelse(part(5) == "-", -1, 1) * (3600 * as.double(part(6, "0")) + 60 * as.double(part(7, "0")))
+    .POSIXct(as.double(ifelse(part(4) == "", seconds_in(zone), seconds_in("UTC") - offset)), tz = zone)
   }
 
   in_form_of <- function(specimen, columns) {

@@ -18,19 +18,26 @@ import (
 
 // readTable reads a file in the config's observed.format. width is the number of values expected, or 0.
 func readTable(path string, c *config.Config, width int) (*table.Table, error) {
+	return table.Read(path, formatOf(c, width))
+}
+
+func formatOf(c *config.Config, width int) table.Format {
 	var format table.Format
 	if c.Observed.Format != nil {
 		format = *c.Observed.Format
 	}
 	format.Width = width
 	format.Columns = c.Observed.Columns
-	return table.Read(path, format)
+	return format
 }
 
 // Announce logs what the reader worked out about a file.
 func Announce(t *table.Table, log *slog.Logger) {
 	for _, note := range t.Notes {
 		logging.Note(log, note)
+	}
+	for _, warning := range t.Warnings {
+		log.Warn(warning)
 	}
 }
 

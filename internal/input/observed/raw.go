@@ -17,7 +17,8 @@ import (
 // Raw is a config's observed.data, which the simulator summarises. The zero value is a config that has none.
 type Raw struct {
 	Data   *core.Data
-	Table  *table.Table // nil if the file is not a table
+	Table  *table.Table // nil if the file is not a table of numbers
+	Loose  *table.Table // in that case, its columns if it has any, which may yet suit a simulator that returns text
 	Digest string
 }
 
@@ -32,11 +33,12 @@ func ReadRaw(c *config.Config, log *slog.Logger) (Raw, error) {
 	}
 	t, notTable := readTable(path, c, 0)
 	if notTable != nil {
+		loose, _ := table.ReadLoosely(path, formatOf(c, 0)) // if that fails too, the first error is the one to show
 		digest, err := digestFile(path)
-		if err != nil || c.Observed.Columns != nil {
+		if err != nil || c.Observed.Columns != nil && loose == nil {
 			return Raw{}, underKey("observed.data", notTable) // the table reader's message has the remedy
 		}
-		return Raw{Data: &core.Data{Path: path, Err: notTable}, Digest: digest}, nil
+		return Raw{Data: &core.Data{Path: path, Err: notTable}, Loose: loose, Digest: digest}, nil
 	}
 	Announce(t, log)
 	raw := Raw{Data: &core.Data{Path: path, Table: &t.Batch, Columns: t.Columns}, Table: t, Digest: digestNumbers(t.Data)}
@@ -82,6 +84,7 @@ func (r Raw) summaries(simulator core.Description) *Observation {
 		o.ByPosition = true
 		return o
 	}
+	labels, _ = fillGaps(labels, o.Names)
 	ordered, err := orderByName(values, labels, o.Names)
 	if err == nil && len(ordered) == len(values) && !slices.EqualFunc(ordered, values, sameNumber) {
 		o.Values, o.Digest = ordered, digestNumbers(ordered)

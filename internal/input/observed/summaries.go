@@ -5,11 +5,13 @@ import (
 	"log/slog"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
 // dataSetsIn returns a file's summaries with a row for each data set, and their names if it has them.
@@ -85,6 +87,10 @@ func readSummaries(c *config.Config, declared []string, width int, log *slog.Log
 	if len(labels) == 1 && width == 1 {
 		return o, nil // a column's heading, as likely as a name
 	}
+	labels, pairs := fillGaps(labels, declared)
+	if pairs != nil {
+		logging.Note(log, path+": the summaries that the simulator leaves unnamed are matched by position: "+strings.Join(pairs, ", "))
+	}
 	o.Values = nil
 	for i := range sets.Rows {
 		ordered, err := orderByName(sets.Row(i), labels, declared)
@@ -95,6 +101,32 @@ func readSummaries(c *config.Config, declared []string, width int, log *slog.Log
 	}
 	o.Digest = digestNumbers(o.Values)
 	return o, nil
+}
+
+// fillGaps serves a simulator that names only some of its summaries, so that the others have numbers, such as s3.
+// If as many labels are unknown to it, they take those names in order. pairs then says which took which.
+func fillGaps(labels, declared []string) (filled, pairs []string) {
+	var gaps []string
+	for j, numbered := range names.Numbered(len(declared)) {
+		if declared[j] == numbered && names.Find(numbered, labels) < 0 {
+			gaps = append(gaps, numbered)
+		}
+	}
+	var unknown []int
+	for i, label := range labels {
+		if names.Find(label, declared) < 0 {
+			unknown = append(unknown, i)
+		}
+	}
+	if len(unknown) != len(gaps) || len(gaps) == len(declared) {
+		return labels, nil
+	}
+	filled = slices.Clone(labels)
+	for k, i := range unknown {
+		filled[i] = gaps[k]
+		pairs = append(pairs, gaps[k]+" is "+labels[i])
+	}
+	return filled, pairs
 }
 
 // orderByName puts labelled values in the order of the declared names. A name with no value gets NaN.

@@ -28,6 +28,7 @@ type Table struct {
 	Rows      int
 	Summaries []string // the columns that are not parameters, in the file's order
 	Notes     []string // on how the file was read
+	Warnings  []string // of what in it may have been meant otherwise
 
 	source     config.Table
 	numbers    core.Batch
@@ -46,6 +47,9 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 	for _, note := range file.Notes {
 		finding, _, _ := strings.Cut(note, " (format option")
 		t.Notes = append(t.Notes, finding)
+	}
+	for _, warning := range file.Warnings {
+		t.Warnings = append(t.Warnings, withoutFormatOptions(errors.New(warning)).Error())
 	}
 	if leftOut := file.LeftOut(); leftOut != "" {
 		t.note("%s", leftOut)

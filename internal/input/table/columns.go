@@ -18,6 +18,7 @@ type TextColumn struct {
 	Name  string   // its heading, or "" if it has none
 	Place int      // among the file's columns, from 1
 	Cells []string // "" where missing
+	Stray error    // if it may be meant for numbers, having some or what look like them, its first cell that is not one
 }
 
 // Logical returns a column of true and false as 1 and 0, or nil for any other column.
@@ -140,7 +141,11 @@ func kindsOf(rows []row) []kind {
 	kinds := make([]kind, len(rows[len(rows)-1].cells))
 	for j := range kinds {
 		count := map[kind]int{}
+		var cells []string // of rows that are surely not headings
 		for _, r := range rows {
+			if len(r.cells) == len(kinds) && slices.ContainsFunc(r.cells, isDatum) {
+				cells = append(cells, r.cells[j])
+			}
 			switch {
 			case len(r.cells) != len(kinds):
 			case isNumber(r.cells[j]):
@@ -152,7 +157,7 @@ func kindsOf(rows []row) []kind {
 			}
 		}
 		switch {
-		case count[words] > count[numbers]+count[logicals]+headingCells:
+		case count[words] > count[numbers]+count[logicals]+headingCells, mostlyWords(cells):
 		case count[numbers] > 0:
 			kinds[j] = numbers
 		case count[logicals] > 0:
@@ -194,6 +199,49 @@ func holdsOnly(body []row, j int, isKind func(cell string) bool) bool {
 	return found
 }
 
+// holdsText reports whether column j is text. Under a heading, some of its cells may look like numbers, as codes do.
+func holdsText(body []row, j int, hasHeading bool) bool {
+	if holdsOnly(body, j, isText) {
+		return true
+	}
+	return hasHeading && mostlyWords(cellsAt(sampleOf(body), j))
+}
+
+// mostlyWords reports whether there are more different words among cells than different numbers.
+// Repeats do not count, or a column of numbers with many marks such as "n.d." would pass for text.
+func mostlyWords(cells []string) bool {
+	balance := 0
+	for _, cell := range slices.Compact(slices.Sorted(slices.Values(cells))) {
+		switch {
+		case isText(cell):
+			balance++
+		case isNumber(cell) || !isValue(cell):
+			balance--
+		}
+	}
+	return balance > 0
+}
+
+// cellsAt returns column j.
+func cellsAt(body []row, j int) []string {
+	cells := make([]string, len(body))
+	for i, r := range body {
+		cells[i] = r.cells[j]
+	}
+	return cells
+}
+
+// textAt returns column j with "" for what is missing. Other words for that, such as None, may be text of their own.
+func textAt(body []row, j int) []string {
+	cells := cellsAt(body, j)
+	for i, cell := range cells {
+		if cell == "NA" || cell == "#N/A" || cell == "<NA>" {
+			cells[i] = ""
+		}
+	}
+	return cells
+}
+
 // ErrColumns is in the chain of an error that comes from [Format.Columns].
 var ErrColumns = errors.New("cannot choose its columns")
 
@@ -218,14 +266,12 @@ func chooseColumns(header, wanted []string) ([]int, error) {
 
 // addText keeps column j as text.
 func (t *Table) addText(header []string, body []row, j int) {
-	column := TextColumn{Place: j + 1, Cells: make([]string, len(body))}
+	column := TextColumn{Place: j + 1, Cells: textAt(body, j)}
 	if header != nil {
 		column.Name = header[j]
 	}
-	for i, r := range body {
-		if r.cells[j] != "NA" {
-			column.Cells[i] = r.cells[j]
-		}
+	if !holdsOnly(body, j, isText) {
+		column.Stray = firstStray(body, j)
 	}
 	t.Text = append(t.Text, column)
 }

@@ -33,11 +33,23 @@ func holdsValues(cells []string) bool {
 func assemble(rows []row, f Format) (*Table, error) {
 	t := &Table{}
 	header, body, err := t.findHeader(rows, f)
+	if f.loose && header == nil {
+		t = &Table{}
+		header, body, err = firstFullRow(rows)
+	}
 	if err != nil {
 		return nil, err
 	}
+	above := rows[:len(rows)-len(body)]
 	if body, err = t.dropEmptyRows(body, f); err != nil {
 		return nil, err
+	}
+	if header == nil && t.headedByYears(body, f) {
+		header, body = body[0].cells, body[1:]
+		f.Header = new(true)
+	}
+	if header == nil {
+		t.checkTitle(above, body, f)
 	}
 	width := len(body[0].cells)
 	for _, r := range body {
@@ -47,7 +59,10 @@ func assemble(rows []row, f Format) (*Table, error) {
 		}
 	}
 	if header != nil && len(header) == width-1 && header[len(header)-1] != "" && !blankColumn(nil, body, width-1) {
-		header = append([]string{""}, header...) // R's write.table gives its row names no heading
+		if err := t.checkShortHeader(body, f); err != nil {
+			return nil, err
+		}
+		header = append([]string{""}, header...)
 	}
 	// An empty column at an edge is layout, unless the caller expects it, when its values are missing.
 	from, to, keep := 0, width, 0
@@ -76,6 +91,7 @@ func assemble(rows []row, f Format) (*Table, error) {
 		}
 	}
 	t.noteTotals(body)
+	t.checkPoints(body, numeric, f)
 	if counts(t.Columns, 0) {
 		t.Columns = nil
 	}
@@ -118,14 +134,14 @@ func (t *Table) sortColumns(header []string, body []row, from, to int, mayHaveTe
 		}
 	}
 	for _, j := range wanted {
-		if mayHaveText && holdsOnly(body, j, isText) {
+		if mayHaveText && holdsText(body, j, header != nil) || f.loose && firstStray(body, j) != nil {
 			t.addText(header, body, j)
 			t.Mixed = true
 		} else {
 			numeric = append(numeric, j)
 		}
 	}
-	if numeric == nil {
+	if numeric == nil && !f.loose {
 		return nil, fmt.Errorf("there is no column of numbers; %w", notNumber(body[0], wanted[0]))
 	}
 	return numeric, nil
@@ -176,7 +192,7 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 	width, top := len(filled[first].cells), filled[:first]
 	for _, r := range top {
 		j := slices.IndexFunc(r.cells, func(c string) bool { return isNumber(c) || numberLike.MatchString(c) })
-		if j >= 0 && (j == 0 || len(r.cells) >= width) && f.Header == nil {
+		if j >= 0 && (j == 0 || len(r.cells) >= width) && f.Header == nil && !namesColumns(r.cells, filled[first].cells) {
 			bad := worstCell(r.cells)
 			return nil, nil, ambiguous(r.line, fmt.Sprintf("this may be a heading, or data in which %q is not a number", bad), "`header: true` or `skip: "+strconv.Itoa(r.line)+"`")
 		}
@@ -202,6 +218,28 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 		t.note("passed over the text above the table, to line %d", top[len(top)-1].line)
 	}
 	return header, body, nil
+}
+
+// The name that R and pandas give a quantile.
+var percentage = regexp.MustCompile(`^\d+([.,]\d+)? ?%$`)
+
+// namesColumns reports whether cells are names, though some look like mistyped numbers, as in sd,mean,90%.
+// They are if none is a number, and either one is a word above a number of the data, or several are percentages.
+func namesColumns(cells, data []string) bool {
+	offset := len(data) - len(cells) // 1 if row names have no heading
+	if offset < 0 || offset > 1 || slices.ContainsFunc(cells, isNumber) {
+		return false
+	}
+	percentages := 0
+	for j, cell := range cells {
+		if isText(cell) && isNumber(data[j+offset]) {
+			return true
+		}
+		if percentage.MatchString(cell) {
+			percentages++
+		}
+	}
+	return percentages > 1
 }
 
 // worstCell returns a cell that looks like a mistyped number, or else the first that is not a value.
@@ -290,12 +328,11 @@ func (t *Table) hasRowNames(header []string, body []row, from, to int, f Format)
 	if to-from < 2 || f.RowNames != nil {
 		return to-from > 1 && *f.RowNames
 	}
-	column := make([]string, len(body))
-	for i, r := range body {
-		column[i] = r.cells[from]
+	if header != nil && (header[from] == "" || header[from] == "Unnamed: 0") {
+		return true
 	}
-	if header != nil && (header[from] == "" || header[from] == "Unnamed: 0") ||
-		!slices.ContainsFunc(column, func(c string) bool { return isValue(c) || numberLike.MatchString(c) }) && (len(body) > 1 || f.Width != to-from) {
+	column := cellsAt(body, from)
+	if areLabels(column, to-from == 2 && f.Width == len(body)) && (len(body) > 1 || f.Width != to-from) {
 		return true
 	}
 	if len(body) < 3 || !counts(column, 0) && !counts(column, 1) || f.Width == to-from {
@@ -309,12 +346,25 @@ func (t *Table) hasRowNames(header []string, body []row, from, to int, f Format)
 	return false
 }
 
+// areLabels reports whether cells are names, rather than values or mistyped numbers.
+// A percentage is a name among words, or where the caller expects a name for each value.
+func areLabels(cells []string, expected bool) bool {
+	mayBePercentage := expected || slices.ContainsFunc(cells, isText)
+	return !slices.ContainsFunc(cells, func(c string) bool {
+		if mayBePercentage && percentage.MatchString(c) {
+			return false
+		}
+		return isValue(c) || numberLike.MatchString(c)
+	})
+}
+
 // fill reads the numbers in some columns. True is 1 and false is 0.
 func (t *Table) fill(body []row, columns []int, f Format) error {
 	n, err := notationOf(body, f)
 	if err != nil {
 		return err
 	}
+	t.body, t.places = body, columns
 	t.Rows, t.Cols = len(body), len(columns)
 	t.Data = make([]float64, 0, t.Rows*t.Cols)
 	for _, r := range body {

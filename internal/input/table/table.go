@@ -35,6 +35,8 @@ type Format struct {
 	Width int
 	// Columns, if not nil, names the columns to read, in the order wanted.
 	Columns []string
+
+	loose bool // see [ReadLoosely]
 }
 
 // A Table is a matrix with NaN for what is missing.
@@ -44,6 +46,10 @@ type Table struct {
 	Text              []TextColumn // the columns that are not in the matrix, with any row names that are not numbers
 	Mixed             bool         // beside its row names, it has text, or true and false
 	Notes             []string
+	Warnings          []string // of what may well have been meant otherwise
+
+	body   []row // nil for an array, or a file that was read a line at a time
+	places []int // where each column of the matrix is among the cells of body
 }
 
 // Read reads a text, .npy or .xlsx file. Its errors are input errors that begin with the path.
@@ -58,6 +64,9 @@ func Read(path string, format Format) (*Table, error) {
 	}
 	for i, note := range t.Notes {
 		t.Notes[i] = path + ": " + note
+	}
+	for i, warning := range t.Warnings {
+		t.Warnings[i] = path + ": " + warning
 	}
 	return t, nil
 }
@@ -110,6 +119,17 @@ func Parse(content []byte, format Format) (*Table, error) {
 func (t *Table) note(format string, args ...any) {
 	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))
 }
+
+// Typed returns column j of the matrix as the file spells it, with "" where missing. It is nil for an array.
+func (t *Table) Typed(j int) []string {
+	if t.body == nil {
+		return nil
+	}
+	return textAt(t.body, t.places[j])
+}
+
+// Line returns the line of the file that holds row i. It is not for an array.
+func (t *Table) Line(i int) int { return t.body[i].line }
 
 // Vector returns the values of a table that is one row or one column, and their names if it has them.
 func (t *Table) Vector() (values []float64, names []string, err error) {

@@ -129,7 +129,7 @@ func TestDoubtIsRefusedWithItsRemedy(t *testing.T) {
 		{"1,5\n2,5\n", []string{"delimiter: comma"}, table.Format{Delimiter: "comma"}, []float64{1, 5, 2, 5}},
 		{"a\tb\n7\t1,234\n", []string{"line 2", "1,234", "thousands"}, table.Format{Decimal: "point"}, []float64{7, 1234}},
 		{"1.5,2.x,3\n4,5,6\n", []string{"line 1", `"2.x"`, "skip: 1"}, table.Format{Skip: new(1)}, []float64{4, 5, 6}},
-		{"id,2020,2021\n4,5,6\n", []string{"line 1", "header: true"}, table.Format{Header: new(true), RowNames: new(true)}, []float64{5, 6}},
+		{"id,20,21\n4,5,6\n", []string{"line 1", "header: true"}, table.Format{Header: new(true), RowNames: new(true)}, []float64{5, 6}},
 		{"0,1\n0.5,2\n3,4\n", []string{"line 1", "pandas"}, table.Format{Header: new(false)}, []float64{0, 1, 0.5, 2, 3, 4}},
 		{"1,,2\n,,\n3,4,5\n", []string{"line 2", "empty_rows"}, table.Format{}, nil},
 		{workbook("One", "Two"), []string{"One, Two", "`sheet`"}, table.Format{}, nil},

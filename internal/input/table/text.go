@@ -12,6 +12,7 @@ import (
 type row struct {
 	line  int
 	cells []string
+	text  string // the line as it was, or "" in a workbook
 }
 
 type line struct {
@@ -55,7 +56,7 @@ func parseText(text string, f Format) (*Table, error) {
 		if delimiter == ' ' && cells+strings.Count(l.text, " ")/4 > MaxCells {
 			return nil, errTooManyCells
 		}
-		rows[i] = row{l.number, split(l.text, delimiter)}
+		rows[i] = row{line: l.number, cells: split(l.text, delimiter), text: l.text}
 		cells += len(rows[i].cells)
 	}
 	return assemble(rows, f)

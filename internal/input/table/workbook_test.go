@@ -90,7 +90,7 @@ func TestColumnOfDatesIsNotNumbers(t *testing.T) {
 		[]any{"prey", "day", "wet"}, []any{1.234, day, true}, []any{5, day.Add(36 * time.Hour), false},
 	))
 	got, err := table.Parse(content, table.Format{Decimal: "comma"})
-	const want = "[1.234 1 5 0] [prey wet] [{day 2 [2024-03-01 2024-03-02T12:00:00]}]"
+	const want = "[1.234 1 5 0] [prey wet] [{day 2 [2024-03-01 2024-03-02T12:00:00] <nil>}]"
 	if err != nil || fmt.Sprint(got.Data, got.Columns, got.Text) != want {
 		t.Errorf("got %v, %v", got, err)
 	}

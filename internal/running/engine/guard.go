@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -18,10 +17,9 @@ type seedCheck func(context.Context) (simulate.Verdict, error)
 // guarded makes a check of the seed, and refuses a simulator whose workers interfere. That search is
 // not counted, since its length depends on the workers and the clock, and a run's draws must not.
 func guarded(ctx context.Context, p *problem.Problem, check seedCheck) (verdict simulate.Verdict, err error) {
-	unlimited := simulate.Allowance{Quiet: math.MaxInt, Usual: math.MaxInt, Most: math.MaxInt}
 	finding, err := p.Scheduler.Guard(ctx, func() (simulate.Clue, simulate.Allowance, error) {
 		verdict, err = check(ctx)
-		return simulate.Clue{Theta: verdict.Theta, Unreproducible: !verdict.Reproducible}, unlimited, err
+		return simulate.Clue{Theta: verdict.Theta, Unreproducible: !verdict.Reproducible}, simulate.Unlimited, err
 	})
 	if finding.Warning != "" {
 		p.Log.Warn(finding.Warning)

@@ -11,7 +11,6 @@ import (
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/raw"
-	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
 // A Posterior is a stored run, read for prediction. Its directory is neither locked nor changed.
@@ -74,7 +73,7 @@ func (s *Posterior) Open(ctx context.Context, c *config.Config, o problem.Option
 	return p, changed, nil
 }
 
-// compareWith makes the run's witness again, and meanwhile looks for workers that interfere with one another.
+// compareWith makes the run's witness again.
 func (s *Posterior) compareWith(ctx context.Context, p *problem.Problem) (changed bool, err error) {
 	if !slices.Equal(p.Prior.Names(), s.names) {
 		return false, core.Invalid("parameters", "the free ones are %s, but the run's draws are of %s; undo that change",
@@ -82,18 +81,13 @@ func (s *Posterior) compareWith(ctx context.Context, p *problem.Problem) (change
 	}
 	k := s.checkpoint
 	var witness []float64
-	_, err = guarded(ctx, p, func(ctx context.Context) (verdict simulate.Verdict, err error) {
-		verdict = simulate.Verdict{Theta: k.WitnessAt, Reproducible: true}
-		switch {
-		case k.Witness == nil: // the run never simulated, or its simulator ignores the seed
-			verdict.Theta = s.Draws[0]
-			_, err = raw.Witness(ctx, p, verdict.Theta, k.WitnessSeed)
-		case k.Raw != nil:
-			witness, err = raw.Witness(ctx, p, k.WitnessAt, k.WitnessSeed)
-		default:
-			witness, err = p.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
-		}
-		return verdict, err
-	})
+	switch {
+	case k.Witness == nil: // the run never simulated, or its simulator ignores the seed
+		return false, nil
+	case k.Raw != nil:
+		witness, err = raw.Witness(ctx, p, k.WitnessAt, k.WitnessSeed)
+	default:
+		witness, err = p.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
+	}
 	return !slices.EqualFunc(witness, k.Witness, nearlyEqual), err
 }

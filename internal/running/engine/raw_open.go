@@ -93,6 +93,11 @@ func (in *rawInputs) open(ctx context.Context, o problem.Options) (*problem.Prob
 		p.Close()
 		return nil, err
 	}
+	if in.table != nil {
+		for _, warning := range in.table.Warnings {
+			p.Log.Warn(warning)
+		}
+	}
 	return p, nil
 }
 

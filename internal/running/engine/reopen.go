@@ -101,6 +101,9 @@ func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, page
 		return nil, err
 	}
 	defer p.Close()
+	if err := p.GuardWorkers(ctx, nil, c.Size.Simulations.Value); err != nil {
+		return nil, err
+	}
 	e, err := estimate.Prepare(ctx, p, c.Likelihood, estimate.Preparation{N: c.Size.Simulations.Value})
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -65,27 +66,37 @@ func (p *Problem) areMeant(learnt, inFiles []string) bool {
 	if slices.ContainsFunc(inFiles, func(name string) bool { return names.Find(name, learnt) >= 0 }) {
 		return true
 	}
-	isParameter := func(name string) bool { return slices.Contains(p.Prior.All, name) }
-	return !slices.ContainsFunc(learnt, isParameter) && (len(inFiles) == 0 || !names.Automatic(learnt))
+	isNew := func(name string) bool { return !slices.Contains(p.Prior.All, name) }
+	if p.Runner.CarriesNames() && !slices.ContainsFunc(learnt, isNew) {
+		return false
+	}
+	return len(inFiles) == 0 || !names.Automatic(learnt)
 }
 
 // startSimulator has the simulator summarise any raw data, and makes their digest that of what it was given.
 func (p *Problem) startSimulator(ctx context.Context, raw *observed.Raw, o Options) (core.Description, error) {
-	if raw.Table == nil {
+	if raw.Table == nil && raw.Loose == nil {
 		return p.Runner.Start(ctx, raw.Data)
 	}
-	trials := &trial.Series{Path: raw.Data.Path, Table: raw.Table, Log: p.Log}
+	trials := &trial.Series{Path: raw.Data.Path, Table: cmp.Or(raw.Table, raw.Loose), Loose: raw.Table == nil, Log: p.Log}
 	var description core.Description
 	var err error
 	// A run from a table alone simulates only if it must, to match columns by name.
 	tableOnly := o.NoSimulations && o.Width == 0
-	if tableOnly && len(raw.Table.Columns)+len(raw.Table.Text) < 2 {
+	if tableOnly && !trials.Loose && len(raw.Table.Columns)+len(raw.Table.Text) < 2 {
 		description, err = p.Runner.Start(ctx, raw.Data)
 	} else {
 		description, err = p.Runner.StartWithTrials(ctx, raw.Data, trials, o.Probe)
 	}
 	p.Ledger.Counts.Simulations += int64(trials.Made)
-	if trials.Frame == nil {
+	switch {
+	case trials.Frame != nil && trials.Loose:
+		observed.Announce(raw.Loose, p.Log)
+	case trials.Loose && err == nil && p.Config.Observed.Columns != nil:
+		return description, core.Under("observed.data", raw.Data.Err) // the chosen columns never reached it
+	case trials.Loose:
+		return description, err
+	case trials.Frame == nil:
 		observed.AnnounceText(raw.Table, raw.Data.Path, p.Log)
 		return description, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
@@ -24,6 +25,7 @@ type Clue struct {
 	Theta          []float64 // where simulations were valid, or nil
 	Unreproducible bool      // one seed gave two results
 	Tied           bool      // two seeds gave one result
+	Unchecked      bool      // neither was looked for, so the search must do without
 }
 
 // An Allowance is how many simulations the search for interference may take. It grows with the evidence.
@@ -90,6 +92,33 @@ func (s *Scheduler) Guard(ctx context.Context, probe Prober) (Finding, error) {
 	return finding, nil
 }
 
+// A search that nothing has prompted takes about ten simulations, so it is made only before several times as many.
+const worthSearching = 50
+
+// Unlimited is the allowance of a search that is not counted.
+var Unlimited = Allowance{Quiet: math.MaxInt, Usual: math.MaxInt, Most: math.MaxInt}
+
+// GuardAt is [Scheduler.Guard] for a command that makes no check of the seed, and is about to make so many
+// simulations. It watches one at theta, or at a point of its own choice if that is nil.
+func (s *Scheduler) GuardAt(ctx context.Context, theta []float64, planned int) (Finding, error) {
+	_, external := s.runner.Simulator.(processes)
+	oneWorker := s.runner.Workers == 1 && s.runner.Relay == nil
+	if !external || oneWorker || planned < 2 {
+		return Finding{}, nil
+	}
+	at, seed, err := s.runner.learningPoint(theta, 0)
+	if err != nil {
+		return Finding{}, err
+	}
+	return s.Guard(ctx, func() (Clue, Allowance, error) {
+		counts := s.ledger.Counts
+		_, err := s.Block(ctx, at, 1, seed)
+		s.ledger.Counts = counts
+		// A clash outside the folder shows only when simulations are made together.
+		return Clue{Theta: at, Unchecked: planned >= worthSearching}, Unlimited, err
+	})
+}
+
 // takeUp starts from what the probe found, and reports whether that calls for a trial.
 func (t *interferenceTrial) takeUp(clue Clue, allowance Allowance, probeErr error) bool {
 	t.allowance = allowance
@@ -102,7 +131,7 @@ func (t *interferenceTrial) takeUp(clue Clue, allowance Allowance, probeErr erro
 	if probeErr != nil {
 		return t.latest.Any()
 	}
-	t.odd = clue.Unreproducible || clue.Tied
+	t.odd = clue.Unreproducible || clue.Tied || clue.Unchecked
 	switch {
 	case clue.Unreproducible:
 		return true

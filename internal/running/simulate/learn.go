@@ -18,6 +18,8 @@ type external interface {
 	UseTrials(*trial.Series)
 	// NamesLater reports whether its simulations may name their summaries.
 	NamesLater() bool
+	// CarriesNames reports whether a summary may bear a parameter's name without its author's meaning it.
+	CarriesNames() bool
 	// SummaryNames returns the names that they have given so far, or nil.
 	SummaryNames() []string
 	// KeepOrder makes it return summaries with these names in this order.
@@ -28,6 +30,12 @@ type external interface {
 func (r *Runner) NamesLater() bool {
 	program, ok := r.Simulator.(external)
 	return ok && program.NamesLater()
+}
+
+// CarriesNames reports whether the model's language passes a parameter's name on to what is computed from it.
+func (r *Runner) CarriesNames() bool {
+	program, ok := r.Simulator.(external)
+	return ok && program.CarriesNames()
 }
 
 // KeepOrder fixes the order of the summaries, for a model that names them and may return them in any order.

@@ -15,6 +15,9 @@ type Column struct {
 	Name   string
 	Values []float64 // NaN where missing
 	Text   []string  // "" where missing
+
+	typed []string // its cells as the file spells them, or nil if that is not known
+	stray error    // see [table.TextColumn]
 }
 
 // isRecord reports whether a data set is one value under each name, and the file lists those values in a column.
@@ -37,23 +40,32 @@ func (s *Series) isColumnInARow(form Form) bool {
 func (s *Series) columns(form Form) (numbers, text []Column) {
 	t := s.Table
 	if s.isColumnInARow(form) {
-		return []Column{{Values: t.Data}}, nil
+		column := Column{Values: t.Data}
+		for j := range t.Cols {
+			column.typed = append(column.typed, t.Typed(j)...)
+		}
+		return []Column{column}, nil
 	}
 	headings := t.Columns
 	if s.isRecord(form) {
 		_, headings, _ = t.Vector()
-		for _, x := range t.Data {
-			numbers = append(numbers, Column{Values: []float64{x}})
+		typed := t.Typed(0)
+		for i, x := range t.Data {
+			column := Column{Values: []float64{x}}
+			if typed != nil {
+				column.typed = typed[i : i+1]
+			}
+			numbers = append(numbers, column)
 		}
 	} else {
 		for j := range t.Cols {
-			numbers = append(numbers, Column{Values: t.Column(nil, j)})
+			numbers = append(numbers, Column{Values: t.Column(nil, j), typed: t.Typed(j)})
 		}
 		for _, column := range t.Text {
 			if values := column.Logical(); values != nil {
-				text = append(text, Column{Name: column.Name, Values: values})
+				text = append(text, Column{Name: column.Name, Values: values, typed: column.Cells})
 			} else {
-				text = append(text, Column{Name: column.Name, Text: column.Cells})
+				text = append(text, Column{Name: column.Name, Text: column.Cells, typed: column.Cells, stray: column.Stray})
 			}
 		}
 	}
@@ -83,8 +95,11 @@ func (s *Series) arrange(form Form) ([]Column, error) {
 		column.Name = name
 		frame = append(frame, column)
 	}
+	if frame == nil && s.Loose {
+		return nil, nil
+	}
 	if frame == nil {
-		return s.byPosition(numbers, form.Columns), nil
+		return s.conform(s.byPosition(numbers, form.Columns), form)
 	}
 	if lacking != nil {
 		s.Log.Warn(fmt.Sprintf("%s lacks the simulator's %s, so summarise gets the observed data without. "+
@@ -93,7 +108,7 @@ func (s *Series) arrange(form Form) ([]Column, error) {
 	if unused := slices.DeleteFunc(namesOf(spare), func(name string) bool { return name == "" }); len(unused) > 0 {
 		s.note("left out %s, which the simulator does not return", phrase(unused))
 	}
-	return frame, nil
+	return s.conform(frame, form)
 }
 
 // byPosition serves when none of the simulator's columns is named in the file.

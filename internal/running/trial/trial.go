@@ -23,6 +23,7 @@ type Point struct {
 type Form struct {
 	Shape   []int    // nil if the data set is invalid, or is not an array or a table
 	Columns []string // if its columns have names; Shape is then only the number of rows
+	Kinds   []string // what each of those columns holds, if that is known: see [kindText]
 	Flat    bool     // Shape is only the number of values, as a table would come row by row
 	Failure string   // why the simulation failed, if it did
 }
@@ -32,6 +33,7 @@ type Series struct {
 	Points []Point // those that are still to be tried
 	Path   string  // of the observed table
 	Table  *table.Table
+	Loose  bool // the table is from [table.ReadLoosely], so it is of use only if its columns are matched by name
 	Log    *slog.Logger
 
 	Made    int      // how many simulations finished
@@ -76,8 +78,11 @@ func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
 		if s.Frame, err = s.arrange(form); err != nil {
 			return err
 		}
-	} else if !form.Flat {
+	} else if !form.Flat && !s.Loose {
 		s.notePosition()
+	}
+	if s.Loose && s.Frame == nil {
+		return nil // the simulator will be told why the file is not a table
 	}
 	if !sizeIsRandom && !s.fits(form) {
 		s.Log.Warn(fmt.Sprintf("The observed data in %s have %s, but a simulated data set has %s. "+

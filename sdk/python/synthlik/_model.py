@@ -99,7 +99,27 @@ class Model:
             if self.vectorised or self.batched:
                 data = data[None]
         _seed_everything(0)  # so that a summary which samples from the data is the same in every run
-        return wire.SummariseResponse(values=self._summaries(data, 1).tobytes())
+        try:
+            return wire.SummariseResponse(values=self._summaries(data, 1).tobytes())
+        except ShapeError:
+            raise
+        except Exception as error:
+            if not self._summarises_specimen():
+                raise
+            raise InputError(
+                f"observed.data: summarise works on a simulated data set, but fails on {request.path}; "
+                f"look for missing values, or columns that differ from the simulator's\n{users_traceback(error)}"
+            ) from None
+
+    def _summarises_specimen(self) -> bool:
+        """Report whether summarise works on a simulated data set, so that a failure is the observed data's."""
+        if self.specimen is None:
+            return False
+        try:
+            self._summaries(self.specimen.whole, 1)
+        except Exception:
+            return False
+        return True
 
     def describe(self, request: wire.DescribeRequest) -> wire.DescribeResponse:
         return wire.DescribeResponse(

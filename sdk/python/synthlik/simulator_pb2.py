@@ -14,7 +14,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x0fsimulator.proto\x12\x15synthlik.simulator.v1\"Q\n\x10\x43onfigureRequest\x12\x14\n\x0coptions_json\x18\x01 \x01(\t\x12\x12\n\nparameters\x18\x02 \x03(\t\x12\x13\n\x0bshared_path\x18\x03 \x01(\t\"\x13\n\x11\x43onfigureResponse\")\n\nTryRequest\x12\r\n\x05theta\x18\x01 \x01(\x0c\x12\x0c\n\x04seed\x18\x02 \x01(\x06\"L\n\x0bTryResponse\x12\r\n\x05shape\x18\x01 \x03(\x04\x12\x0f\n\x07\x63olumns\x18\x02 \x03(\t\x12\x0c\n\x04\x66lat\x18\x03 \x01(\x08\x12\x0f\n\x07\x66\x61ilure\x18\x04 \x01(\t\"4\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x01(\x0c\x12\x0c\n\x04text\x18\x03 \x03(\t\"\x9f\x01\n\x10SummariseRequest\x12\x0c\n\x04path\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\r\x12\x0c\n\x04\x63ols\x18\x03 \x01(\r\x12\x0e\n\x06values\x18\x04 \x01(\x0c\x12\x0f\n\x07\x63olumns\x18\x05 \x03(\t\x12\x12\n\nunreadable\x18\x06 \x01(\t\x12,\n\x05\x66rame\x18\x07 \x03(\x0b\x32\x1d.synthlik.simulator.v1.Column\"#\n\x11SummariseResponse\x12\x0e\n\x06values\x18\x01 \x01(\x0c\"\x11\n\x0f\x44\x65scribeRequest\"_\n\x10\x44\x65scribeResponse\x12\x12\n\nparameters\x18\x01 \x03(\t\x12\x11\n\tsummaries\x18\x02 \x03(\t\x12\x0f\n\x07\x62\x61tched\x18\x03 \x01(\x08\x12\x13\n\x0bnames_later\x18\x04 \x01(\x08\"2\n\x05\x42lock\x12\r\n\x05theta\x18\x01 \x01(\x0c\x12\x0c\n\x04seed\x18\x02 \x01(\x06\x12\x0c\n\x04rows\x18\x03 \x01(\r\"f\n\x0fSimulateRequest\x12,\n\x06\x62locks\x18\x01 \x03(\x0b\x32\x1c.synthlik.simulator.v1.Block\x12\r\n\x05width\x18\x02 \x01(\r\x12\x16\n\x0e\x65nough_seconds\x18\x03 \x01(\x01\"\x9d\x01\n\x10SimulateResponse\x12\x0e\n\x06values\x18\x01 \x01(\x0c\x12\x0f\n\x07\x66\x61ilure\x18\x02 \x01(\t\x12\x18\n\x0bother_width\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x14\n\x0cshared_bytes\x18\x04 \x01(\x04\x12\x15\n\rstopped_early\x18\x05 \x01(\x08\x12\x11\n\tsummaries\x18\x06 \x03(\tB\x0e\n\x0c_other_width2\xd3\x03\n\tSimulator\x12^\n\tConfigure\x12\'.synthlik.simulator.v1.ConfigureRequest\x1a(.synthlik.simulator.v1.ConfigureResponse\x12L\n\x03Try\x12!.synthlik.simulator.v1.TryRequest\x1a\".synthlik.simulator.v1.TryResponse\x12^\n\tSummarise\x12\'.synthlik.simulator.v1.SummariseRequest\x1a(.synthlik.simulator.v1.SummariseResponse\x12[\n\x08\x44\x65scribe\x12&.synthlik.simulator.v1.DescribeRequest\x1a\'.synthlik.simulator.v1.DescribeResponse\x12[\n\x08Simulate\x12&.synthlik.simulator.v1.SimulateRequest\x1a\'.synthlik.simulator.v1.SimulateResponseB,Z*github.com/synthlik/synthlik/internal/wireb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x0fsimulator.proto\x12\x15synthlik.simulator.v1\"Q\n\x10\x43onfigureRequest\x12\x14\n\x0coptions_json\x18\x01 \x01(\t\x12\x12\n\nparameters\x18\x02 \x03(\t\x12\x13\n\x0bshared_path\x18\x03 \x01(\t\"\x13\n\x11\x43onfigureResponse\")\n\nTryRequest\x12\r\n\x05theta\x18\x01 \x01(\x0c\x12\x0c\n\x04seed\x18\x02 \x01(\x06\"[\n\x0bTryResponse\x12\r\n\x05shape\x18\x01 \x03(\x04\x12\x0f\n\x07\x63olumns\x18\x02 \x03(\t\x12\x0c\n\x04\x66lat\x18\x03 \x01(\x08\x12\x0f\n\x07\x66\x61ilure\x18\x04 \x01(\t\x12\r\n\x05kinds\x18\x05 \x03(\t\"4\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x01(\x0c\x12\x0c\n\x04text\x18\x03 \x03(\t\"\x9f\x01\n\x10SummariseRequest\x12\x0c\n\x04path\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\r\x12\x0c\n\x04\x63ols\x18\x03 \x01(\r\x12\x0e\n\x06values\x18\x04 \x01(\x0c\x12\x0f\n\x07\x63olumns\x18\x05 \x03(\t\x12\x12\n\nunreadable\x18\x06 \x01(\t\x12,\n\x05\x66rame\x18\x07 \x03(\x0b\x32\x1d.synthlik.simulator.v1.Column\"#\n\x11SummariseResponse\x12\x0e\n\x06values\x18\x01 \x01(\x0c\"\x11\n\x0f\x44\x65scribeRequest\"_\n\x10\x44\x65scribeResponse\x12\x12\n\nparameters\x18\x01 \x03(\t\x12\x11\n\tsummaries\x18\x02 \x03(\t\x12\x0f\n\x07\x62\x61tched\x18\x03 \x01(\x08\x12\x13\n\x0bnames_later\x18\x04 \x01(\x08\"2\n\x05\x42lock\x12\r\n\x05theta\x18\x01 \x01(\x0c\x12\x0c\n\x04seed\x18\x02 \x01(\x06\x12\x0c\n\x04rows\x18\x03 \x01(\r\"f\n\x0fSimulateRequest\x12,\n\x06\x62locks\x18\x01 \x03(\x0b\x32\x1c.synthlik.simulator.v1.Block\x12\r\n\x05width\x18\x02 \x01(\r\x12\x16\n\x0e\x65nough_seconds\x18\x03 \x01(\x01\"\x9d\x01\n\x10SimulateResponse\x12\x0e\n\x06values\x18\x01 \x01(\x0c\x12\x0f\n\x07\x66\x61ilure\x18\x02 \x01(\t\x12\x18\n\x0bother_width\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x14\n\x0cshared_bytes\x18\x04 \x01(\x04\x12\x15\n\rstopped_early\x18\x05 \x01(\x08\x12\x11\n\tsummaries\x18\x06 \x03(\tB\x0e\n\x0c_other_width2\xd3\x03\n\tSimulator\x12^\n\tConfigure\x12\'.synthlik.simulator.v1.ConfigureRequest\x1a(.synthlik.simulator.v1.ConfigureResponse\x12L\n\x03Try\x12!.synthlik.simulator.v1.TryRequest\x1a\".synthlik.simulator.v1.TryResponse\x12^\n\tSummarise\x12\'.synthlik.simulator.v1.SummariseRequest\x1a(.synthlik.simulator.v1.SummariseResponse\x12[\n\x08\x44\x65scribe\x12&.synthlik.simulator.v1.DescribeRequest\x1a\'.synthlik.simulator.v1.DescribeResponse\x12[\n\x08Simulate\x12&.synthlik.simulator.v1.SimulateRequest\x1a\'.synthlik.simulator.v1.SimulateResponseB,Z*github.com/synthlik/synthlik/internal/wireb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -29,23 +29,23 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _globals['_TRYREQUEST']._serialized_start=146
   _globals['_TRYREQUEST']._serialized_end=187
   _globals['_TRYRESPONSE']._serialized_start=189
-  _globals['_TRYRESPONSE']._serialized_end=265
-  _globals['_COLUMN']._serialized_start=267
-  _globals['_COLUMN']._serialized_end=319
-  _globals['_SUMMARISEREQUEST']._serialized_start=322
-  _globals['_SUMMARISEREQUEST']._serialized_end=481
-  _globals['_SUMMARISERESPONSE']._serialized_start=483
-  _globals['_SUMMARISERESPONSE']._serialized_end=518
-  _globals['_DESCRIBEREQUEST']._serialized_start=520
-  _globals['_DESCRIBEREQUEST']._serialized_end=537
-  _globals['_DESCRIBERESPONSE']._serialized_start=539
-  _globals['_DESCRIBERESPONSE']._serialized_end=634
-  _globals['_BLOCK']._serialized_start=636
-  _globals['_BLOCK']._serialized_end=686
-  _globals['_SIMULATEREQUEST']._serialized_start=688
-  _globals['_SIMULATEREQUEST']._serialized_end=790
-  _globals['_SIMULATERESPONSE']._serialized_start=793
-  _globals['_SIMULATERESPONSE']._serialized_end=950
-  _globals['_SIMULATOR']._serialized_start=953
-  _globals['_SIMULATOR']._serialized_end=1420
+  _globals['_TRYRESPONSE']._serialized_end=280
+  _globals['_COLUMN']._serialized_start=282
+  _globals['_COLUMN']._serialized_end=334
+  _globals['_SUMMARISEREQUEST']._serialized_start=337
+  _globals['_SUMMARISEREQUEST']._serialized_end=496
+  _globals['_SUMMARISERESPONSE']._serialized_start=498
+  _globals['_SUMMARISERESPONSE']._serialized_end=533
+  _globals['_DESCRIBEREQUEST']._serialized_start=535
+  _globals['_DESCRIBEREQUEST']._serialized_end=552
+  _globals['_DESCRIBERESPONSE']._serialized_start=554
+  _globals['_DESCRIBERESPONSE']._serialized_end=649
+  _globals['_BLOCK']._serialized_start=651
+  _globals['_BLOCK']._serialized_end=701
+  _globals['_SIMULATEREQUEST']._serialized_start=703
+  _globals['_SIMULATEREQUEST']._serialized_end=805
+  _globals['_SIMULATERESPONSE']._serialized_start=808
+  _globals['_SIMULATERESPONSE']._serialized_end=965
+  _globals['_SIMULATOR']._serialized_start=968
+  _globals['_SIMULATOR']._serialized_end=1435
 # @@protoc_insertion_point(module_scope)

@@ -28,16 +28,18 @@ class TryRequest(_message.Message):
     def __init__(self, theta: _Optional[bytes] = ..., seed: _Optional[int] = ...) -> None: ...
 
 class TryResponse(_message.Message):
-    __slots__ = ("shape", "columns", "flat", "failure")
+    __slots__ = ("shape", "columns", "flat", "failure", "kinds")
     SHAPE_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     FLAT_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
+    KINDS_FIELD_NUMBER: _ClassVar[int]
     shape: _containers.RepeatedScalarFieldContainer[int]
     columns: _containers.RepeatedScalarFieldContainer[str]
     flat: bool
     failure: str
-    def __init__(self, shape: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[str]] = ..., flat: bool = ..., failure: _Optional[str] = ...) -> None: ...
+    kinds: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, shape: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[str]] = ..., flat: bool = ..., failure: _Optional[str] = ..., kinds: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Column(_message.Message):
     __slots__ = ("name", "values", "text")

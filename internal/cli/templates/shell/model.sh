@@ -40,6 +40,10 @@ $1 == "simulate" {
 
 # SYNTHLIK_DATA is the observed file as plain CSV, whatever form it was saved in.
 $1 == "summarise" {
+  if (ENVIRON["SYNTHLIK_DATA"] == "") {
+    print ENVIRON["SYNTHLIK_DATA_ERROR"] > "/dev/stderr"
+    exit 1
+  }
   n = 0
   while ((getline line < ENVIRON["SYNTHLIK_DATA"]) > 0) {
     width = split(line, cells, ",")
