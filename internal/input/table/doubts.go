@@ -74,6 +74,20 @@ func (t *Table) checkTitle(above, body []row, f Format) {
 	}
 }
 
+// A fraction among words, as in "about 0.35" or "0.35 kg".
+var fractionInText = regexp.MustCompile(`(^| )[-+]?\d+[.,]\d`)
+
+// checkUnits warns if a line of text between the header and the data may be the first row, with a remark in a cell.
+func (t *Table) checkUnits(r row, data []string) {
+	for j, cell := range r.cells {
+		if len(r.cells) == len(data) && isNumber(data[j]) && fractionInText.MatchString(cell) {
+			t.doubt(r.line, fmt.Sprintf("this was taken for a heading, but may be data in which %.40q is not a number", cell),
+				"`header: true`, once the first line is the only heading")
+			return
+		}
+	}
+}
+
 // Whole numbers in this range may be years.
 const firstYear, lastYear = 1800, 2100
 

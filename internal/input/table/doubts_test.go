@@ -34,6 +34,9 @@ func TestDoubtfulTablesAreWarnedOf(t *testing.T) {
 			t.Errorf("%q, once settled: got %s and %q, want %s", c.content, got, warnings, c.want)
 		}
 	}
+	for _, content := range []string{"site,y\nA,about 0.35\nB,1\n", "y\n0.35 kg\n1\n"} {
+		Mentions(t, fmt.Sprint(Must(table.Parse([]byte(content), table.Format{})).Warnings), "line 2", "0.35")
+	}
 	Mentions(t, show("count\n1 200\n1 350\n", table.Format{}), "line 2", "first cells repeat", "thousands")
 	Mentions(t, show("day,weight\n1,12,5\n1,13,1\n", table.Format{}), "line 2", "first cells repeat", "in quotes")
 }
@@ -57,6 +60,10 @@ func TestTablesThatLeaveNoDoubt(t *testing.T) {
 		"y,site\n1,A\n2,B\n3,12\n":                       "[y] [1 2 3] site=A|B|12",
 		"site,y\n007,1\nA1,2\nB2,3\n":                    "[y] [1 2 3] site=007|A1|B2",
 		"x,y\n1,2\n2,n.d.\n3,n.d.\n4,n.d.\n":             `line 3, column 2: "n.d." is not a number`,
+		"site,y\nA,\nB,2\n":                              "[y] [NaN 2] site=A|B",
+		"day,site,y\n2024-03-01,A,\n2024-03-02,B,2\n":    "[y] [NaN 2] day=2024-03-01|2024-03-02 site=A|B",
+		"day,y\n2024-03-01,lost\n2024-03-02,2\n":         `line 2: this may be a heading, or data in which "lost"`,
+		"x,y\nlost,1.5*\n1,2\n":                          "line 2: this may be a heading",
 		"A,5%\nB,6\n":                                    `line 1: this may be a heading, or data in which "5%"`,
 	} {
 		if got := show(content, table.Format{}); !strings.HasPrefix(got, want) || want[0] == '[' && got != want {

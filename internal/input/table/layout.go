@@ -189,17 +189,23 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 	} else if is {
 		header = filled[first].cells
 	}
-	width, top := len(filled[first].cells), filled[:first]
-	for _, r := range top {
+	data := filled[first].cells
+	width, top := len(data), withoutBareRows(filled[:first], data)
+	for i, r := range top {
 		j := slices.IndexFunc(r.cells, func(c string) bool { return isNumber(c) || numberLike.MatchString(c) })
-		if j >= 0 && (j == 0 || len(r.cells) >= width) && f.Header == nil && !namesColumns(r.cells, filled[first].cells) {
-			bad := worstCell(r.cells)
+		underHeader := slices.ContainsFunc(top[:i], func(above row) bool { return isHeader(above.cells, data) })
+		if underHeader && j < 0 && f.Header == nil {
+			t.checkUnits(r, data)
+		}
+		isNames := !underHeader && namesColumns(r.cells, data)
+		if j >= 0 && (j == 0 || len(r.cells) >= width) && f.Header == nil && !isNames {
+			bad := worstCell(r.cells, data)
 			return nil, nil, ambiguous(r.line, fmt.Sprintf("this may be a heading, or data in which %q is not a number", bad), "`header: true` or `skip: "+strconv.Itoa(r.line)+"`")
 		}
 	}
 	if header != nil {
 		body = after(rows, filled[first].line)
-	} else if last := len(top) - 1; last >= 0 && isHeader(top[last].cells, filled[first].cells) {
+	} else if last := len(top) - 1; last >= 0 && isHeader(top[last].cells, data) {
 		header, body, top = top[last].cells, after(rows, top[last].line), top[:last]
 		if above := last - 1; above >= 0 && width > 1 && len(top[above].cells) == width && !slices.Contains(top[above].cells[1:], "") {
 			t.note("took line %d for the names, and passed over the line of text below it", top[above].line)
@@ -220,14 +226,34 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 	return header, body, nil
 }
 
+// withoutBareRows returns the rows above the data, less any under the header that are data with every number missing.
+func withoutBareRows(top []row, data []string) []row {
+	isBare := func(cells []string) bool {
+		for j := range min(len(cells), len(data)) {
+			if cells[j] != "" && isNumber(data[j]) {
+				return false
+			}
+		}
+		return len(cells) == len(data)
+	}
+	end := len(top)
+	for end > 0 && isBare(top[end-1].cells) {
+		end--
+	}
+	if end == 0 || len(top[end-1].cells) != len(data) || slices.Contains(top[end-1].cells, "") {
+		return top // they are titles, padded with empty cells
+	}
+	return top[:end]
+}
+
 // The name that R and pandas give a quantile.
 var percentage = regexp.MustCompile(`^\d+([.,]\d+)? ?%$`)
 
 // namesColumns reports whether cells are names, though some look like mistyped numbers, as in sd,mean,90%.
-// They are if none is a number, and either one is a word above a number of the data, or several are percentages.
+// None may be a number or a date. One must be a word above a number of the data, or several must be percentages.
 func namesColumns(cells, data []string) bool {
 	offset := len(data) - len(cells) // 1 if row names have no heading
-	if offset < 0 || offset > 1 || slices.ContainsFunc(cells, isNumber) {
+	if offset < 0 || offset > 1 || slices.ContainsFunc(cells, isNumber) || slices.ContainsFunc(cells, dateLike.MatchString) {
 		return false
 	}
 	percentages := 0
@@ -243,7 +269,19 @@ func namesColumns(cells, data []string) bool {
 }
 
 // worstCell returns a cell that looks like a mistyped number, or else the first that is not a value.
-func worstCell(cells []string) string {
+// One above a number of the data comes before one above text.
+func worstCell(cells, data []string) string {
+	if len(cells) == len(data) {
+		var above []string
+		for j, cell := range cells {
+			if isNumber(data[j]) && !isValue(cell) {
+				above = append(above, cell)
+			}
+		}
+		if above != nil {
+			cells = above
+		}
+	}
 	j := slices.IndexFunc(cells, func(c string) bool { return !isValue(c) && !isLogical(c) && !isText(c) })
 	if j < 0 {
 		j = slices.IndexFunc(cells, func(c string) bool { return !isValue(c) })
