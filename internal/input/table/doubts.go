@@ -41,7 +41,7 @@ func otherReading(body []row) string {
 func (t *Table) checkShortHeader(body []row, f Format) error {
 	column := cellsAt(body, 0)
 	quoted := strings.HasPrefix(strings.TrimSpace(body[0].text), `"`)
-	if f.RowNames != nil || quoted || !slices.ContainsFunc(column, isNumber) {
+	if f.RowNames != nil || quoted || slices.ContainsFunc(column, isText) || !slices.ContainsFunc(column, isNumber) {
 		return nil
 	}
 	remedy := otherReading(body)
@@ -95,7 +95,7 @@ const firstYear, lastYear = 1800, 2100
 func yearsIn(cells []string) (years []int, labelled bool) {
 	for j, cell := range cells {
 		if !isNumber(cell) {
-			labelled = labelled || j == 0
+			labelled = labelled || j == 0 && (cell == "" || !isValue(cell))
 			continue
 		}
 		year, err := strconv.Atoi(cell)

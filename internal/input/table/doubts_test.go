@@ -64,6 +64,7 @@ func TestTablesThatLeaveNoDoubt(t *testing.T) {
 		"day,site,y\n2024-03-01,A,\n2024-03-02,B,2\n":    "[y] [NaN 2] day=2024-03-01|2024-03-02 site=A|B",
 		"day,y\n2024-03-01,lost\n2024-03-02,2\n":         `line 2: this may be a heading, or data in which "lost"`,
 		"x,y\nlost,1.5*\n1,2\n":                          "line 2: this may be a heading",
+		"a,b\n,kg\n1,\n2,3\n":                            "[] [1 NaN 2 3]",
 		"A,5%\nB,6\n":                                    `line 1: this may be a heading, or data in which "5%"`,
 	} {
 		if got := show(content, table.Format{}); !strings.HasPrefix(got, want) || want[0] == '[' && got != want {

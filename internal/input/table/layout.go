@@ -190,7 +190,7 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 		header = filled[first].cells
 	}
 	data := filled[first].cells
-	width, top := len(data), withoutBareRows(filled[:first], data)
+	width, top := len(data), withoutBareRows(filled[:first], filled[first:])
 	for i, r := range top {
 		j := slices.IndexFunc(r.cells, func(c string) bool { return isNumber(c) || numberLike.MatchString(c) })
 		underHeader := slices.ContainsFunc(top[:i], func(above row) bool { return isHeader(above.cells, data) })
@@ -227,20 +227,24 @@ func (t *Table) splitHeader(rows []row, f Format) (header []string, body []row, 
 }
 
 // withoutBareRows returns the rows above the data, less any under the header that are data with every number missing.
-func withoutBareRows(top []row, data []string) []row {
+func withoutBareRows(top, body []row) []row {
+	width := len(body[0].cells)
+	hasNumbers := func(j int) bool {
+		return slices.ContainsFunc(body[:min(len(body), sampleRows)], func(r row) bool { return j < len(r.cells) && isNumber(r.cells[j]) })
+	}
 	isBare := func(cells []string) bool {
-		for j := range min(len(cells), len(data)) {
-			if cells[j] != "" && isNumber(data[j]) {
+		for j, cell := range cells {
+			if cell != "" && hasNumbers(j) {
 				return false
 			}
 		}
-		return len(cells) == len(data)
+		return len(cells) == width
 	}
 	end := len(top)
 	for end > 0 && isBare(top[end-1].cells) {
 		end--
 	}
-	if end == 0 || len(top[end-1].cells) != len(data) || slices.Contains(top[end-1].cells, "") {
+	if end == 0 || len(top[end-1].cells) != width || slices.Contains(top[end-1].cells, "") {
 		return top // they are titles, padded with empty cells
 	}
 	return top[:end]
