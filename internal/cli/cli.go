@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"text/tabwriter"
@@ -50,14 +51,23 @@ func Run(args []string, assets fs.FS, stdout, stderr io.Writer) (status int) {
 	console := newConsole(stderr)
 	a := &app{args: args, assets: assets, stdout: results{to: stdout, console: console}, console: console}
 	a.log = slog.New(logging.Sink(a.console.message))
-	ctx, stop := untilSignal()
-	defer stop()
+	ctx, cancel := untilSignal()
+	defer cancel(nil)
+	if slices.Contains(args, "--"+drivenFlag) { // seen here, so that a mistake in another flag is an event too
+		console.driven, console.terminal = true, false
+		go stopWhenClosed(os.Stdin, func() { cancel(interruption{signal: syscall.SIGINT}) })
+	}
 	err := a.execute(ctx)
 	a.console.finish()
+	status = a.statusOf(ctx, err)
+	a.console.end(err, status)
+	return status
+}
+
+func (a *app) statusOf(ctx context.Context, err error) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintln(stderr, "synthlik:", err)
 	if cause, ok := errors.AsType[interruption](context.Cause(ctx)); ok {
 		return statusSignal + int(cause.signal)
 	}
@@ -84,7 +94,7 @@ func (a *app) execute(ctx context.Context) (err error) {
 }
 
 // untilSignal returns a context that the first signal cancels. A second one kills the process.
-func untilSignal() (context.Context, func()) {
+func untilSignal() (context.Context, context.CancelCauseFunc) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -100,7 +110,7 @@ func untilSignal() (context.Context, func()) {
 		}
 		signal.Stop(signals)
 	}()
-	return ctx, func() { cancel(nil) }
+	return ctx, cancel
 }
 
 func (a *app) root() *cobra.Command {
@@ -112,6 +122,7 @@ func (a *app) root() *cobra.Command {
 		SilenceUsage:  true,
 		Version:       version.Number,
 	}
+	root.PersistentFlags().Bool(drivenFlag, false, "for a program that runs this one: write events to stderr, and stop when stdin closes")
 	root.SetOut(a.stdout)
 	root.SetErr(a.console.to)
 	root.AddCommand(

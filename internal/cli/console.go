@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -24,6 +25,7 @@ type console struct {
 	to       io.Writer
 	quiet    bool
 	terminal bool
+	driven   bool // see drivenFlag
 	meter    simulate.Meter
 
 	mu       sync.Mutex
@@ -37,8 +39,9 @@ type console struct {
 }
 
 const (
-	barSteps = 1000
-	barPause = 200 * time.Millisecond
+	barSteps   = 1000
+	barPause   = 200 * time.Millisecond
+	eventPause = 500 * time.Millisecond
 	// Elsewhere than on a terminal each line stays, so the pause between them doubles from the first to the longest.
 	firstPause   = 2 * time.Second
 	longestPause = time.Minute
@@ -55,10 +58,27 @@ func (c *console) message(level slog.Level, text string) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if c.driven {
+		writeEvent(c.to, eventKind(level), text)
+		return
+	}
 	if c.bar != nil {
 		_ = c.bar.Clear()
 	}
 	fmt.Fprintf(c.to, "%s: %s\n", logging.Label(level), text)
+}
+
+// end gives the command's last words.
+func (c *console) end(err error, status int) {
+	switch {
+	case c.driven && err != nil:
+		writeEvent(c.to, "error", err.Error())
+	case err != nil:
+		fmt.Fprintln(c.to, "synthlik:", err)
+	}
+	if c.driven {
+		writeEvent(c.to, "exit", strconv.Itoa(status))
+	}
 }
 
 // update takes a report. Drawing is left to a timer, so that the line stays alive while a step is slow.
@@ -80,6 +100,9 @@ func (c *console) keepDrawing(stop chan struct{}) {
 		if c.terminal {
 			pause = barPause
 		}
+		if c.driven {
+			pause = eventPause
+		}
 		select {
 		case <-stop:
 			return
@@ -95,6 +118,10 @@ func (c *console) keepDrawing(stop chan struct{}) {
 
 // draw shows the progress. The caller holds the lock.
 func (c *console) draw() {
+	if c.driven {
+		writeEvent(c.to, "progress", strconv.FormatFloat(c.progress.Done, 'f', 3, 64), c.describe())
+		return
+	}
 	if !c.terminal && c.progress.Done == 0 {
 		fmt.Fprintln(c.to, c.describe())
 		return

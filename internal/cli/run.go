@@ -83,6 +83,7 @@ func (cmd *runCommand) host(ctx context.Context, p *problem.Problem) (core.Dispa
 
 func (a *app) resumeHint(cause error) error {
 	words := append([]string{os.Args[0]}, a.args...)
+	words = slices.DeleteFunc(words, func(word string) bool { return word == "--"+drivenFlag })
 	if !slices.Contains(words, "--resume") {
 		words = append(words, "--resume")
 	}
