@@ -1,26 +1,25 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/running/engine"
 )
 
 const (
 	leastSample = 10
 	mostSample  = 10_000_000
-	mostShown   = 10 // columns of scores, so that the table fits a screen
 )
 
 // marginalsCommand holds the flags of `synthlik compare marginals`.
@@ -28,6 +27,7 @@ type marginalsCommand struct {
 	app           *app
 	tables        *reader
 	specs         []string
+	out           string
 	n, replicates int
 	seed          uint64
 }
@@ -38,13 +38,14 @@ func (a *app) marginalsCommand() *cobra.Command {
 		use:   "marginals [SAMPLE]",
 		short: "Rank marginals on the paper's six test densities, or on a file's columns",
 		examples: []string{
-			"synthlik compare marginals -n 100",
+			"synthlik compare marginals -n 100 --out marginals.html",
 			"synthlik compare marginals simulated.csv --marginal kde --marginal '{name: tkde, transforms: [johnson]}'",
 		},
 	}, cmd.run)
 	cmd.tables = a.formatFlag(c)
 	c.Flags().StringArrayVar(&cmd.specs, "marginal", nil,
 		"a marginal to rank, as a name or inline `YAML`; repeat it (default: all that are registered)")
+	c.Flags().StringVar(&cmd.out, "out", "", "an HTML `FILE` to write, with each marginal's scores, densities and transformed samples")
 	c.Flags().IntVarP(&cmd.n, "simulations", "n", 500, "the size of a sample from a test density")
 	c.Flags().IntVar(&cmd.replicates, "replicates", 40, "samples from each test density")
 	c.Flags().Uint64Var(&cmd.seed, "seed", 1, "the seed")
@@ -84,96 +85,117 @@ func everyMarginal() []string {
 	return slices.DeleteFunc(specs, needsOptions)
 }
 
-// A criterion scores a marginal on each of several cases.
+// A criterion scores a marginal on each of several cases, and plots it there.
 type criterion struct {
-	title          string
-	cases          []string
-	score          func(marginal core.Part[core.Marginal], j int) (float64, error)
-	higherIsBetter bool
+	ranking compare.Ranking // with no candidates yet
+	score   func(marginal core.Part[core.Marginal], j int) (float64, error)
+	plot    func(marginal core.Part[core.Marginal], j int) (compare.Plots, error)
 }
 
 func (cmd *marginalsCommand) onPaperDensities(ctx context.Context) criterion {
+	truths := compare.PaperDensities
 	var names []string
-	for _, truth := range compare.PaperDensities {
+	for _, truth := range truths {
 		names = append(names, truth.Name)
 	}
+	title := fmt.Sprintf("Total variation at n = %d, over %d samples of each density ε,δ (lower is better)", cmd.n, cmd.replicates)
+	seedOf := func(j int) uint64 { return seedtree.Derive(cmd.seed, uint64(j)) }
 	return criterion{
-		title: fmt.Sprintf("Total variation at n = %d, over %d samples of each density ε,δ (lower is better)",
-			cmd.n, cmd.replicates),
-		cases: names,
+		ranking: compare.Ranking{Title: title, Cases: names, KnownTruth: true},
 		score: func(m core.Part[core.Marginal], j int) (float64, error) {
-			return compare.PaperDensities[j].Error(ctx, m, cmd.n, cmd.replicates, seedtree.Derive(cmd.seed, uint64(j)))
+			return truths[j].Error(ctx, m, cmd.n, cmd.replicates, seedOf(j))
+		},
+		plot: func(m core.Part[core.Marginal], j int) (compare.Plots, error) {
+			return compare.Draw(ctx, m, truths[j].Replicate(cmd.n, 0, seedOf(j)), truths[j].LogPDF)
 		},
 	}
 }
 
 func (cmd *marginalsCommand) onColumns(ctx context.Context, labels []string, columns [][]float64) criterion {
+	const title = "Held-out log score per point, by five-fold cross-validation (higher is better)"
 	return criterion{
-		title: "Held-out log score per point, by five-fold cross-validation (higher is better)",
-		cases: labels,
+		ranking: compare.Ranking{Title: title, Cases: labels, HigherIsBetter: true},
 		score: func(m core.Part[core.Marginal], j int) (float64, error) {
 			return compare.HeldOut(ctx, m, columns[j], cmd.seed)
 		},
-		higherIsBetter: true,
+		plot: func(m core.Part[core.Marginal], j int) (compare.Plots, error) {
+			return compare.Draw(ctx, m, columns[j], nil)
+		},
 	}
 }
 
-// loss orders mean scores from the best to the worst, with those that failed last.
-func (c criterion) loss(mean float64) float64 {
-	switch {
-	case math.IsNaN(mean):
-		return math.Inf(1)
-	case c.higherIsBetter:
-		return -mean
-	}
-	return mean
-}
-
-// rank prints each marginal's scores, with the best first.
+// rank prints each marginal's scores, with the best first, and writes the page if one was asked for.
 func (cmd *marginalsCommand) rank(ctx context.Context, by criterion) error {
-	shown := min(len(by.cases), mostShown)
-	var rows [][]string
-	losses := map[string]float64{}
-	for i, spec := range cmd.specs {
-		cmd.app.console.update(engine.Progress{Phase: "scoring " + spec, Done: float64(i) / float64(len(cmd.specs))})
-		scores, err := cmd.scoresOf(ctx, spec, by)
+	candidates, err := cmd.candidates()
+	if err != nil {
+		return err
+	}
+	if err := cmd.preparePage(); err != nil {
+		return err
+	}
+	ranking := &by.ranking
+	for i, c := range candidates {
+		cmd.app.console.update(engine.Progress{Phase: "scoring " + c.Spec, Done: float64(i) / float64(len(candidates))})
+		c.Results, err = cmd.resultsOf(ctx, c, by)
 		if err != nil {
 			return err
 		}
-		mean := stat.Mean(scores, nil)
-		losses[spec] = by.loss(mean)
-		row := []string{spec, fmt.Sprintf("%.3f", mean)}
-		for _, score := range scores[:shown] {
-			row = append(row, fmt.Sprintf("%.3f", score))
-		}
-		rows = append(rows, row)
+		ranking.Add(c)
 	}
-	slices.SortStableFunc(rows, func(x, y []string) int { return cmp.Compare(losses[x[0]], losses[y[0]]) })
 
-	title := by.title
-	if shown < len(by.cases) {
-		title += fmt.Sprintf("; the mean is of all %d columns", len(by.cases))
+	fmt.Fprintf(cmd.app.stdout, "%s\n\n", ranking.Caption())
+	if err := cmd.app.printTable(ranking.Table()); err != nil {
+		return err
 	}
-	fmt.Fprintf(cmd.app.stdout, "%s\n\n", title)
-	header := append([]string{"marginal", "mean"}, by.cases[:shown]...)
-	return cmd.app.printTable(slices.Insert(rows, 0, header))
+	if cmd.out == "" {
+		return nil
+	}
+	if err := report.WriteRanking(cmd.out, ranking); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(cmd.app.stdout, "\nPlots: %s\n", cmd.out)
+	return err
 }
 
-// scoresOf warns of a case on which the marginal fails, and goes on with the rest.
-func (cmd *marginalsCommand) scoresOf(ctx context.Context, spec string, by criterion) ([]float64, error) {
-	marginal, err := parseMarginal(spec)
-	if err != nil {
-		return nil, err
+// candidates builds every marginal, so that a slip in the last is found before any is scored.
+func (cmd *marginalsCommand) candidates() ([]compare.Candidate, error) {
+	var candidates []compare.Candidate
+	for _, spec := range cmd.specs {
+		marginal, err := parseMarginal(spec)
+		if err != nil {
+			return nil, err
+		}
+		candidates = append(candidates, compare.Candidate{Spec: spec, Marginal: marginal})
 	}
-	scores := make([]float64, len(by.cases))
-	for j, name := range by.cases {
-		scores[j], err = by.score(marginal, j)
+	return candidates, nil
+}
+
+// preparePage finds a fault in --out before the long work rather than after it. Only an earlier page may be replaced.
+func (cmd *marginalsCommand) preparePage() error {
+	if cmd.out == "" {
+		return nil
+	}
+	if _, err := os.Stat(cmd.out); err == nil && !report.IsRanking(cmd.out) {
+		return core.Invalid("--out", "%s exists, and was not written by compare marginals; name a new file, such as marginals.html", cmd.out)
+	}
+	return core.Under("--out", os.MkdirAll(filepath.Dir(cmd.out), 0o777))
+}
+
+// resultsOf warns of a case on which the marginal fails, and goes on with the rest.
+func (cmd *marginalsCommand) resultsOf(ctx context.Context, c compare.Candidate, by criterion) ([]compare.Result, error) {
+	results := make([]compare.Result, len(by.ranking.Cases))
+	for j, name := range by.ranking.Cases {
+		result := &results[j]
+		result.Score, result.Err = by.score(c.Marginal, j)
+		if result.Err == nil && cmd.out != "" && j < len(by.ranking.Shown()) {
+			result.Plots, result.Err = by.plot(c.Marginal, j)
+		}
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		if err != nil {
-			cmd.app.log.Warn(fmt.Sprintf("%s fails on %s: %v", spec, name, err))
+		if result.Err != nil {
+			cmd.app.log.Warn(fmt.Sprintf("%s fails on %s: %v", c.Spec, name, result.Err))
 		}
 	}
-	return scores, nil
+	return results, nil
 }

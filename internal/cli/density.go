@@ -90,6 +90,19 @@ func parseMarginal(text string) (core.Part[core.Marginal], error) {
 	if err != nil {
 		return core.Part[core.Marginal]{}, core.Under("--marginal", err)
 	}
+	if name := nameOf(spec); slices.Contains(core.Transforms.Names(), name) && !slices.Contains(core.Marginals.Names(), name) {
+		err := core.Invalid("--marginal", "%s is a transform; write '{name: tkde, transforms: [%s]}'", name, text)
+		return core.Part[core.Marginal]{}, err
+	}
 	marginal, err := core.Marginals.New(spec)
 	return marginal, core.Under("--marginal", err)
+}
+
+// nameOf returns the name of a part as a config spells it, or "" if it has none.
+func nameOf(spec any) string {
+	if options, ok := spec.(map[string]any); ok {
+		spec = options["name"]
+	}
+	name, _ := spec.(string)
+	return name
 }

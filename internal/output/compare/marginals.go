@@ -74,13 +74,18 @@ func (t Truth) Draw(n int, seed uint64) []float64 {
 	return sample
 }
 
+// Replicate returns the sample, counted from 0, that Error uses under a seed.
+func (t Truth) Replicate(n, r int, seed uint64) []float64 {
+	return t.Draw(n, seedtree.Derive(seed, uint64(r)))
+}
+
 // Error is the mean total variation of a marginal from the truth over the whole line. It is
 // E[(1 − estimate/truth)₊], taken at the truth's quantiles, which no tail can escape.
 func (t Truth) Error(ctx context.Context, marginal core.Part[core.Marginal], n, replicates int, seed uint64) (float64, error) {
 	const points = 500
 	var sum float64
 	for r := range replicates {
-		density, err := Fit(ctx, marginal, t.Draw(n, seedtree.Derive(seed, uint64(r))), t.Name, nil)
+		density, err := Fit(ctx, marginal, t.Replicate(n, r, seed), t.Name, nil)
 		if err != nil {
 			return math.NaN(), err
 		}

@@ -28,6 +28,7 @@ var templateFiles embed.FS
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"thumbnail": thumbnail,
+	"sketch":    sketch,
 	"percent":   func(share rundir.Number) string { return percent(float64(share)) },
 }).ParseFS(templateFiles, "*.html"))
 
