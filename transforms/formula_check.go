@@ -190,13 +190,21 @@ func (m *formulaMap) explain(fitted optim.Vector) error {
 	if found.kind == levelsOff {
 		return core.Invalid("", "the formula %s %s soon after %s, so %.1f%% of the density would be lost; %s",
 			f.describe(p), found.kind, where, 100*found.lost,
-			f.orBounds("use a map that goes on rising, such as asinh(x) or tanh(x) + 0.1*x", "widen"))
+			f.orWiden("use a map that goes on rising, such as asinh(x) or tanh(x) + 0.1*x"))
 	}
-	remedy := f.orBounds("use a map with a finite, positive slope on the whole line", "widen")
+	remedy := f.orWiden("use a map with a finite, positive slope on the whole line")
 	if found.kind == rounded {
 		remedy = remedyForRounding
 	}
 	return core.Invalid("", "the formula %s %s at %s; %s", f.describe(p), found.kind, where, remedy)
+}
+
+// orWiden adds wider bounds to a remedy, if there are any.
+func (f *formulaFamily) orWiden(remedy string) string {
+	if f.box.Dim == 0 {
+		return remedy
+	}
+	return "other values within the bounds fail too, so widen them, or " + remedy
 }
 
 const remedyForRounding = "avoid large constants and differences of nearly equal terms, as expm1 and log1p do"

@@ -40,7 +40,7 @@ func (f *formulaFamily) checkShape() error {
 	for _, p := range f.grid {
 		s.set(p)
 		if x, found := s.fall(); found {
-			return fmt.Errorf("%s is not increasing at x = %.4g; %s", f.describe(p), x, f.orBounds("change the map", "narrow"))
+			return fmt.Errorf("%s is not increasing at x = %.4g; %s", f.describe(p), x, f.orNarrow("change the map"))
 		}
 		if f.formula.MayJump {
 			if x, found := s.jump(); found {
@@ -59,12 +59,12 @@ func (f *formulaFamily) checkShape() error {
 		"so the map must be defined and increasing on both sides of 0", f.describe(f.start), fault.kind, fault.x)
 }
 
-// orBounds adds a change of bounds to a remedy, if there are any.
-func (f *formulaFamily) orBounds(remedy, change string) string {
+// orNarrow adds narrower bounds to a remedy, if there are any.
+func (f *formulaFamily) orNarrow(remedy string) string {
 	if f.box.Dim == 0 {
 		return remedy
 	}
-	return change + " the bounds of its parameters, or " + remedy
+	return "narrow the bounds of its parameters, or " + remedy
 }
 
 func (s *shape) set(p optim.Vector) {
