@@ -1,6 +1,7 @@
 # go run . run config.yaml --out run
+# series.csv was simulated at theta1 = 0.6, theta2 = 0.2.
 simulator: {name: ma2, epsilon: 1, delta: 0.5}
-observed: {data: ../ma2/observed.csv}
+observed: {data: series.csv}
 parameters:
   - {name: theta1, prior: "uniform(-2, 2)", start: 0.6}
   - {name: theta2, prior: "uniform(-1, 1)", start: 0.2}
