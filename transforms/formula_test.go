@@ -41,20 +41,16 @@ func tkde(transform string) core.Marginal {
 	return Part(core.Marginals, "{name: tkde, transforms: ["+transform+"]}").Value
 }
 
-// totalVariation is half the sum of the differences in probability over cells. They lie between the
-// sample's values, in quarters of each gap, and the two tails are cells too. So all the mass is counted.
+// totalVariation is half the sum of the differences in probability over the gaps of a sample, and its
+// two tails. So all the mass is counted, in cells that are far narrower than a bandwidth where most of it lies.
 func totalVariation(a, b core.Density, sorted []float64) float64 {
-	const cellsInAGap = 4
 	var sum, previous float64
-	for i := 1; i < len(sorted); i++ {
-		for k := range cellsInAGap {
-			x := sorted[i-1] + (sorted[i]-sorted[i-1])*float64(k)/cellsInAGap
-			_, scoreA := a.At(x)
-			_, scoreB := b.At(x)
-			difference := stats.NormalCDF(scoreA) - stats.NormalCDF(scoreB)
-			sum += math.Abs(difference - previous)
-			previous = difference
-		}
+	for _, x := range sorted {
+		_, scoreA := a.At(x)
+		_, scoreB := b.At(x)
+		difference := stats.NormalCDF(scoreA) - stats.NormalCDF(scoreB)
+		sum += math.Abs(difference - previous)
+		previous = difference
 	}
 	return (sum + math.Abs(previous)) / 2
 }
