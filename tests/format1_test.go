@@ -12,7 +12,7 @@ import (
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
-// Version 0.1.0 wrote the runs in testdata/format1. It then resumed a copy of each, by
+// Released versions wrote the runs in testdata/format1. Each then resumed a copy of its own, by
 //
 //	synthlik run RUN.yaml --out RUN --resume --set EXTENSION
 //
@@ -26,6 +26,8 @@ var format1Runs = []struct {
 	{name: "metropolis", extension: "sampler.iterations=60", reported: "16 draws from 2 chains", tables: []string{"draws.csv"}},
 	{name: "robust", extension: "sampler.iterations=60", reported: "8 draws from 1 chain", tables: []string{"draws.csv", "latent.csv"}},
 	{name: "surrogate", extension: "sampler.max_simulations=9000", reported: "54 likelihood estimates", tables: []string{"draws.csv"}},
+	{name: "jumps", extension: "sampler.iterations=60", reported: "16 draws from 2 chains", tables: []string{"draws.csv"}},
+	{name: "discounting", extension: "sampler.iterations=60", reported: "8 draws from 1 chain", tables: []string{"draws.csv", "latent.csv"}},
 }
 
 // The AVX-512, AVX2 and pure-Go kernels give continuations that differ by up to 5e-7, which is where a
@@ -58,7 +60,7 @@ func TestFormat1RunsKeepOpening(t *testing.T) {
 	}
 }
 
-// checkContinuation checks that a table keeps its stored bytes, and goes on as it did under version 0.1.0.
+// checkContinuation checks that a table keeps its stored bytes, and goes on as it did under the version that wrote it.
 func checkContinuation(t *testing.T, path, table string) {
 	t.Helper()
 	stored := string(Must(os.ReadFile(filepath.Join("testdata/format1", path))))
@@ -73,7 +75,7 @@ func checkContinuation(t *testing.T, path, table string) {
 	alike := func(a, b float64) bool { return within(a, b, roundingTolerance) }
 	for i := range want {
 		if !slices.EqualFunc(numbersIn(got[i]), numbersIn(want[i]), alike) {
-			t.Fatalf("line %d of %s is %s, and version 0.1.0 wrote %s", i+1, path, got[i], want[i])
+			t.Fatalf("line %d of %s is %s, and the version that began it wrote %s", i+1, path, got[i], want[i])
 		}
 	}
 }
