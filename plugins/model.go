@@ -25,6 +25,8 @@ type model struct {
 	inR          atomic.Bool // it is served by the R helper
 	order        summaryOrder
 
+	folder atomic.Pointer[string] // that it says it has moved to, as the workers of R's fit do
+
 	mu       sync.Mutex
 	warnings []string
 }

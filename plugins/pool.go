@@ -179,5 +179,13 @@ func (p *pool) StartAll(ctx context.Context) error {
 // Private reports whether each session has a folder of its own.
 func (p *pool) Private() bool { return p.PrivateFolder }
 
+// Folder is where the sessions work, if they have left the folder that they were started in, or else "".
+func (p *pool) Folder() string {
+	if folder := p.model.folder.Load(); folder != nil {
+		return *folder
+	}
+	return ""
+}
+
 // Cost is how long a simulation has lately taken, or 0 if none has been made.
 func (p *pool) Cost() time.Duration { return time.Duration(p.rowCost.Load()) }

@@ -21,6 +21,7 @@ import (
 // Any script may be asked `summarise PATH`. The R helper, if SYNTHLIK_TRIALS is set, answers the first such
 // request with #trials and a row that means nothing. It then answers `trial SEED 1 THETA...` with the shape of
 // one data set, and `frame PATH` with the summaries of a CSV file whose columns are those of the last trial.
+// For an .rds file, which only it can read, that first row is the shape of the observed data.
 func (s *scriptSession) summarise(ctx context.Context) (answer, error) {
 	request := "summarise " + s.setup.Data.Path + "\n"
 	summaries, err := s.ask(ctx, request)
@@ -28,6 +29,7 @@ func (s *scriptSession) summarise(ctx context.Context) (answer, error) {
 		return summaries, err
 	}
 	if summaries.offersTrials && s.model.trials != nil {
+		s.model.trials.Told = shapeIn(summaries)
 		frame, err := s.model.runTrials(ctx, s.try)
 		if err != nil {
 			return answer{}, err
@@ -84,13 +86,17 @@ func (s *scriptSession) ask(ctx context.Context, request string) (reply answer, 
 
 func (s *scriptSession) try(ctx context.Context, at trial.Point) (trial.Form, error) {
 	reply, err := s.ask(ctx, string(appendRequest(nil, "trial", at.Seed, 1, at.Theta)))
-	form := trial.Form{Columns: reply.columns, Kinds: reply.kinds, Failure: reply.failure}
+	return trial.Form{Shape: shapeIn(reply), Columns: reply.columns, Kinds: reply.kinds, Failure: reply.failure}, err
+}
+
+// shapeIn returns nil for a reply of NA.
+func shapeIn(reply answer) (shape []int) {
 	for _, size := range reply.values {
 		if !math.IsNaN(size) {
-			form.Shape = append(form.Shape, int(size))
+			shape = append(shape, int(size))
 		}
 	}
-	return form, err
+	return shape
 }
 
 // writeFrame writes the columns as CSV under a row of their names and a row of their R classes.

@@ -69,6 +69,8 @@ func (s *scriptSession) readMark(line string, next *answer) error {
 		s.logLine(line)
 	case mark == "#invalid":
 		return core.Invalid("", "%s", text)
+	case mark == "#folder":
+		s.model.folder.Store(&text)
 	case mark == "#trials":
 		next.offersTrials = true
 	case mark == "#columns":

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
@@ -20,6 +22,8 @@ type Raw struct {
 	Table  *table.Table // nil if the file is not a table of numbers
 	Loose  *table.Table // in that case, its columns if it has any, which may yet suit a simulator that returns text
 	Digest string
+
+	RObject bool // the file is from R's saveRDS, so only the simulator can tell its form
 }
 
 // ReadRaw reads observed.data. A file that is not a table is left for the simulator to read.
@@ -30,6 +34,9 @@ func ReadRaw(c *config.Config, log *slog.Logger) (Raw, error) {
 	path := c.Observed.Data
 	if path == "" {
 		return Raw{}, nil
+	}
+	if strings.EqualFold(filepath.Ext(path), ".rds") {
+		return readRObject(path, c)
 	}
 	t, notTable := readTable(path, c, 0)
 	if notTable != nil {
@@ -49,6 +56,19 @@ func ReadRaw(c *config.Config, log *slog.Logger) (Raw, error) {
 	var err error
 	raw.Digest, err = digestFile(path)
 	return raw, core.Under("observed.data", err)
+}
+
+// readRObject leaves the file to the R helper, which gives summarise the object as it was saved.
+func readRObject(path string, c *config.Config) (Raw, error) {
+	if c.Observed.Columns != nil {
+		return Raw{}, core.Invalid("observed.columns", "cannot choose among the columns of an .rds file; choose them in R")
+	}
+	digest, err := digestFile(path)
+	if err != nil {
+		return Raw{}, core.Under("observed.data", err)
+	}
+	notTable := fmt.Errorf("%s: only an R model with a current synthlik.R can read an .rds file; save it as CSV", path)
+	return Raw{Data: &core.Data{Path: path, Err: notTable}, Digest: digest, RObject: true}, nil
 }
 
 // DigestFrame is the digest of data that reached the simulator as these columns of numbers and of text.

@@ -75,6 +75,12 @@ func (p *Problem) areMeant(learnt, inFiles []string) bool {
 
 // startSimulator has the simulator summarise any raw data, and makes their digest that of what it was given.
 func (p *Problem) startSimulator(ctx context.Context, raw *observed.Raw, o Options) (core.Description, error) {
+	if raw.RObject && !o.NoSimulations {
+		trials := &trial.Series{Path: raw.Data.Path, Log: p.Log}
+		description, err := p.Runner.StartWithTrials(ctx, raw.Data, trials, o.Probe)
+		p.Ledger.Counts.Simulations += int64(trials.Made)
+		return description, err
+	}
 	if raw.Table == nil && raw.Loose == nil {
 		return p.Runner.Start(ctx, raw.Data)
 	}

@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,8 @@ type processes interface {
 	StartAll(ctx context.Context) error
 	// Private reports whether each has a folder of its own.
 	Private() bool
+	// Folder is where they work, if they have left the folder that they were started in, or else "".
+	Folder() string
 }
 
 // A Clue is what a probe of the seed saw that bears on interference.
@@ -56,7 +59,8 @@ func (s *Scheduler) Guard(ctx context.Context, probe Prober) (Finding, error) {
 		_, _, err := probe()
 		return Finding{}, err
 	}
-	trial := &interferenceTrial{scheduler: s, simulator: simulator, watch: workdir.NewWatch(s.config.Directory)}
+	folder := cmp.Or(simulator.Folder(), s.config.Directory)
+	trial := &interferenceTrial{scheduler: s, simulator: simulator, watch: workdir.NewWatch(folder)}
 	s.runner.afterCall = func() { trial.latest = trial.watch.Look() }
 	defer func() { s.runner.afterCall = nil }()
 

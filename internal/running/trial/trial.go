@@ -22,7 +22,7 @@ type Point struct {
 // A Form describes a simulated data set.
 type Form struct {
 	Shape   []int    // nil if the data set is invalid, or is not an array or a table
-	Columns []string // if its columns have names; Shape is then only the number of rows
+	Columns []string // if its columns have names; Shape is then the number of rows, or for an R list the size of each
 	Kinds   []string // what each of those columns holds, if that is known: see [kindText]
 	Flat    bool     // Shape is only the number of values, as a table would come row by row
 	Failure string   // why the simulation failed, if it did
@@ -35,6 +35,8 @@ type Series struct {
 	Table  *table.Table
 	Loose  bool // the table is from [table.ReadLoosely], so it is of use only if its columns are matched by name
 	Log    *slog.Logger
+	// Told is the data's shape as the simulator gives it, if they are not a table. With neither, no trial is made.
+	Told []int
 
 	Made    int      // how many simulations finished
 	Frame   []Column // the observed table as the simulator's columns, or nil if it arrives as a matrix
@@ -44,6 +46,9 @@ type Series struct {
 // Run makes trials until it knows the form of a data set, and then sets Frame and reports any difference.
 // If try returns an error, Run returns it, and may be called again to go on from the next point.
 func (s *Series) Run(try func(Point) (Form, error)) error {
+	if s.Table == nil && s.Told == nil {
+		return nil
+	}
 	var first *Form
 	for len(s.Points) > 0 {
 		point := s.Points[0]
@@ -74,11 +79,13 @@ func (s *Series) Run(try func(Point) (Form, error)) error {
 
 func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
 	s.Failure = ""
-	if form.Columns != nil {
+	switch {
+	case s.Table == nil: // the simulator has the data as they are
+	case form.Columns != nil:
 		if s.Frame, err = s.arrange(form); err != nil {
 			return err
 		}
-	} else if !form.Flat && !s.Loose {
+	case !form.Flat && !s.Loose:
 		s.notePosition()
 	}
 	if s.Loose && s.Frame == nil {
@@ -97,6 +104,8 @@ func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
 func (s *Series) observedShape(form Form) []int {
 	t := s.Table
 	switch {
+	case t == nil:
+		return s.Told
 	case form.Flat, s.isColumnInARow(form):
 		return []int{t.Rows * t.Cols}
 	case s.isRecord(form):
@@ -117,6 +126,13 @@ func squeeze(shape []int) []int {
 }
 
 func describe(shape []int, form Form) string {
+	if len(shape) > 1 && len(shape) == len(form.Columns) {
+		var parts []string
+		for j, size := range shape {
+			parts = append(parts, fmt.Sprintf("%d in %s", size, form.Columns[j]))
+		}
+		return "these numbers of values: " + strings.Join(parts, ", ")
+	}
 	unit := "value"
 	if form.Columns != nil {
 		unit = "row"
