@@ -3,6 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 go generate ./internal/numerics/vec
+sdk/r/generate.sh
 go test . -run TestExportedAPI -update
 go run ./cmd/synthlik schema >docs/config.schema.json
 {

@@ -3,278 +3,124 @@
 #   source("synthlik.R")
 #   synthlik_serve(simulate, summarise)
 #
-# simulate(theta) returns one simulated data set, using R's own random numbers, which
-# are seeded for it. theta is a vector with the config's names, in the config's order or
-# else in that of `parameters`. If the config has a vector x, then theta["x"], theta[["x"]]
-# and theta$x give all of its elements. Return NA for an invalid simulation.
-#
-# summarise(data) reduces a data set, simulated or observed, to numbers: a vector, a list or
-# a data frame of one row, whose names become the summaries'. Without it a data set is its
-# own summaries. If a simulated data set has named columns, the observed table arrives in the
-# same form, with its columns matched by name. Otherwise it arrives as a vector or a matrix.
-synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
-  configured <- strsplit(Sys.getenv("SYNTHLIK_PARAMETERS"), "\t", fixed = TRUE)[[1]]
-  if (length(configured) == 0) configured <- parameters # it is being run by hand
-  if (is.null(parameters)) parameters <- configured
-  parameters <- .synthlik$spell_out(parameters, configured)
-  .synthlik$check_parameters(parameters, configured)
-  vectors <- .synthlik$vectors_among(parameters)
-  places <- match(parameters, configured)
-
-  source_text <- c(deparse(simulate), deparse(summarise))
-  tidy <- function(labels) .synthlik$tidy_names(labels, parameters, source_text)
-  as_lines <- .synthlik$line_writer(tidy)
-  summaries_of <- function(data) .synthlik$as_row(summarise(data))
-
-  # The fields of a request are its verb, the seed, the number of rows and then theta.
-  begin_block <- function(fields) {
-    set.seed(as.integer(fields[2]))
-    theta <- as.double(fields[-(1:3)])
-    if (is.null(parameters)) return(theta)
-    theta <- structure(theta[places], names = parameters)
-    if (length(vectors) == 0) theta else structure(theta, class = c("synthlik_theta", "numeric"), vectors = vectors)
-  }
-
-  answer_simulate <- function(fields) {
-    theta <- begin_block(fields)
-    as_lines(lapply(seq_len(as.integer(fields[3])), function(i) summaries_of(simulate(theta))))
-  }
-
-  # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
-  offer_trials <- Sys.getenv("SYNTHLIK_TRIALS") != ""
-  specimen <- NULL
-
-  # If summarise works on a simulated data set, then its failure on the observed one is the data's fault.
-  answer_observed <- function(data) {
-    force(data)
-    blame_data <- function(failure) {
-      if (is.null(specimen) || inherits(try(summarise(specimen), silent = TRUE), "try-error")) return()
-      .synthlik$refuse(
-        "observed.data: summarise works on a simulated data set, but fails on the observed one (",
-        conditionMessage(failure), "); look for missing values, or columns that differ from the simulator's"
-      )
-    }
-    as_lines(list(withCallingHandlers(summaries_of(data), error = blame_data)))
-  }
-
-  answer_trial <- function(fields) {
-    data <- tryCatch(simulate(begin_block(fields)), error = identity)
-    if (inherits(data, "error")) return(c(.synthlik$mark("failure", conditionMessage(data)), "NA"))
-    shape <- .synthlik$shape_of(data)
-    if (is.null(shape)) return("NA")
-    if (is.vector(data, "numeric") && !is.null(.synthlik$columns_of(data))) names(data) <- tidy(names(data))
-    specimen <<- data
-    c(.synthlik$describe_columns(data), paste(shape, collapse = " "))
-  }
-
-  answer_summarise <- function() {
-    if (!offer_trials) return(answer_observed(.synthlik$read_matrix()))
-    offer_trials <<- FALSE
-    c("#trials", "NA")
-  }
-
-  answer <- function(request) {
-    fields <- strsplit(request, " ", fixed = TRUE)[[1]]
-    switch(fields[1],
-      summarise = answer_summarise(),
-      trial = answer_trial(fields),
-      frame = answer_observed(.synthlik$read_frame(sub("^frame ", "", request), specimen)),
-      answer_simulate(fields)
-    )
-  }
-
-  warned <- NULL
-  keep_warning <- .synthlik$warning_handler(function(line) warned <<- c(warned, line))
-  input <- file("stdin", open = "r")
-  while (length(request <- readLines(input, n = 1)) > 0) {
-    sink(stderr()) # what the model prints goes to the log
-    lines <- withCallingHandlers(answer(request), warning = keep_warning)
-    sink()
-    .synthlik$send(c(warned, lines))
-    warned <- NULL
-  }
-}
+# This file is generated from the R package's R/serve*.R, by sdk/r/generate.sh.
 
 # The helper's own functions are kept here, so that they cannot clash with the model's.
 .synthlik <- local({
-  # Talking to the host ----
+  # Answers the requests of Synthlik's `script` simulator.
+  #
+  # simulate(theta) returns one simulated data set, using R's own random numbers, which
+  # are seeded for it. theta is a vector with the config's names, in the config's order or
+  # else in that of `parameters`. If the config has a vector x, then theta["x"], theta[["x"]]
+  # and theta$x give all of its elements. Return NA for an invalid simulation.
+  #
+  # summarise(data) reduces a data set, simulated or observed, to numbers: a vector, a list or
+  # a data frame of one row, whose names become the summaries'. Without it a data set is its
+  # own summaries. If a simulated data set has named columns, the observed table arrives in the
+  # same form, with its columns matched by name. Otherwise it arrives as a vector or a matrix.
+  # An observed .rds file arrives as it was saved.
+  synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
+    configured <- strsplit(Sys.getenv("SYNTHLIK_PARAMETERS"), "\t", fixed = TRUE)[[1]]
+    if (length(configured) == 0) configured <- parameters # it is being run by hand
+    if (is.null(parameters)) parameters <- configured
+    parameters <- spell_out(parameters, configured)
+    check_parameters(parameters, configured)
+    vectors <- vectors_among(parameters)
+    places <- match(parameters, configured)
+    register_theta_methods()
 
-  # A program that the model runs prints to the same output, and may not end its last line.
-  # So an answer starts on a new line, and has a tag that the host tells it by.
-  send <- function(lines) {
-    writeLines(c("", paste0("#synthlik ", lines)), useBytes = TRUE)
-    flush(stdout())
-  }
+    source_text <- c(deparse(simulate), deparse(summarise))
+    tidy <- function(labels) tidy_names(labels, parameters, source_text)
+    as_lines <- line_writer(tidy)
+    summaries_of <- function(data) as_row(summarise(data))
 
-  mark <- function(kind, fields) {
-    paste(c(paste0("#", kind), gsub("[\t\r\n]+", " ", enc2utf8(fields))), collapse = "\t")
-  }
+    # The fields of a request are its verb, the seed, the number of rows and then theta.
+    begin_block <- function(fields) {
+      set.seed(as.integer(fields[2]))
+      theta <- as.double(fields[-(1:3)])
+      if (is.null(parameters)) return(theta)
+      theta <- structure(theta[places], names = parameters)
+      if (length(vectors) == 0) theta else structure(theta, class = c("synthlik_theta", "numeric"), vectors = vectors)
+    }
 
-  # Ends the script for a fault in the config, the data or the model that no retry can mend.
-  refuse <- function(...) {
-    while (sink.number() > 0) sink()
-    send(mark("invalid", paste0(...)))
-    quit(status = 1)
-  }
+    answer_simulate <- function(fields) {
+      theta <- begin_block(fields)
+      as_lines(lapply(seq_len(as.integer(fields[3])), function(i) summaries_of(simulate(theta))))
+    }
 
-  # R keeps its warnings until a script ends, which this one does not. Returns a handler that
-  # logs each different warning as it occurs, and passes keep the line that tells the host of it.
-  warning_handler <- function(keep, most = 100) {
-    seen <- character()
-    function(condition) {
-      if (getOption("warn") < 0 || getOption("warn") > 1) return() # the model ignores them, or makes them errors
-      text <- conditionMessage(condition)
-      if (length(seen) < most && !text %in% seen) {
-        seen <<- c(seen, text)
-        call <- conditionCall(condition)
-        if (!is.null(call)) text <- paste0(text, ", in ", deparse(call, nlines = 1))
-        cat("Warning:", text, "\n", file = stderr()) # in case the model fails before it answers
-        keep(mark("warning", text))
+    # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
+    offer_trials <- Sys.getenv("SYNTHLIK_TRIALS") != ""
+    specimen <- NULL
+    saved <- NULL # the observed data, if they are in an .rds file
+
+    # If summarise works on a simulated data set, then its failure on the observed one is the data's fault.
+    answer_observed <- function(data) {
+      force(data)
+      blame_data <- function(failure) {
+        if (is.null(specimen) || inherits(try(summarise(specimen), silent = TRUE), "try-error")) return()
+        refuse(
+          "observed.data: summarise works on a simulated data set, but fails on the observed one (",
+          conditionMessage(failure), "); look for missing values, or columns that differ from the simulator's"
+        )
       }
-      if (!is.null(findRestart("muffleWarning"))) invokeRestart("muffleWarning")
+      as_lines(list(withCallingHandlers(summaries_of(data), error = blame_data)))
     }
-  }
 
-  check_parameters <- function(declared, configured) {
-    if (setequal(declared, configured) && !anyDuplicated(declared)) return()
-    refuse(sprintf(
-      "parameters: the config has %s, but synthlik_serve was given %s; give both the same names, in any order",
-      toString(configured), toString(declared)
-    ))
-  }
-
-  # Vectors ----
-
-  # Returns the places of each vector's elements, x[1], x[2] and so on, in a list with the vectors' names.
-  vectors_among <- function(parameters) {
-    firsts <- grep("\\[1\\]$", parameters, value = TRUE)
-    labels <- setdiff(sub("\\[1\\]$", "", firsts), parameters)
-    places_of <- function(label) {
-      places <- match(sprintf("%s[%d]", label, seq_along(parameters)), parameters)
-      places[cumsum(is.na(places)) == 0]
-    }
-    sapply(labels, places_of, simplify = FALSE)
-  }
-
-  spell_out <- function(declared, configured) {
-    vectors <- vectors_among(configured)
-    unlist(lapply(declared, function(name) if (name %in% names(vectors)) configured[vectors[[name]]] else name))
-  }
-
-  # Only a theta with vectors has a class. Whatever is computed from it is plain.
-  plain <- function(x) if (inherits(x, "synthlik_theta")) c(unclass(x)) else x
-
-  pick <- function(theta, i) {
-    vectors <- attr(theta, "vectors")
-    if (missing(i)) return(plain(theta))
-    if (!is.character(i) || !any(i %in% names(vectors))) return(plain(theta)[i])
-    places <- lapply(i, function(name) if (name %in% names(vectors)) vectors[[name]] else match(name, names(theta)))
-    unname(plain(theta)[unlist(places)])
-  }
-
-  pick_one <- function(theta, i) if (i %in% names(attr(theta, "vectors"))) pick(theta, i) else plain(theta)[[i]]
-
-  theta_methods <- list(
-    "[" = pick,
-    "[[" = pick_one,
-    "$" = pick_one,
-    as.list = function(x, ...) { # for with(as.list(theta), ...)
-      vectors <- attr(x, "vectors")
-      c(as.list(plain(x)[-unlist(vectors)]), lapply(vectors, function(places) unname(plain(x)[places])))
-    },
-    Ops = function(e1, e2) if (missing(e2)) get(.Generic)(plain(e1)) else get(.Generic)(plain(e1), plain(e2)),
-    Math = function(x, ...) get(.Generic)(plain(x), ...)
-  )
-  for (generic in names(theta_methods)) registerS3method(generic, "synthlik_theta", theta_methods[[generic]], baseenv())
-
-  # Summaries ----
-
-  # A factor would be taken for its level's place, which is neither its label nor the same in every data set.
-  refuse_factors <- function(summaries) {
-    found <- rapply(list(summaries), function(x) TRUE, classes = c("factor", "ordered"), how = "unlist")
-    if (length(found) == 0) return()
-    label <- c(names(found)[names(found) != ""], "")[1]
-    refuse(
-      "simulator: ", if (label == "") "a summary" else paste("the summary", label), " is a factor; return a number, ",
-      "such as as.numeric(as.character(x)) for its label, or as.integer(x) for its level's place"
-    )
-  }
-
-  as_row <- function(summaries) {
-    if (is.list(summaries) || is.factor(summaries)) refuse_factors(summaries)
-    if (is.null(dim(summaries))) return(unlist(summaries))
-    if (is.data.frame(summaries)) {
-      named_column <- ncol(summaries) == 1 && is.character(attr(summaries, "row.names"))
-      return(if (named_column) structure(summaries[[1]], names = rownames(summaries)) else unlist(summaries))
-    }
-    if (length(dim(summaries)) > 1) summaries <- drop(summaries) # which keeps the names of a row or a column
-    unlist(summaries)
-  }
-
-  # R carries theta's names through arithmetic, so c(mean = theta["mu"] + e) is named mean.mu. Such
-  # an ending is dropped, unless the model's source spells it out. A summary with no name, or with
-  # one that repeats, is named by its place. If there are such, a parameter's name counts only if it is typed as one.
-  tidy_names <- function(labels, parameters, source_text) {
-    labels[is.na(labels)] <- ""
-    for (ending in paste0(".", parameters)) {
-      for (j in which(endsWith(labels, ending))) {
-        spelt_out <- any(grepl(labels[j], source_text, fixed = TRUE))
-        shorter <- substr(labels[j], 1, nchar(labels[j]) - nchar(ending))
-        if (!spelt_out && !shorter %in% labels) labels[j] <- shorter
+    answer_trial <- function(fields) {
+      data <- tryCatch(simulate(begin_block(fields)), error = identity)
+      if (inherits(data, "error")) return(c(mark("failure", conditionMessage(data)), "NA"))
+      if (!is.null(saved)) {
+        if (!is_invalid(data)) specimen <<- data
+        return(describe_beside(data, saved))
       }
+      shape <- shape_of(data)
+      if (is.null(shape)) return("NA")
+      if (is.vector(data, "numeric") && !is.null(columns_of(data))) names(data) <- tidy(names(data))
+      specimen <<- data
+      c(describe_columns(data), paste(shape, collapse = " "))
     }
-    labels[labels %in% labels[duplicated(labels)]] <- ""
-    if (any(labels == "")) labels[labels %in% Filter(function(name) !is_tag(name, source_text), parameters)] <- ""
-    if (all(labels == "")) return(NULL)
-    unnamed <- labels == ""
-    given <- labels[!unnamed]
-    labels[unnamed] <- make.unique(c(given, sprintf("s%d", which(unnamed))), sep = "_")[-seq_along(given)]
-    labels
-  }
 
-  # Reports whether the source has `name = ` within c() or list(), perhaps after other arguments.
-  is_tag <- function(name, source_text) {
-    within <- "\\b(c|list)\\((?:[^()]|(\\((?:[^()]|(?2))*\\)))*?"
-    grepl(paste0(within, "(?<![[:alnum:]._])\\Q", name, "\\E = "), paste(source_text, collapse = " "), perl = TRUE)
-  }
-
-  # Returns a function that turns rows into lines, with a line of names before any row whose names are new.
-  line_writer <- function(tidy) {
-    latest <- NULL
-    heading <- function(row) {
-      if (is.null(names(row)) || identical(names(row), latest)) return(NULL)
-      latest <<- names(row)
-      labels <- tidy(latest)
-      if (!is.null(labels)) mark("summaries", labels)
+    answer_saved <- function(path) {
+      if (is.null(saved)) saved <<- read_saved(path)
+      if (offer_trials) {
+        offer_trials <<- FALSE
+        return(c("#trials", paste(shape_beside(saved, saved), collapse = " ")))
+      }
+      lines <- answer_observed(saved)
+      if (!is.null(specimen)) compare_columns(saved, specimen, summaries_of)
+      lines
     }
-    function(rows) {
-      # The emulator asks for one row at each theta, and as_block would then take longer than a quick model.
-      if (length(rows) == 1) return(c(heading(rows[[1]]), as_line(rows[[1]])))
-      width <- length(rows[[1]])
-      alike <- width > 0 && all(lengths(rows) == width) && length(unique(lapply(rows, names))) == 1
-      if (alike) return(c(heading(rows[[1]]), as_block(rows, width)))
-      unlist(lapply(rows, function(row) c(heading(row), as_line(row))))
+
+    answer_summarise <- function(path) {
+      if (grepl("\\.rds$", path, ignore.case = TRUE)) return(answer_saved(path))
+      if (!offer_trials) return(answer_observed(read_matrix()))
+      offer_trials <<- FALSE
+      c("#trials", "NA")
+    }
+
+    answer <- function(request) {
+      fields <- strsplit(request, " ", fixed = TRUE)[[1]]
+      switch(fields[1],
+        summarise = answer_summarise(sub("^summarise ", "", request)),
+        trial = answer_trial(fields),
+        frame = answer_observed(read_frame(sub("^frame ", "", request), specimen)),
+        answer_simulate(fields)
+      )
+    }
+
+    warned <- NULL
+    keep_warning <- warning_handler(function(line) warned <<- c(warned, line))
+    input <- file("stdin", open = "r")
+    while (length(request <- readLines(input, n = 1)) > 0) {
+      sink(stderr()) # what the model prints goes to the log
+      lines <- withCallingHandlers(answer(request), warning = keep_warning)
+      sink()
+      send(c(warned, lines))
+      warned <- NULL
     }
   }
 
-  # Hexadecimal is exact, and faster than decimal.
-  as_line <- function(row) {
-    if (length(row) == 0) stop("simulate or summarise returned nothing", call. = FALSE)
-    paste(sprintf("%a", as.double(row)), collapse = " ")
-  }
-
-  # For many rows, making a string of each number is slower than most models,
-  # so one sprintf writes up to 99 columns at once, which is its limit.
-  as_block <- function(rows, width) {
-    values <- matrix(as.double(unlist(rows, use.names = FALSE)), nrow = width)
-    pieces <- lapply(seq.int(1, width, 99), function(first) {
-      columns <- lapply(first:min(first + 98, width), function(j) values[j, ])
-      do.call(sprintf, c(strrep("%a ", length(columns)), columns))
-    })
-    do.call(paste0, pieces)
-  }
-
-  # Data sets ----
+  # Describes a simulated data set, and reads an observed table in its form.
 
   # Returns a data set's columns as a named list, or NULL unless they all have names of their own.
   columns_of <- function(data) {
@@ -389,8 +235,261 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     stats::ts(data, start = stats::start(specimen), frequency = stats::frequency(specimen))
   }
 
+  # Talks to the host, which is the command that started this script.
+
+  # A program that the model runs prints to the same output, and may not end its last line.
+  # So an answer starts on a new line, and has a tag that the host tells it by.
+  send <- function(lines) {
+    writeLines(c("", paste0("#synthlik ", lines)), useBytes = TRUE)
+    flush(stdout())
+  }
+
+  # From this call on, nothing that the model's own script prints can pass for an answer.
+  greet_host <- function() {
+    if (Sys.getenv("SYNTHLIK_PARAMETERS") != "") send("")
+  }
+
+  mark <- function(kind, fields) {
+    paste(c(paste0("#", kind), gsub("[\t\r\n]+", " ", enc2utf8(fields))), collapse = "\t")
+  }
+
+  # Ends the script for a fault in the config, the data or the model that no retry can mend.
+  refuse <- function(...) {
+    while (sink.number() > 0) sink()
+    send(mark("invalid", paste0(...)))
+    quit(status = 1)
+  }
+
+  # R keeps its warnings until a script ends, which this one does not. Returns a handler that
+  # logs each different warning as it occurs, and passes keep the line that tells the host of it.
+  warning_handler <- function(keep, most = 100) {
+    seen <- character()
+    function(condition) {
+      if (getOption("warn") < 0 || getOption("warn") > 1) return() # the model ignores them, or makes them errors
+      text <- conditionMessage(condition)
+      if (length(seen) < most && !text %in% seen) {
+        seen <<- c(seen, text)
+        call <- conditionCall(condition)
+        if (!is.null(call)) text <- paste0(text, ", in ", deparse(call, nlines = 1))
+        cat("Warning:", text, "\n", file = stderr()) # in case the model fails before it answers
+        keep(mark("warning", text))
+      }
+      if (!is.null(findRestart("muffleWarning"))) invokeRestart("muffleWarning")
+    }
+  }
+
+  check_parameters <- function(declared, configured) {
+    if (setequal(declared, configured) && !anyDuplicated(declared)) return()
+    refuse(sprintf(
+      "parameters: the config has %s, but synthlik_serve was given %s; give both the same names, in any order",
+      toString(configured), toString(declared)
+    ))
+  }
+
+  # Compares observed data from an .rds file with a simulated data set. The host cannot read such a file.
+
+  read_saved <- function(path) {
+    data <- tryCatch(readRDS(path), error = function(failure) {
+      refuse("observed.data: cannot read ", path, " (", conditionMessage(failure), "); write it with saveRDS")
+    })
+    if (is.null(data)) refuse("observed.data: ", path, " holds NULL; save the data in it")
+    data
+  }
+
+  is_invalid <- function(data) is.null(data) || is.atomic(data) && all(is.na(data))
+
+  is_table <- function(data) is.data.frame(data) || is.matrix(data) && !is.null(columns_of(data))
+
+  # Returns a data set's shape in the terms that suit the observed one: a table's rows, the size of each
+  # part of a list with names, or else an array's dimensions. Parts that only the observed one has do not count.
+  shape_beside <- function(data, observed) {
+    size_of <- function(part) length(unlist(part))
+    if (is_table(observed)) return(if (is.null(columns_of(data))) NROW(data) else shape_of(data))
+    if (is.list(observed) && is.list(data) && !is.null(columns_of(observed))) {
+      part_called <- function(name) if (name %in% names(data)) data[[name]] else observed[[name]]
+      return(vapply(lapply(names(observed), part_called), size_of, 0L))
+    }
+    if (is.null(dim(data))) size_of(data) else dim(data)
+  }
+
+  # Returns the lines that answer a trial.
+  describe_beside <- function(data, observed) {
+    if (is_invalid(data)) return("NA")
+    has_parts <- (is_table(observed) || is.list(observed)) && !is.null(columns_of(observed))
+    c(if (has_parts) mark("columns", names(columns_of(observed))), paste(shape_beside(data, observed), collapse = " "))
+  }
+
+  # Warns if the observed data lack a simulated column, or if their order matters to summarise and is another.
+  compare_columns <- function(observed, specimen, summaries_of) {
+    wanted <- names(columns_of(specimen))
+    present <- names(columns_of(observed))
+    if (is.null(wanted) || is.null(present) || identical(wanted, present)) return()
+    if (!all(wanted %in% present)) {
+      if (is.list(observed) || is.matrix(observed)) { # a vector's names may have come from theta's
+        warning("the observed data have no ", toString(setdiff(wanted, present)), ", which a simulated data set has", call. = FALSE)
+      }
+      return()
+    }
+    arranged <- if (is.matrix(observed)) observed[, wanted, drop = FALSE] else as_arranged(observed, wanted)
+    if (summaries_agree(observed, arranged, summaries_of)) return()
+    warning(
+      "the observed data have the columns ", toString(present), ", but a simulated data set has ", toString(wanted),
+      ", and summarise gives other numbers for that order. The posterior may be wrong; give both the same columns",
+      call. = FALSE
+    )
+  }
+
+  as_arranged <- function(data, wanted) {
+    if (is.data.frame(data)) return(subset(data, select = match(wanted, names(data))))
+    structure(unclass(data)[wanted], class = oldClass(data))
+  }
+
+  # Summaries with names are matched by them. If the second cannot be summarised, nothing is known.
+  summaries_agree <- function(first, second, summaries_of) {
+    in_order <- function(data) {
+      set.seed(1) # in case summarise draws random numbers
+      row <- summaries_of(data)
+      if (is.null(names(row))) row else row[order(names(row))]
+    }
+    tryCatch(isTRUE(all.equal(in_order(first), in_order(second))), error = function(failure) TRUE)
+  }
+
+  # Turns what summarise returns into named rows of numbers.
+
+  # A factor would be taken for its level's place, which is neither its label nor the same in every data set.
+  refuse_factors <- function(summaries) {
+    found <- rapply(list(summaries), function(x) TRUE, classes = c("factor", "ordered"), how = "unlist")
+    if (length(found) == 0) return()
+    label <- c(names(found)[names(found) != ""], "")[1]
+    refuse(
+      "simulator: ", if (label == "") "a summary" else paste("the summary", label), " is a factor; return a number, ",
+      "such as as.numeric(as.character(x)) for its label, or as.integer(x) for its level's place"
+    )
+  }
+
+  as_row <- function(summaries) {
+    if (is.list(summaries) || is.factor(summaries)) refuse_factors(summaries)
+    if (is.null(dim(summaries))) return(unlist(summaries))
+    if (is.data.frame(summaries)) {
+      named_column <- ncol(summaries) == 1 && is.character(attr(summaries, "row.names"))
+      return(if (named_column) structure(summaries[[1]], names = rownames(summaries)) else unlist(summaries))
+    }
+    if (length(dim(summaries)) > 1) summaries <- drop(summaries) # which keeps the names of a row or a column
+    unlist(summaries)
+  }
+
+  # R carries theta's names through arithmetic, so c(mean = theta["mu"] + e) is named mean.mu. Such
+  # an ending is dropped, unless the model's source spells it out. A summary with no name, or with
+  # one that repeats, is named by its place. If there are such, a parameter's name counts only if it is typed as one.
+  tidy_names <- function(labels, parameters, source_text) {
+    labels[is.na(labels)] <- ""
+    for (ending in paste0(".", parameters)) {
+      for (j in which(endsWith(labels, ending))) {
+        spelt_out <- any(grepl(labels[j], source_text, fixed = TRUE))
+        shorter <- substr(labels[j], 1, nchar(labels[j]) - nchar(ending))
+        if (!spelt_out && !shorter %in% labels) labels[j] <- shorter
+      }
+    }
+    labels[labels %in% labels[duplicated(labels)]] <- ""
+    if (any(labels == "")) labels[labels %in% Filter(function(name) !is_tag(name, source_text), parameters)] <- ""
+    if (all(labels == "")) return(NULL)
+    unnamed <- labels == ""
+    given <- labels[!unnamed]
+    labels[unnamed] <- make.unique(c(given, sprintf("s%d", which(unnamed))), sep = "_")[-seq_along(given)]
+    labels
+  }
+
+  # Reports whether the source has `name = ` within c() or list(), perhaps after other arguments.
+  is_tag <- function(name, source_text) {
+    within <- "\\b(c|list)\\((?:[^()]|(\\((?:[^()]|(?2))*\\)))*?"
+    grepl(paste0(within, "(?<![[:alnum:]._])\\Q", name, "\\E = "), paste(source_text, collapse = " "), perl = TRUE)
+  }
+
+  # Returns a function that turns rows into lines, with a line of names before any row whose names are new.
+  line_writer <- function(tidy) {
+    latest <- NULL
+    heading <- function(row) {
+      if (is.null(names(row)) || identical(names(row), latest)) return(NULL)
+      latest <<- names(row)
+      labels <- tidy(latest)
+      if (!is.null(labels)) mark("summaries", labels)
+    }
+    function(rows) {
+      # The emulator asks for one row at each theta, and as_block would then take longer than a quick model.
+      if (length(rows) == 1) return(c(heading(rows[[1]]), as_line(rows[[1]])))
+      width <- length(rows[[1]])
+      alike <- width > 0 && all(lengths(rows) == width) && length(unique(lapply(rows, names))) == 1
+      if (alike) return(c(heading(rows[[1]]), as_block(rows, width)))
+      unlist(lapply(rows, function(row) c(heading(row), as_line(row))))
+    }
+  }
+
+  # Hexadecimal is exact, and faster than decimal.
+  as_line <- function(row) {
+    if (length(row) == 0) stop("simulate or summarise returned nothing", call. = FALSE)
+    paste(sprintf("%a", as.double(row)), collapse = " ")
+  }
+
+  # For many rows, making a string of each number is slower than most models,
+  # so one sprintf writes up to 99 columns at once, which is its limit.
+  as_block <- function(rows, width) {
+    values <- matrix(as.double(unlist(rows, use.names = FALSE)), nrow = width)
+    pieces <- lapply(seq.int(1, width, 99), function(first) {
+      columns <- lapply(first:min(first + 98, width), function(j) values[j, ])
+      do.call(sprintf, c(strrep("%a ", length(columns)), columns))
+    })
+    do.call(paste0, pieces)
+  }
+
+  # Lets a model reach a vector among its parameters by name.
+
+  # Returns the places of each vector's elements, x[1], x[2] and so on, in a list with the vectors' names.
+  vectors_among <- function(parameters) {
+    firsts <- grep("\\[1\\]$", parameters, value = TRUE)
+    labels <- setdiff(sub("\\[1\\]$", "", firsts), parameters)
+    places_of <- function(label) {
+      places <- match(sprintf("%s[%d]", label, seq_along(parameters)), parameters)
+      places[cumsum(is.na(places)) == 0]
+    }
+    sapply(labels, places_of, simplify = FALSE)
+  }
+
+  spell_out <- function(declared, configured) {
+    vectors <- vectors_among(configured)
+    unlist(lapply(declared, function(name) if (name %in% names(vectors)) configured[vectors[[name]]] else name))
+  }
+
+  # Only a theta with vectors has a class. Whatever is computed from it is plain.
+  plain <- function(x) if (inherits(x, "synthlik_theta")) c(unclass(x)) else x
+
+  pick <- function(theta, i) {
+    vectors <- attr(theta, "vectors")
+    if (missing(i)) return(plain(theta))
+    if (!is.character(i) || !any(i %in% names(vectors))) return(plain(theta)[i])
+    places <- lapply(i, function(name) if (name %in% names(vectors)) vectors[[name]] else match(name, names(theta)))
+    unname(plain(theta)[unlist(places)])
+  }
+
+  pick_one <- function(theta, i) if (i %in% names(attr(theta, "vectors"))) pick(theta, i) else plain(theta)[[i]]
+
+  theta_methods <- list(
+    "[" = pick,
+    "[[" = pick_one,
+    "$" = pick_one,
+    as.list = function(x, ...) { # for with(as.list(theta), ...)
+      vectors <- attr(x, "vectors")
+      c(as.list(plain(x)[-unlist(vectors)]), lapply(vectors, function(places) unname(plain(x)[places])))
+    },
+    Ops = function(e1, e2) if (missing(e2)) get(.Generic)(plain(e1)) else get(.Generic)(plain(e1), plain(e2)),
+    Math = function(x, ...) get(.Generic)(plain(x), ...)
+  )
+
+  register_theta_methods <- function() {
+    for (generic in names(theta_methods)) registerS3method(generic, "synthlik_theta", theta_methods[[generic]], baseenv())
+  }
+
   environment()
 })
 
-# From here on, nothing that the model's own script prints can pass for an answer.
-if (Sys.getenv("SYNTHLIK_PARAMETERS") != "") .synthlik$send("")
+synthlik_serve <- .synthlik$synthlik_serve
+.synthlik$greet_host()
