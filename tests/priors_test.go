@@ -125,6 +125,8 @@ func TestBadStructuredInput(t *testing.T) {
 		p.run("run", setting).expect(2, phrases...)
 	}
 	p.start("simulate", "config.yaml", "--theta", "1.5,0.5,0.5,2,0,1").expect(2, "--theta", "k is an integer")
+	p.start("simulate", "config.yaml", "--theta", "1,0.5,0.6,2,0,1").expect(2, "--theta", "do not add up to 1")
+	p.start("predict", "config.yaml").expect(2, "config.yaml is a file, and not a run directory")
 }
 
 func TestVectorsLoadAsOneVariable(t *testing.T) {

@@ -99,7 +99,7 @@ func parseTheta(text string, joint *prior.Joint) ([]float64, error) {
 		}
 		theta[k] = x
 	}
-	return theta, nil
+	return theta, core.Under("--theta", joint.CheckShares(theta))
 }
 
 var namedList = regexp.MustCompile(`([^,=]+)=\s*\[([^\[\]]*)\]`)

@@ -134,3 +134,14 @@ func (d *dirichlet) unbound(p *point, rng *rand.Rand) {
 		u[last] = rng.NormFloat64()
 	}
 }
+
+// CheckShares returns an error if some shares in theta do not add up to one.
+func (j *Joint) CheckShares(theta []float64) error {
+	values := j.Complete(theta)
+	for _, e := range j.entries {
+		if e.call != nil && e.call.name == dirichletName && !addUpToOne(values[e.first:e.first+e.size]) {
+			return fmt.Errorf("the shares in %s do not add up to 1; change them so that they do", e.Name)
+		}
+	}
+	return nil
+}

@@ -116,7 +116,7 @@ func (j *Joint) measureChildren() error {
 	if len(columns[0]) < wanted {
 		i := j.Elements[invalid.first].Entry
 		return core.Invalid(entryKey(i)+".prior", "the arguments of %s are invalid for nearly all values of the "+
-			"parameters in them; give those parameters priors that keep the arguments in range", j.entries[i].Prior)
+			"parameters in them; give those parameters priors that keep the arguments in range, and whole where they must be", j.entries[i].Prior)
 	}
 	for k, m := range j.Marginals {
 		if m.Conditional {

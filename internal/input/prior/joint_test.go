@@ -195,6 +195,7 @@ func TestBadParameters(t *testing.T) {
 		`{name: k, prior: "discrete_uniform(1, 6.5)"}`:                                               {"parameters[0].prior", "whole number"},
 		`{name: k, prior: "discrete_uniform(6, 1)"}`:                                                 {"parameters[0].prior", "lo below hi"},
 		`{name: k, prior: "bernoulli(1)"}`:                                                           {"parameters[0].prior", "`value`"},
+		`{name: w, prior: "dirichlet(c(1, 1))"}`:                                                     {"parameters[0].prior", "square brackets"},
 		`{name: w, prior: "dirichlet(2)"}`:                                                           {"parameters[0].prior", "`size`"},
 		`{name: w, prior: "dirichlet(2, 0)"}`:                                                        {"parameters[0].prior", "above 0"},
 		`{name: w, prior: "dirichlet(2, 2)", lower: 0.1}`:                                            {"parameters[0].prior", "constraints"},
@@ -213,5 +214,12 @@ func TestBadParameters(t *testing.T) {
 	} {
 		_, err := read(items)
 		Mentions(t, items+" gave "+fmt.Sprint(err), phrases...)
+	}
+}
+
+func TestAnArgumentMayNameAParameterWithADot(t *testing.T) {
+	joint := Must(read(`{name: log.mu, value: 3}, {name: x, prior: "normal(2 * log.mu, 1)"}`))
+	if median := joint.Marginals[0].Quantile(0.5); math.Abs(median-6) > 1e-9 {
+		t.Errorf("x has median %g, want 6", median)
 	}
 }

@@ -58,6 +58,9 @@ func (s *scope) lookUp(node ast.Node) (term, error) {
 func (s *scope) element(member *ast.MemberNode) (term, error) {
 	vector, named := member.Node.(*ast.IdentifierNode)
 	position, numbered := member.Property.(*ast.IntegerNode)
+	if name := member.String(); named && !numbered && s.has(name) {
+		return s.use(name), nil // a parameter with a dot in its name, such as log.mu
+	}
 	if !named || !numbered {
 		return nil, s.cannotUse(member)
 	}

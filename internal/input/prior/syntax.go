@@ -30,6 +30,9 @@ func parseCall(text string) (*call, error) {
 	if parts == nil {
 		return nil, fmt.Errorf("cannot read %q; write a prior in quotes, such as \"uniform(0, 1)\"", text)
 	}
+	if strings.HasPrefix(strings.TrimSpace(parts[2]), "c(") {
+		return nil, fmt.Errorf("%q has a list in R's form; write it in square brackets, as in [1, 2, 3]", text)
+	}
 	c := &call{text: text, name: parts[1], arguments: map[string]argument{}}
 	pieces := splitAtCommas(parts[2])
 	var positional, optional []string

@@ -77,7 +77,7 @@ func warnUnconverged(s *rundir.Summary) {
 	}
 	if tooFewDraws != nil {
 		warn(s, "There are too few effective draws of %s: bulk and tail ESS should be %d or more, and R-hat at most %g. "+
-			"Raise sampler.iterations and continue with --resume.",
+			"Raise sampler.iterations, or sampler.ess if the run stopped at that, and continue with --resume.",
 			names.Phrase("parameter", "parameters", tooFewDraws), leastESS, goodRhat)
 	}
 }

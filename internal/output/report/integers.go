@@ -31,7 +31,7 @@ func (r *Run) barPlot(j int) *plot.Plot {
 	mass := cellMasses(g, draws)
 
 	p := newPlot(r.Draws.Names[j], "")
-	half := g.Step() / 2
+	half, highest := g.Step()/2, slices.Max(mass)
 	for i, m := range mass {
 		x := g.Centre(i)
 		bar := band(x-filled*half, x+filled*half, 0, m)
@@ -42,10 +42,11 @@ func (r *Run) barPlot(j int) *plot.Plot {
 			y := marginal.CDF(x+half) - marginal.CDF(x-half)
 			level.XYs = plotter.XYs{{X: x - half, Y: y}, {X: x + half, Y: y}}
 			p.Add(level)
+			highest = max(highest, y)
 		}
 	}
 	p.X.Tick.Marker = wholeTicks{}
 	p.X.Min, p.X.Max = g.From, g.To
-	p.Y.Min, p.Y.Max = 0, 1.1*slices.Max(mass)
+	p.Y.Min, p.Y.Max = 0, 1.1*highest
 	return p
 }

@@ -36,9 +36,13 @@ func Table(s *rundir.Summary) [][]string {
 	}
 	rows := [][]string{header}
 	for _, p := range s.Parameters {
-		row := []string{p.Name}
-		for _, x := range []rundir.Number{p.Mean, p.SD, p.Quantiles["0.025"], p.Quantiles["0.5"], p.Quantiles["0.975"]} {
-			row = append(row, warrantedDigits(x, p.SD))
+		row := []string{p.Name, warrantedDigits(p.Mean, p.SD), warrantedDigits(p.SD, p.SD)}
+		for _, level := range []string{"0.025", "0.5", "0.975"} {
+			if hasWholeQuantiles(p) {
+				row = append(row, number("%.0f", p.Quantiles[level]))
+			} else {
+				row = append(row, warrantedDigits(p.Quantiles[level], p.SD))
+			}
 		}
 		if s.Approximation == "" {
 			row = append(row,
@@ -47,6 +51,17 @@ func Table(s *rundir.Summary) [][]string {
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// hasWholeQuantiles tells an integer, of which a summary keeps no other mark.
+func hasWholeQuantiles(p rundir.Parameter) bool {
+	const alwaysWhole = 1e13 // a real number this large may have no fraction by chance
+	for _, x := range p.Quantiles {
+		if float64(x) != math.Floor(float64(x)) || math.Abs(float64(x)) > alwaysWhole {
+			return false
+		}
+	}
+	return true
 }
 
 // warrantedDigits formats x down to the decimal place of its SD's third digit.

@@ -2,6 +2,7 @@ package rundir
 
 import (
 	"encoding/json"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -66,6 +67,9 @@ func (k *Checkpoint) FormatNumber() int {
 
 // ReadCheckpoint reads the checkpoint of a run directory.
 func ReadCheckpoint(dir string) (*Checkpoint, error) {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return nil, core.Invalid("", "%s is a file, and not a run directory; give the folder that `synthlik run --out` wrote", dir)
+	}
 	path := filepath.Join(dir, CheckpointFile)
 	k := &Checkpoint{}
 	found, err := ReadJSON(path, k)

@@ -122,10 +122,13 @@ func (o Options) check(prior core.Prior) error {
 	if err := checkModes(o.Modes, prior); err != nil {
 		return err
 	}
-	if o.Proposal.Given {
-		return core.Under("proposal", checkCovariance(o.Proposal.Value, prior.Names()))
+	if !o.Proposal.Given {
+		return nil
 	}
-	return nil
+	if err := checkCovariance(o.Proposal.Value, prior.Names()); err != nil {
+		return core.Under("proposal", err)
+	}
+	return core.Under("proposal", o.checkIntegersMove(prior))
 }
 
 // checkCovariance checks that c can be the covariance of the named parameters.

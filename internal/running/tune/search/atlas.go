@@ -140,6 +140,9 @@ func (a *atlas) samePeak(ctx context.Context, found *peak) (*peak, error) {
 		return cmp.Compare(separation(p, found), separation(q, found))
 	})
 	for _, p := range nearest[:min(len(nearest), nearestTried)] {
+		if a.differences(p, found) != nil {
+			continue
+		}
 		if p.shape.holds(found.shape.mean) && found.shape.holds(p.shape.mean) {
 			return p, nil
 		}

@@ -67,6 +67,7 @@ func squaredDistance(a, b, units []float64) float64 {
 type space struct {
 	prior core.Prior
 	given []float64 // the user's starting values, NaN where there is none
+	held  []hold    // any other value of these parameters counts as outside the prior
 }
 
 func (s space) dim() int { return len(s.given) }
@@ -87,6 +88,9 @@ func (s space) scattered(theta []float64, rng *rand.Rand) candidate {
 func (s space) atUnbounded(u []float64) candidate {
 	theta := make([]float64, len(u))
 	logJacobian := s.prior.Bound(theta, u)
+	if s.breaksHold(theta) {
+		return candidate{theta: theta, u: u, logPrior: math.Inf(-1)}
+	}
 	return candidate{theta: theta, u: u, logPrior: logJacobian + s.prior.LogDensity(theta)}
 }
 

@@ -41,7 +41,13 @@ func (c *climb) region(ctx context.Context) (region, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.draw(c.population.capacity(), widening), nil
+	points, space := c.draw(c.population.capacity(), widening), c.population.space
+	if space.held != nil { // the climb has narrowed within the held value's stretch of the scale, but all of that is alike
+		for i, point := range points {
+			points[i] = space.scattered(point.theta, c.population.rng)
+		}
+	}
+	return points, nil
 }
 
 // ascend climbs until it stops improving, or reaches one of the known peaks, which may be nil.

@@ -53,7 +53,7 @@ func explore(ctx context.Context, p *population, patience int) (*atlas, error) {
 		}
 	}
 	found.cutShort = !found.complete()
-	return found, nil
+	return found, found.climbEachSwitch(ctx, sd)
 }
 
 // fillFromPrior returns the SDs with which a climb can cross the prior.

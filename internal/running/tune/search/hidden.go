@@ -25,7 +25,7 @@ func addHiddenModes(ctx context.Context, modes []*mode, actual *population) ([]*
 	if err != nil {
 		return nil, err
 	}
-	hidden, err := refineEach(ctx, peaks.notable(), actual)
+	hidden, err := refineEach(ctx, peaks, actual)
 	if err != nil {
 		return nil, err
 	}

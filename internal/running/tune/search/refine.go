@@ -30,13 +30,12 @@ func refineAll(ctx context.Context, guide *atlas, actual *population) ([]*mode, 
 		return nil, err
 	}
 
-	peaks := guide.notable()
-	modes, err := refineEach(ctx, peaks, actual)
+	modes, err := refineEach(ctx, guide, actual)
 	if err != nil {
 		return nil, err
 	}
 	if len(modes) == 0 || misled(modes, actual.members) {
-		if err := actual.screenIfEmpty(ctx, len(others)+len(peaks)*actual.capacity()); err != nil {
+		if err := actual.screenIfEmpty(ctx, len(others)+len(guide.notable())*actual.capacity()); err != nil {
 			return nil, err
 		}
 		found, err := settle(ctx, actual)
@@ -55,15 +54,18 @@ func misled(modes []*mode, others []candidate) bool {
 	})
 }
 
-// refineEach evolves a population from each peak, with an equal share of the budget. A peak may give no mode.
-func refineEach(ctx context.Context, peaks []*peak, actual *population) ([]*mode, error) {
+// refineEach evolves a population from each notable peak, with an equal share of the budget. A peak may give no mode.
+func refineEach(ctx context.Context, found *atlas, actual *population) ([]*mode, error) {
 	var modes []*mode
+	peaks := found.notable()
 	for i, p := range peaks {
 		if actual.likelihood.Affords() <= 0 {
 			break
 		}
 		own := actual.sibling(len(peaks) - i)
-		if err := own.admit(ctx, first(2*own.capacity(), interleave(p.regions))); err != nil {
+		own.space.held = found.holdsFor(p)
+		points := slices.DeleteFunc(interleave(p.regions), func(c candidate) bool { return own.space.breaksHold(c.theta) })
+		if err := own.admit(ctx, first(2*own.capacity(), points)); err != nil {
 			return nil, err
 		}
 		if len(own.members) == 0 {
