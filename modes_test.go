@@ -62,11 +62,11 @@ func TestModesGetTheirWeights(t *testing.T) {
 	})
 }
 
-// checkHalves checks that a parameter is as likely to be below x as above it.
-func checkHalves(t *testing.T, p synthlik.Parameter, x float64) {
+// checkHalves checks that a parameter is as likely to be below 0 as above it.
+func checkHalves(t *testing.T, p synthlik.Parameter) {
 	t.Helper()
-	if share, mcse := shareBelow(p, x); !(math.Abs(share-0.5) < 4*mcse && mcse < 0.03) {
-		t.Errorf("%s: %.3f ± %.3f of the draws are below %g, want a half", p.Name, share, mcse, x)
+	if share, mcse := shareBelow(p, 0); !(math.Abs(share-0.5) < 4*mcse && mcse < 0.03) {
+		t.Errorf("%s: %.3f ± %.3f of the draws are below 0, want a half", p.Name, share, mcse)
 	}
 }
 
@@ -90,7 +90,7 @@ func TestTwoCrescents(t *testing.T) {
 		}
 	}
 	result := infer(t, crescents, "-0.4,0", []string{"uniform(-1, 1)", "uniform(-1, 1)"})
-	checkHalves(t, result.Parameters[0], 0)
+	checkHalves(t, result.Parameters[0])
 	checkQuiet(t, result)
 }
 
@@ -107,8 +107,8 @@ func TestFourModesInFiveDimensions(t *testing.T) {
 		return summaries
 	}
 	result := infer(t, points, "1.9,0.2,-0.8,-1.1,0.4,0.9,-1.6,-0.3", slices.Repeat([]string{"uniform(-3, 3)"}, 5), "sampler.max_simulations=2e7")
-	checkHalves(t, result.Parameters[2], 0)
-	checkHalves(t, result.Parameters[3], 0)
+	checkHalves(t, result.Parameters[2])
+	checkHalves(t, result.Parameters[3])
 	checkQuiet(t, result)
 }
 
@@ -121,7 +121,7 @@ func TestTwoModesInTenDimensions(t *testing.T) {
 		return summaries
 	}
 	result := infer(t, firstSquared, "4"+strings.Repeat(",1", 9), slices.Repeat([]string{"uniform(-4, 4)"}, 10), "likelihood=unbiased")
-	checkHalves(t, result.Parameters[0], 0)
+	checkHalves(t, result.Parameters[0])
 	checkLaw(t, result.Parameters[9], distuv.Normal{Mu: 1, Sigma: 0.3}.Quantile)
 	checkQuiet(t, result)
 }
@@ -167,5 +167,19 @@ func TestAnObservationOutOfReachEndsTuning(t *testing.T) {
 				t.Errorf("n was raised first:\n%s", &log)
 			}
 		})
+	}
+}
+
+// The surrogate begins with points from every mode, so it needs no advice about a proposal that it does not have.
+func TestTheSurrogateStartsInEveryMode(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	result := twoModes("sampler={name: surrogate, max_simulations: 300000}", "parameters.p1.start=2").run(t)
+	// The surrogate is held to about 0.1 in total variation.
+	if share, _ := shareBelow(result.Parameters[0], 0); !(math.Abs(share-0.71) < 0.1) {
+		t.Errorf("%.2f of the draws are in the larger mode, want 0.71", share)
+	}
+	if warnings := strings.Join(result.Warnings, " "); strings.Contains(warnings, "proposal") {
+		t.Error(warnings)
 	}
 }

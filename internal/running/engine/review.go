@@ -63,13 +63,7 @@ func (r reviewer) review(
 	return checks, predictive, nil
 }
 
-// checkPredictive sets each observed summary among simulations from the posterior. It needs no likelihood.
-func (r reviewer) checkPredictive(ctx context.Context, draws *rundir.Draws, simulated int64) (*rundir.Checks, error) {
-	checks, _, err := r.simulatePredictive(ctx, draws, simulated)
-	return checks, err
-}
-
-// simulatePredictive is checkPredictive, and also returns the valid simulations.
+// simulatePredictive sets each observed summary among simulations from the posterior, and also returns the valid ones.
 func (r reviewer) simulatePredictive(ctx context.Context, draws *rundir.Draws, simulated int64) (*rundir.Checks, *core.Batch, error) {
 	p := r.problem
 	count := min(leastPredictive+int(simulated/reviewDivisor), mostPredictive)

@@ -24,7 +24,7 @@ func (t *tuner) mostNForMatching() int {
 	const usual = 1500
 	most := usual
 	if t.plan.MaxSimulations > 0 {
-		most = min(usual, int(t.plan.MaxSimulations/int64(max(t.plan.Estimates/2, leastEstimates))))
+		most = min(usual, int(t.plan.MaxSimulations/max(t.plan.Estimates/2, leastEstimates)))
 	}
 	return t.problem.Config.Size.Simulations.Or(max(most, t.leastNForDataSets()))
 }

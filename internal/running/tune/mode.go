@@ -76,7 +76,7 @@ func (t *tuner) locate(ctx context.Context) (location, error) {
 	if p.Config.Size.PilotAt != nil {
 		where.pilot = pilot
 	}
-	if !whole || (len(found.Modes) > 1 && t.plan.Spread) {
+	if !whole || (len(found.Modes) > 1 && (t.plan.Spread || !t.plan.Start)) {
 		where.chainStarts = found.Plausible
 	}
 	return where, nil
@@ -96,7 +96,7 @@ func PilotPoint(p *problem.Problem, c *config.Config) ([]float64, error) {
 	return nil, nil
 }
 
-// reportModes logs the modes, and warns if there are several and the sampler has not asked about them.
+// reportModes logs the modes, and warns if there are several and the sampler is a plain walk from one start.
 func (t *tuner) reportModes(modes []core.Mode) {
 	// A share is rough, so one that seems this small may still matter.
 	const leastShare = 0.01
@@ -108,7 +108,7 @@ func (t *tuner) reportModes(modes []core.Mode) {
 			large = append(large, at)
 		}
 	}
-	if len(large) > 1 && !t.plan.Spread && !t.plan.Jumps {
+	if len(large) > 1 && t.plan.Start && !t.plan.Spread && !t.plan.Jumps {
 		t.warn(fmt.Sprintf("The posterior has several modes, such as near %s and near %s. "+
 			"A walk with a given proposal may not cross between them, or give them their right weights. "+
 			"Remove sampler.proposal, so that the sampler can jump.", large[0], large[1]))
