@@ -34,14 +34,6 @@ def _accepted(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[
     return {key: value for key, value in options.items() if key in parameters}
 
 
-def _seed_everything(seed: int) -> np.random.Generator:
-    """Return a block's generator, and seed the global ones, which many models and libraries use instead."""
-    random.seed(seed)
-    # NumPy also takes a list of words, but that is ten times slower, and would give the same numbers as random does.
-    np.random.seed((seed ^ seed >> 32) & 0xFFFFFFFF)
-    return np.random.default_rng(seed)
-
-
 class Model:
     """Takes the arguments of serve, which documents them."""
 
@@ -78,9 +70,13 @@ class Model:
             return wire.TryResponse(failure=f"the config's parameters are not {', '.join(self.parameters)}")
         theta = np.frombuffer(request.theta, PACKED)[[self.configured.index(name) for name in self.parameters]]
         try:
-            data = self._draw(theta, _seed_everything(request.seed), 1)
+            data = self._draw(theta, self._seed(request.seed), 1)
         except (Exception, SystemExit) as error:
             return wire.TryResponse(failure=self._failure(error))
+        return self._form_of(data)
+
+    def _form_of(self, data: Any) -> wire.TryResponse:
+        """Describe a trial's data set, and keep it as the pattern for the observed data."""
         specimen = Specimen(data, stacked=self.vectorised or self.batched)
         form = specimen.describe()
         if form.shape:
@@ -98,16 +94,19 @@ class Model:
                 data = data.reshape(request.rows, request.cols)
             if self.vectorised or self.batched:
                 data = data[None]
-        _seed_everything(0)  # so that a summary which samples from the data is the same in every run
+        return wire.SummariseResponse(values=self._observed_summaries(data, request.path).tobytes())
+
+    def _observed_summaries(self, data: Any, source: str) -> Array:
+        self._seed(0)  # so that a summary which samples from the data is the same in every run
         try:
-            return wire.SummariseResponse(values=self._summaries(data, 1).tobytes())
+            return self._summaries(data, 1)
         except ShapeError:
             raise
         except Exception as error:
             if not self._summarises_specimen():
                 raise
             raise InputError(
-                f"observed.data: summarise works on a simulated data set, but fails on {request.path}; "
+                f"observed.data: summarise works on a simulated data set, but fails on {source}; "
                 f"look for missing values, or columns that differ from the simulator's\n{users_traceback(error)}"
             ) from None
 
@@ -138,7 +137,7 @@ class Model:
                     break
                 if block.theta:
                     theta = np.frombuffer(block.theta, PACKED)
-                done.append(self._block(theta, _seed_everything(block.seed), block.rows, request.width))
+                done.append(self._block(theta, self._seed(block.seed), block.rows, request.width))
         except ShapeError:
             raise
         except _WidthError as error:
@@ -150,6 +149,13 @@ class Model:
             response.summaries.extend(self.order.names)
             self.names_sent = True
         return response
+
+    def _seed(self, seed: int) -> np.random.Generator:
+        """Return a block's generator, and seed the global ones, which many models and libraries use instead."""
+        random.seed(seed)
+        # NumPy also takes a list of words, but that is ten times slower, and would give the same numbers as random.
+        np.random.seed((seed ^ seed >> 32) & 0xFFFFFFFF)
+        return np.random.default_rng(seed)
 
     def _failure(self, error: BaseException) -> str:
         """Return a model's traceback. A child that it forked is ended instead, or it would wait here for calls."""

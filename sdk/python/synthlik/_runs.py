@@ -34,8 +34,9 @@ def load(directory: str | os.PathLike[str]) -> Any:
     chains = [table[table[:, 0] == chain] for chain in np.unique(table[:, 0])]
     length = min(map(len, chains))
     draws = np.stack([chain[:length] for chain in chains])
+    parameters, places = draws[:, :, 2:-1], variables_in(names[2:-1])
     groups = {
-        "posterior": {_free_name(name, names): draws[:, :, place] for name, place in _variables(names).items()},
+        "posterior": {_free_name(name, names): parameters[:, :, place] for name, place in places.items()},
         "sample_stats": {"loglik": draws[:, :, -1]},
     }
     data = arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
@@ -50,12 +51,12 @@ def _evidence(path: Path) -> dict[str, float]:
     return {key: np.nan if value is None else float(value) for key, value in values.items()}
 
 
-def _variables(columns: list[str]) -> dict[str, int | list[int]]:
+def variables_in(columns: list[str]) -> dict[str, int | list[int]]:
     """Return each parameter's column, or a vector's columns."""
     variables: dict[str, int | list[int]] = {}
-    for j, name in enumerate(columns[2:-1], start=2):
+    for j, name in enumerate(columns):
         vector = name.rpartition("[")[0]
-        places = elements_of(vector, columns) if vector and vector not in columns[2:-1] else []
+        places = elements_of(vector, columns) if vector and vector not in columns else []
         if j in places:
             variables[vector] = places
         else:

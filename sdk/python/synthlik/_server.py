@@ -53,6 +53,10 @@ def serve(
         raise ValueError(
             "choose vectorised=True for simulate(theta, rng, n), or batched=True for simulate(thetas, rng)"
         )
+    serve_model(Model(simulate, summarise or (lambda data: data), vectorised, batched, parameters, summaries))
+
+
+def serve_model(model: Model) -> None:
     role = os.environ.get("SYNTHLIK_PLUGIN")
     if role == "child":
         return  # multiprocessing has started this process, and is importing the model's file again
@@ -60,7 +64,6 @@ def serve(
         sys.exit("This is a simulator plugin. Name it in a config and run: synthlik check CONFIG")
     os.environ["SYNTHLIK_PLUGIN"] = "child"
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the host decides when to stop
-    model = Model(simulate, summarise or (lambda data: data), vectorised, batched, parameters, summaries)
     main_thread = MainThread()
 
     def shut_down(request: bytes, context: grpc.ServicerContext) -> bytes:

@@ -1,0 +1,90 @@
+"""Runs the synthlik command with --driven: it writes events to a file, and stops when its input closes."""
+
+import os
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from .binary import find_command
+from .errors import SynthlikError
+from .failures import FOLDER_VARIABLE, find_failure
+from .outcome import Outcome, outcome_of
+from .progress import Display
+
+WORKER_VARIABLE = "SYNTHLIK_PYTHON_WORKER"
+
+# The command writes its progress twice a second. Looking more often only shortens the wait at the end.
+_POLL_SECONDS = 0.05
+_ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
+
+
+def flag(name: str, number: int | None) -> list[str]:
+    return [] if number is None else [name, str(number)]
+
+
+def run_command(arguments: list[str], progress: bool, model_folder: Path) -> Outcome:
+    """Run the command to its end. If Python is interrupted, the command saves its work before that goes on."""
+    program = find_command()
+    with tempfile.TemporaryDirectory(prefix="synthlik-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        variables = {WORKER_VARIABLE: str(model_folder / "worker.py"), FOLDER_VARIABLE: name}
+        process = _start([program, *arguments, "--driven"], folder, variables)
+        display = Display(progress)
+        events = []
+        try:
+            with open(folder / "events", "rb") as source:
+                for event in _follow(source, process):
+                    display.show(event)
+                    if event[0] != "progress":
+                        events.append(event)
+        finally:
+            _stop(process)
+            display.clear()
+        outcome = outcome_of(events, (folder / "output").read_text(encoding="utf-8", errors="replace"), program)
+        if outcome.status != 0:
+            outcome.exception = find_failure(folder, outcome.error)
+        return outcome
+
+
+def _start(words: list[str], folder: Path, variables: dict[str, str]) -> subprocess.Popen[bytes]:
+    # Files never fill as pipes do, and waiting for a pipe cannot be interrupted on Windows.
+    with open(folder / "output", "wb") as output, open(folder / "events", "wb") as events:
+        try:
+            return subprocess.Popen(
+                words, stdin=subprocess.PIPE, stdout=output, stderr=events, env={**os.environ, **variables}
+            )
+        except OSError as error:
+            raise SynthlikError(f"cannot start {words[0]}: {error.strerror}") from error
+
+
+def _follow(source: BinaryIO, process: subprocess.Popen[bytes]) -> Iterator[list[str]]:
+    """Yield the events as they come, until the command ends."""
+    unfinished = b""
+    while True:
+        ended = process.poll() is not None
+        *lines, unfinished = (unfinished + source.read()).split(b"\n")
+        for line in lines:
+            yield [_unescape(field) for field in line.decode(errors="replace").split("\t")]
+        if ended:
+            return
+        time.sleep(_POLL_SECONDS)
+
+
+def _unescape(field: str) -> str:
+    return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), field)
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """Ask the command to stop, and wait for it. A second interrupt kills it, which keeps its last checkpoint."""
+    assert process.stdin is not None
+    try:
+        process.stdin.close()
+        while process.poll() is None:
+            time.sleep(_POLL_SECONDS)
+    finally:
+        process.kill()
+        process.wait()

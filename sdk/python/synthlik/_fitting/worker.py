@@ -1,0 +1,122 @@
+"""Serves a model that fit has saved, with the observed data as they were in the session."""
+
+import filecmp
+import json
+import pickle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import simulator_pb2 as wire
+from .._containers import fields_of, is_frame, like
+from .._data import Specimen
+from .._errors import InputError, ShapeError
+from .._model import Model
+from .._server import serve_model
+from .._summaries import Array
+from .failures import save_failure
+from .generators import Generators
+from .pack import unpack_model
+from .sets import outline_shape
+from .shapes import as_array, first_of, is_invalid, is_table, shape_of
+
+
+def serve_folder(folder: Path) -> None:
+    serve_model(SavedModel(folder))
+
+
+class SavedModel(Model):
+    def __init__(self, folder: Path) -> None:
+        functions, generators = unpack_model((folder / "model.pkl").read_bytes())
+        reduce = functions.summarise or (lambda data: data)
+        super().__init__(functions.simulate, reduce, functions.vectorised, functions.batched, (), functions.summaries)
+        self.has_summarise = functions.summarise is not None
+        self.generators = Generators(generators)
+        self.folder = folder
+        session = json.loads((folder / "session.json").read_text(encoding="utf-8"))
+        self.data_files: list[str] = session["data"]  # none if the config names the user's own files
+        self.resumed: str | None = session.get("resumed")  # the folder of the model that the run began with
+
+    def _seed(self, seed: int) -> np.random.Generator:
+        self.generators.seed(seed)
+        return super()._seed(seed)
+
+    def _failure(self, error: BaseException) -> str:
+        save_failure(error)
+        return super()._failure(error)
+
+    def _form_of(self, data: Any) -> wire.TryResponse:
+        """Give the shape of a trial's data set in the terms of the observed data's .npy file."""
+        if not self.data_files:
+            return super()._form_of(data)
+        stacked = self.vectorised or self.batched
+        simulated = first_of(data) if stacked else data
+        if is_invalid(simulated):
+            return wire.TryResponse()
+        self.specimen = Specimen(data, stacked)
+        observed = _load(self.folder / self.data_files[0])
+        shape = shape_of(simulated)
+        if shape is None or shape_of(observed) is None:  # there is nothing to compare
+            shape = outline_shape(observed)
+        elif is_table(simulated) and is_table(observed):  # columns are found by name, so more of them do no harm
+            shape = shape[0], outline_shape(observed)[1]
+        return wire.TryResponse(shape=shape)
+
+    def summarise(self, request: wire.SummariseRequest) -> wire.SummariseResponse:
+        if not self.data_files:
+            return super().summarise(request)
+        name = Path(request.path).name
+        if name not in self.data_files or not filecmp.cmp(request.path, self.folder / name, shallow=False):
+            raise InputError("observed.data: fit saved this model with its data; to use other data, call fit again")
+        summaries = self._summarise_file(self.folder / name)
+        if self.resumed is not None and not self._gives(Path(self.resumed) / name, summaries):
+            raise InputError("resume: the observed data has changed. Undo that, or start a new run in another folder")
+        return wire.SummariseResponse(values=summaries.tobytes())
+
+    def _gives(self, path: Path, summaries: Array) -> bool:
+        """Compare data by their summaries, since equal data may be saved as other bytes."""
+        if not path.exists():
+            return False
+        return np.array_equal(self._summarise_file(path), summaries, equal_nan=True)
+
+    def _summarise_file(self, path: Path) -> Array:
+        data = _load(path)
+        if not self.has_summarise:
+            try:
+                return self.order.row(data)
+            except ShapeError as error:
+                raise InputError(f"data: with no summarise, the data are the summaries; {error}") from None
+        try:
+            return self._observed_summaries(self._stacked(data), "the observed one")
+        except InputError as error:
+            save_failure(error.__context__ or error)
+            raise
+        except ShapeError:
+            raise
+        except Exception as error:
+            save_failure(error)
+            raise
+
+    def _stacked(self, data: Any) -> Any:
+        """Return the observed data as a stack of one, if the model makes stacks."""
+        if not (self.vectorised or self.batched):
+            return data
+        if self.specimen is not None and type(self.specimen.whole) in (list, tuple):
+            return [data]
+        fields = fields_of(data)
+        if fields is None:
+            return [data] if as_array(data) is None else np.asanyarray(data)[None]
+        if is_frame(data) and len(data) == 1:
+            return data
+        stacked = {name: np.asarray(field)[None] for name, field in fields.items()}
+        return stacked if self.specimen is None else _in_container_of(self.specimen.whole, stacked)
+
+
+def _in_container_of(stack: Any, fields: dict[str, Any]) -> Any:
+    return fields if fields_of(stack) is None else like(stack, fields)
+
+
+def _load(path: Path) -> Any:
+    """Return the data set for a .npy file."""
+    return pickle.loads(path.with_suffix(".pkl").read_bytes())
