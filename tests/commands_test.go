@@ -79,15 +79,6 @@ func TestMaxTimeEndsARun(t *testing.T) {
 	newMA2(t).run("run", "sampler.iterations=1e12", "sampler.max_time=2s").expect(0, "missed its target")
 }
 
-func numbersIn(text string) (numbers []float64) {
-	for _, word := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(", \n", r) }) {
-		if x, err := strconv.ParseFloat(word, 64); err == nil {
-			numbers = append(numbers, x)
-		}
-	}
-	return numbers
-}
-
 func TestSimulateFeedsLoglik(t *testing.T) {
 	skipIfShort(t)
 	p := newMA2(t)

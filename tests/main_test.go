@@ -1,5 +1,3 @@
-//go:build unix
-
 // Package tests runs the command as its users do, with real simulator processes.
 package tests
 
@@ -11,6 +9,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -23,10 +23,13 @@ import (
 
 var binary, self, repository string
 
+// qemu starts this binary where the kernel cannot, as it was built for another CPU. scripts/check-arm64.sh sets it.
+var qemu = os.Getenv("SYNTHLIK_TEST_QEMU")
+
 // TestMain makes this binary serve as the command when it is started under that name. Go caches a
 // test's result by its binary, so a command that was built apart could break and still get a cached pass.
 func TestMain(m *testing.M) {
-	if filepath.Base(os.Args[0]) == "synthlik" {
+	if strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe") == "synthlik" {
 		synthlik.Main()
 	}
 	if len(os.Args) > 1 && os.Args[1] == "fake" {
@@ -35,11 +38,27 @@ func TestMain(m *testing.M) {
 	}
 	dir := Must(os.MkdirTemp("", "synthlik-test-"))
 	defer os.RemoveAll(dir)
-	binary, self, repository = filepath.Join(dir, "synthlik"), Must(os.Executable()), Must(filepath.Abs(".."))
-	if err := os.Symlink(self, binary); err != nil {
-		panic(err)
+	binary, self, repository = alias(dir, "synthlik"), Must(os.Executable()), Must(filepath.Abs(".."))
+	if qemu != "" {
+		self = alias(dir, "tests")
 	}
 	m.Run()
+}
+
+// alias makes a program in dir that is this binary under another name, and returns its path.
+func alias(dir, name string) string {
+	path, executable := filepath.Join(dir, name), Must(os.Executable())
+	switch {
+	case runtime.GOOS == "windows": // it lets few users make links
+		path += ".exe"
+		Must(0, rundir.CopyFile(path, executable))
+	case qemu != "":
+		script := fmt.Sprintf("#!/bin/sh\nexec %q -0 \"$0\" %q \"$@\"\n", qemu, executable)
+		Must(0, os.WriteFile(path, []byte(script), 0o777))
+	default:
+		Must(0, os.Symlink(executable, path))
+	}
+	return path
 }
 
 // need skips a test whose tool is absent, unless SYNTHLIK_TEST_REQUIRE is set, as it is in CI.
@@ -132,6 +151,17 @@ func (p *project) upperQuantile(run string) float64 {
 
 // within reports whether got is less than tolerance away from want. A NaN never is.
 func within(got, want, tolerance float64) bool { return math.Abs(got-want) < tolerance }
+
+func lines(text string) []string { return strings.Split(strings.TrimSuffix(text, "\n"), "\n") }
+
+func numbersIn(text string) (numbers []float64) {
+	for _, word := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(", \n", r) }) {
+		if x, err := strconv.ParseFloat(word, 64); err == nil {
+			numbers = append(numbers, x)
+		}
+	}
+	return numbers
+}
 
 type transcript struct {
 	mu   sync.Mutex

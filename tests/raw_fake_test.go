@@ -153,8 +153,6 @@ func (p *project) calls() []string {
 	return lines(p.read("calls"))
 }
 
-func lines(text string) []string { return strings.Split(strings.TrimSuffix(text, "\n"), "\n") }
-
 // repeats counts the items that equal an earlier one.
 func repeats(items []string) int {
 	return len(items) - len(slices.Compact(slices.Sorted(slices.Values(items))))
