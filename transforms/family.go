@@ -1,6 +1,7 @@
 package transforms
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -65,17 +66,23 @@ func profileLogLik(y, logSlope, weight []float64) float64 {
 // The map sees the sample less its median and divided by its interquartile range
 // over 1.349, so the transform does not depend on units or origin.
 type Family struct {
-	Parameters []Parameter
+	Parameters []Parameter // up to four, or none
 	// Apply sets y[i] = g(x[i]) and logSlope[i] = log g′(x[i]) for the member p.
 	// g must be increasing on the whole line.
 	Apply func(p, y, logSlope, x []float64)
 }
 
-// Fit implements [core.Transform].
+// Fit implements [core.Transform]. It is an error if, over much of the
+// sample, the fitted map falls or its log derivative does not match it.
 func (f Family) Fit(sorted []float64, _ float64, reuse core.Map) (core.Map, error) {
+	if f.Apply == nil {
+		return nil, errors.New("the Family has no Apply; give it the map and its log derivative")
+	}
 	m := recycle[member](reuse)
-	_, err := m.fit(f, sorted, stats.Median(sorted), stats.Spread(sorted))
-	return m, err
+	if _, err := m.fit(f, sorted, stats.Median(sorted), stats.Spread(sorted)); err != nil {
+		return m, err
+	}
+	return m, m.checkSlope()
 }
 
 // A member is a family's map at p, applied to (x − origin)/unit. A negative unit mirrors it.
@@ -85,6 +92,7 @@ type member struct {
 	origin, unit float64
 	sample       thinned
 	y, logSlope  [sampleBins]float64
+	probes       [sampleBins]float64
 }
 
 // fit returns the mean profile log likelihood, up to a constant that all families share.
@@ -96,10 +104,15 @@ func (m *member) fit(f Family, sorted []float64, origin, unit float64) (logLik f
 	m.sample.set(sorted, origin, unit)
 	x, weight := m.sample.x(), m.sample.weight()
 	y, logSlope := m.y[:len(x)], m.logSlope[:len(x)]
-	m.p, logLik, err = Maximise(func(p []float64) float64 {
+	criterion := func(p []float64) float64 {
 		f.Apply(p, y, logSlope, x)
 		return profileLogLik(y, logSlope, weight)
-	}, f.Parameters...)
+	}
+	if len(f.Parameters) == 0 {
+		m.p, logLik = nil, criterion(nil)
+	} else {
+		m.p, logLik, err = Maximise(criterion, f.Parameters...)
+	}
 	return logLik - math.Log(math.Abs(unit)), err
 }
 
