@@ -85,7 +85,7 @@ func (t Truth) Error(ctx context.Context, marginal core.Part[core.Marginal], n, 
 	const points = 500
 	var sum float64
 	for r := range replicates {
-		density, err := Fit(ctx, marginal, t.Replicate(n, r, seed), t.Name, nil)
+		density, err := fitToScore(ctx, marginal, t.Replicate(n, r, seed), t.Name)
 		if err != nil {
 			return math.NaN(), err
 		}
@@ -114,7 +114,7 @@ func HeldOut(ctx context.Context, marginal core.Part[core.Marginal], sample []fl
 				train = append(train, sample[i])
 			}
 		}
-		density, err := Fit(ctx, marginal, train, "", nil)
+		density, err := fitToScore(ctx, marginal, train, "")
 		if err != nil {
 			return math.NaN(), err
 		}
