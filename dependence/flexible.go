@@ -20,6 +20,22 @@ type shape interface {
 	at(eta []float64) float64
 }
 
+// An unpreparedShape serves a program that estimates without calling Prepare. Each sample is then its own pilot.
+type unpreparedShape struct {
+	choose func(ctx context.Context, z [][]float64) (shape, error)
+	chosen shape
+}
+
+func (s *unpreparedShape) fit(ctx context.Context, z [][]float64) (err error) {
+	s.chosen, err = s.choose(ctx, z)
+	if err != nil {
+		return err
+	}
+	return s.chosen.fit(ctx, z)
+}
+
+func (s *unpreparedShape) at(eta []float64) float64 { return s.chosen.at(eta) }
+
 // A score beyond this is taken to be here, where tail probabilities are still far from underflow.
 // The marginal's own density is then under e⁻²⁰⁰, and goes on falling.
 const farthestScore = 20

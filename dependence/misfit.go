@@ -37,10 +37,15 @@ func (c *studentCopula) Misfit(ctx context.Context, sims *core.Batch, names []st
 		" Set likelihood.dependence to mixture-copula, or use the emulator.", nil
 }
 
-// Misfit implements misfit.Dependence. Only a mixture of one is checked: a larger one has no simple form to check against.
+// Misfit implements misfit.Dependence.
 func (c *mixtureCopula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
-	if c.shape != nil {
-		return "", nil
+	if size := c.options.Components.Or(1); size > 1 {
+		evidence, err := findMixtureMisfit(ctx, sims, names, size, c.wantedSize)
+		if evidence == "" {
+			return "", err
+		}
+		return fmt.Sprintf("The mixture copula, with %d components, fits the simulations badly, so the posterior may be wrong: %s "+
+			"A larger mixture needs fewer summaries, or a higher likelihood.simulations. Or use the emulator.", size, evidence), nil
 	}
 	evidence, err := findMisfit(ctx, sims, names, mostDF)
 	if evidence == "" {
@@ -57,7 +62,8 @@ func findMisfit(ctx context.Context, sims *core.Batch, names []string, df float6
 	if err != nil || len(z) < 2 || sims.Rows < leastRows {
 		return "", err
 	}
-	if a, b, found := worstPair(z, df); found {
+	n := rowsToCheck(z)
+	if a, b, found := worstPair(len(z), n, newPairCheck(z, n, df).divergence); found {
 		return fmt.Sprintf("summaries %s and %s depend on each other in a way that no correlation describes.",
 			names[columns[a]], names[columns[b]]), nil
 	}
@@ -87,23 +93,44 @@ func extremeTogether(ctx context.Context, z [][]float64) bool {
 // The grid on which a pair is checked has this many cells each way.
 const gridSide = 6
 
-// worstPair returns the two summaries that depart most from a t copula, if that is badly and beyond chance.
-func worstPair(z [][]float64, df float64) (a, b int, found bool) {
+// A grid counts the simulations in each of its cells, which are equally likely if the copula is right.
+type grid [gridSide][gridSide]float64
+
+// divergence is the Kullback–Leibler divergence of the counts of n simulations from even ones.
+func (g *grid) divergence(n int) float64 {
+	sum := 0.0
+	for _, row := range g {
+		for _, count := range row {
+			if share := count / float64(n); share > 0 {
+				sum += share * math.Log(share*gridSide*gridSide)
+			}
+		}
+	}
+	return sum
+}
+
+// cellOf returns which of a grid's rows or columns a probability is in.
+func cellOf(probability float64) int { return min(int(probability*gridSide), gridSide-1) }
+
+// rowsToCheck is lower for many summaries, so that all the pairs take about a second.
+func rowsToCheck(z [][]float64) int {
+	const leastRows, mostValues = 250, 5e7
+	pairs := len(z) * (len(z) - 1) / 2
+	return min(len(z[0]), max(leastRows, mostValues/pairs))
+}
+
+// worstPair returns the two of d summaries whose grid of n simulations is most uneven, if that is badly and beyond chance.
+func worstPair(d, n int, divergenceOf func(a, b int) float64) (a, b int, found bool) {
 	// Of runs whose copula is right, at most this share are warned.
 	const falseAlarms = 1e-4
-	// Many summaries are checked on fewer simulations, so that all the pairs take about a second.
-	const leastRows, mostValues = 250, 5e7
-	d := len(z)
 	pairs := d * (d - 1) / 2
-	n := min(len(z[0]), max(leastRows, mostValues/pairs))
-	check := newPairCheck(z, n, df)
 
 	// If the copula is right, 2n times a pair's divergence is about χ².
 	chance := distuv.ChiSquared{K: gridSide*gridSide - 1}
 	worst := max(badMisfit+chance.Mean()/float64(2*n), chance.Quantile(1-falseAlarms/float64(pairs))/float64(2*n))
 	for i := range d {
 		for j := range i {
-			if divergence := check.divergence(j, i); divergence > worst {
+			if divergence := divergenceOf(j, i); divergence > worst {
 				a, b, found, worst = j, i, true, divergence
 			}
 		}
@@ -142,13 +169,13 @@ func newPairCheck(z [][]float64, n int, df float64) *pairCheck {
 	return c
 }
 
-// divergence is the Kullback–Leibler divergence of the grid's counts from even ones.
+// divergence is that of the grid of summaries a and b.
 func (c *pairCheck) divergence(a, b int) float64 {
 	if c.pair.fit(context.Background(), [][]float64{c.z[a], c.z[b]}) != nil {
 		return 0 // they are collinear, which is for the estimate to report
 	}
 	rho, unexplained := c.pair.factor[1][0], c.pair.factor[1][1]
-	var counts [gridSide][gridSide]float64
+	var counts grid
 	for i, x := range c.x[a] {
 		residual := (c.x[b][i] - rho*x) / (unexplained * math.Sqrt((c.df+x*x)/(c.df+1)))
 		column := 0
@@ -159,13 +186,5 @@ func (c *pairCheck) divergence(a, b int) float64 {
 		}
 		counts[c.cells[a][i]][column]++
 	}
-	sum := 0.0
-	for _, row := range counts {
-		for _, count := range row {
-			if share := count / float64(len(c.x[a])); share > 0 {
-				sum += share * math.Log(share*gridSide*gridSide)
-			}
-		}
-	}
-	return sum
+	return counts.divergence(len(c.x[a]))
 }

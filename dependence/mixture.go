@@ -16,7 +16,13 @@ func init() {
 	core.Register(core.Dependences, "mixture-copula",
 		"the copula of a mixture of normals, for summaries that depend on each other in curves or clusters",
 		mixtureOptions{Pilot: usualPilot},
-		func(o mixtureOptions) (core.Dependence, error) { return newMixtureCopula(o), nil })
+		func(o mixtureOptions) (core.Dependence, error) {
+			c := newMixtureCopula(o)
+			if !o.Components.Given {
+				c.shape = &unpreparedShape{choose: chooseMixture}
+			}
+			return c, nil
+		})
 }
 
 type mixtureOptions struct {
@@ -24,7 +30,7 @@ type mixtureOptions struct {
 	Pilot      int            `key:"pilot" range:"[100, 1e6]" doc:"simulations near the mode from which to choose components"`
 }
 
-// mixtureCopula chooses the size of a mixtureShape. Until it has, it is the Gaussian copula.
+// mixtureCopula chooses the size of a mixtureShape. Prepared with no pilot, it stands in as the Gaussian copula.
 type mixtureCopula struct {
 	*flexible
 	options    mixtureOptions
@@ -83,6 +89,15 @@ func (c *mixtureCopula) Prepare(ctx context.Context, pilot core.Pilot) (core.Par
 // parametersOfNormal counts a component's weight, mean and covariance.
 func parametersOfNormal(d int) int { return (d + 1) * (d + 2) / 2 }
 
+// chooseMixture returns the shape of the size that suits some scores.
+func chooseMixture(ctx context.Context, z [][]float64) (shape, error) {
+	size, err := chooseSize(ctx, z, len(z[0]))
+	return &mixtureShape{size: size}, err
+}
+
+// leastRowsFor is the fewest simulations that a mixture is fitted to, which is two for each parameter.
+func leastRowsFor(size, d int) int { return 2 * size * parametersOfNormal(d) }
+
 // chooseSize fits mixtures of several sizes to as many scores as an estimate may have, and tries them on the rest.
 // A larger size is taken only if it predicts clearly better than the best smaller one.
 func chooseSize(ctx context.Context, z [][]float64, mostN int) (int, error) {
@@ -97,7 +112,7 @@ func chooseSize(ctx context.Context, z [][]float64, mostN int) (int, error) {
 	}
 	best, bestLogs := 1, []float64(nil)
 	for _, size := range []int{1, 2, 3, 4, 6, 8, 12, 16} {
-		if 2*max(size, 2)*parametersOfNormal(len(z)) > rows {
+		if leastRowsFor(max(size, 2), len(z)) > rows {
 			break
 		}
 		logs, err := heldOut(ctx, size, z, rows)
@@ -122,12 +137,8 @@ func chooseSize(ctx context.Context, z [][]float64, mostN int) (int, error) {
 
 // heldOut fits a mixture to the first so many simulations, and returns its log density at each of the others.
 func heldOut(ctx context.Context, size int, z [][]float64, rows int) ([]float64, error) {
-	fitted := make([][]float64, len(z))
-	for j, row := range z {
-		fitted[j] = row[:rows]
-	}
 	mixture := mixtureShape{size: size}
-	if err := mixture.fit(ctx, fitted); err != nil {
+	if err := mixture.fit(ctx, firstRows(z, rows)); err != nil {
 		return nil, err
 	}
 	logs, eta := make([]float64, len(z[0])-rows), make([]float64, len(z))
@@ -138,4 +149,13 @@ func heldOut(ctx context.Context, size int, z [][]float64, rows int) ([]float64,
 		logs[i] = mixture.at(eta)
 	}
 	return logs, nil
+}
+
+// firstRows returns the scores of the first so many simulations.
+func firstRows(z [][]float64, rows int) [][]float64 {
+	first := make([][]float64, len(z))
+	for j, scores := range z {
+		first[j] = scores[:rows]
+	}
+	return first
 }

@@ -53,11 +53,7 @@ func (m *mixtureShape) logCopula(mixture normalmix.Mixture, eta []float64) float
 	m.x = vec.Resize(m.x, len(eta))
 	logMarginals := 0.0
 	for j, score := range eta {
-		m.marginal = m.marginal[:0]
-		for _, c := range mixture {
-			sd := math.Sqrt(vec.Dot(c.Factor[j], c.Factor[j]))
-			m.marginal = append(m.marginal, normal{weight: c.Weight, mean: c.Mean[j], sd: sd})
-		}
+		m.marginal = appendMarginal(m.marginal[:0], mixture, j)
 		x, density := quantile(m.marginal, score)
 		m.x[j] = x
 		logMarginals += math.Log(density)
@@ -71,6 +67,15 @@ func (m *mixtureShape) logCopula(mixture normalmix.Mixture, eta []float64) float
 		m.terms = append(m.terms, math.Log(c.Weight)-logRootDet-vec.Dot(m.residual, m.residual)/2)
 	}
 	return floats.LogSumExp(m.terms) - float64(len(eta))*stats.LogRoot2Pi - logMarginals
+}
+
+// appendMarginal appends the mixture's marginal for summary j.
+func appendMarginal(dst []normal, mixture normalmix.Mixture, j int) []normal {
+	for _, c := range mixture {
+		sd := math.Sqrt(vec.Dot(c.Factor[j], c.Factor[j]))
+		dst = append(dst, normal{weight: c.Weight, mean: c.Mean[j], sd: sd})
+	}
+	return dst
 }
 
 // quantile returns the x at which a mixture has the given normal score, and its density there.

@@ -1,8 +1,10 @@
 package dependence_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -168,6 +170,57 @@ func TestACopulaThatIsRightIsNotWarnedOf(t *testing.T) {
 					t.Errorf("%s, with n = %d and d = %d: %s", spec, n, d, warning)
 				}
 			}
+		}
+	}
+}
+
+// A program may estimate with a part straight from the registry. It must not get the Gaussian copula instead.
+func TestWithNoPilotASampleMakesItsOwnChoice(t *testing.T) {
+	const n = 1500
+	for spec, sims := range map[string]*core.Batch{"mixture-copula": ringBatch(n), "t-copula": studentBatch(n, 2, 2, 0)} {
+		prepared := Must(Part(core.Dependences, spec).Prepare(t.Context(), pilotOf(sims)))
+		want := Must(prepared.Value.LogDensity(t.Context(), scoresOf(t, sims), []float64{0, 0}))
+		got, gaussian := fitted(t, spec, sims)(0, 0), fitted(t, "gaussian-copula", sims)(0, 0)
+		if got != want || !(math.Abs(got-gaussian) > 0.1) {
+			t.Errorf("%s gives %g, want %g; the Gaussian copula gives %g", spec, got, want, gaussian)
+		}
+	}
+}
+
+// curveAmongNoise has d summaries, of which the last follows the square of the first.
+func curveAmongNoise(n, d int) *core.Batch {
+	sims := NormalBatch(n, d, 1, 0)
+	for i := range n {
+		row := sims.Row(i)
+		row[d-1] = row[0]*row[0] + 0.3*row[d-1]
+	}
+	return sims
+}
+
+func TestAMixtureThatIsTooSmallIsWarnedOf(t *testing.T) {
+	for name, c := range map[string]struct {
+		spec string
+		sims *core.Batch
+		pair string // or "" for no warning
+	}{
+		"two for a ring":            {"{name: mixture-copula, components: 2}", ringBatch(3000), "s1 and s2"},
+		"a curve among many":        {"mixture-copula", curveAmongNoise(3000, 18), "s1 and s18"},
+		"enough for a ring":         {"mixture-copula", ringBatch(3000), ""},
+		"a curve among few":         {"mixture-copula", curveAmongNoise(3000, 4), ""},
+		"a common scale":            {"mixture-copula", studentBatch(3000, 6, 3, 0.5), ""},
+		"more than a normal needs":  {"{name: mixture-copula, components: 4}", NormalBatch(3000, 10, 1, 0.8), ""},
+		"the same, with no pilot":   {"{name: mixture-copula, components: 4}", NormalBatch(250, 3, 1, 0.8), ""},
+		"a ring, and with no pilot": {"{name: mixture-copula, components: 8}", ringBatch(250), ""},
+	} {
+		pilot := pilotOf(c.sims)
+		for j := range pilot.Names {
+			pilot.Names[j] = fmt.Sprint("s", j+1)
+		}
+		prepared := Must(Part(core.Dependences, c.spec).Prepare(t.Context(), pilot))
+		warning := Must(prepared.Value.(misfit.Dependence).Misfit(t.Context(), c.sims, pilot.Names))
+		t.Log(name, core.Encode(prepared), warning)
+		if (warning == "") != (c.pair == "") || !strings.Contains(warning, c.pair) {
+			t.Errorf("%s, as %v: the warning is %q", name, core.Encode(prepared), warning)
 		}
 	}
 }

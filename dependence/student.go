@@ -13,7 +13,13 @@ import (
 func init() {
 	core.Register(core.Dependences, "t-copula", "Student's t copula, for summaries that tend to be extreme together",
 		studentOptions{Pilot: usualPilot},
-		func(o studentOptions) (core.Dependence, error) { return newStudentCopula(o), nil })
+		func(o studentOptions) (core.Dependence, error) {
+			c := newStudentCopula(o)
+			if !o.DF.Given {
+				c.shape = &unpreparedShape{choose: chooseStudent}
+			}
+			return c, nil
+		})
 }
 
 type studentOptions struct {
@@ -24,7 +30,7 @@ type studentOptions struct {
 // mostDF stands for the Gaussian copula.
 const mostDF = 1000
 
-// studentCopula chooses the degrees of freedom of a studentShape. Until it has, it is the Gaussian copula.
+// studentCopula chooses the degrees of freedom of a studentShape. Prepared with no pilot, it stands in as the Gaussian copula.
 type studentCopula struct {
 	*flexible
 	options studentOptions
@@ -62,6 +68,15 @@ func (c *studentCopula) Prepare(ctx context.Context, pilot core.Pilot) (core.Par
 		noteChoice(pilot, columns, fmt.Sprintf("their t copula has df = %g", df))
 	}
 	return core.Part[core.Dependence]{Options: o, Value: newStudentCopula(o)}, nil
+}
+
+// chooseStudent returns the shape with the degrees of freedom that suit some scores.
+func chooseStudent(ctx context.Context, z [][]float64) (shape, error) {
+	df, err := likeliestDF(ctx, z)
+	if err != nil {
+		return nil, err
+	}
+	return newStudentShape(df), nil
 }
 
 // likeliestDF goes down a grid from the Gaussian end, for as long as the likelihood rises.
