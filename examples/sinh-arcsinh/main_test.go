@@ -39,21 +39,30 @@ var asFormula = map[string]any{
 	},
 }
 
+// skewed draws from the density of sinh((asinh z + ε)/δ).
+func skewed(epsilon, delta float64) func(*rand.Rand) float64 {
+	return func(rng *rand.Rand) float64 { return math.Sinh((math.Asinh(rng.NormFloat64()) + epsilon) / delta) }
+}
+
+func bimodal(rng *rand.Rand) float64 { return rng.NormFloat64() + 3 + 5*float64(rng.IntN(2)) }
+
 func TestFormulaGivesTheSameDensities(t *testing.T) {
 	const n, samples, limit = 500, 10, 0.005
-	for _, shape := range [][2]float64{{0, 1}, {1.3, 0.6}, {0, 0.35}, {5, 1}, {0, 0.1}, {5, 0.4}} {
-		epsilon, delta := shape[0], shape[1]
+	for name, draw := range map[string]func(*rand.Rand) float64{
+		"normal": skewed(0, 1), "1.3,0.6": skewed(1.3, 0.6), "0,0.35": skewed(0, 0.35), "5,1": skewed(5, 1),
+		"bimodal": bimodal, "0,0.1": skewed(0, 0.1), "5,0.4": skewed(5, 0.4),
+	} {
 		var worst float64
 		for seed := range uint64(samples) {
 			rng, sample := rand.New(rand.NewPCG(seed, 1)), make([]float64, n)
 			for i := range sample {
-				sample[i] = math.Sinh((math.Asinh(rng.NormFloat64()) + epsilon) / delta)
+				sample[i] = draw(rng)
 			}
 			slices.Sort(sample)
 			worst = max(worst, totalVariation(fit(t, "sinh-arcsinh", sample), fit(t, asFormula, sample), sample))
 		}
-		if t.Logf("ε = %g, δ = %g: at most %.2g", epsilon, delta, worst); !(worst < limit) {
-			t.Errorf("at ε = %g, δ = %g the total variation reaches %g", epsilon, delta, worst)
+		if t.Logf("%s: at most %.2g", name, worst); !(worst < limit) {
+			t.Errorf("on %s the total variation reaches %g", name, worst)
 		}
 	}
 }
