@@ -70,6 +70,9 @@ func findMisfit(ctx context.Context, sims *core.Batch, names []string, df float6
 	if df == mostDF && extremeTogether(ctx, z) {
 		return "the summaries are extreme together far more often than it allows.", nil
 	}
+	if df < mostDF && mixturePredictsBetter(ctx, z, df) {
+		return "a mixture of normals predicts them far better.", nil
+	}
 	return "", nil
 }
 
@@ -88,6 +91,22 @@ func extremeTogether(ctx context.Context, z [][]float64) bool {
 		}
 	}
 	return logLiks[0] > logLiks[1] && logLiks[0]-logLiks[2] > badMisfit
+}
+
+// mixturePredictsBetter fits a t copula and a mixture to half of the simulations, and tries them on the rest.
+// A t copula can take up enough of a misfit to pass the coarse grid of a pair, and still leave much of it.
+func mixturePredictsBetter(ctx context.Context, z [][]float64, df float64) bool {
+	rows := len(z[0]) / 2
+	size, err := chooseSize(ctx, z, rows)
+	if err != nil || size == 1 {
+		return false // an error means that the summaries are collinear, which is for the estimate to report
+	}
+	ofMixture, err := heldOut(ctx, &mixtureShape{size: size}, z, rows)
+	if err != nil {
+		return false
+	}
+	ofStudent, err := heldOut(ctx, newStudentShape(df), z, rows)
+	return err == nil && gainsClearly(ofMixture, ofStudent, badMisfit)
 }
 
 // The grid on which a pair is checked has this many cells each way.

@@ -101,8 +101,7 @@ func leastRowsFor(size, d int) int { return 2 * size * parametersOfNormal(d) }
 // chooseSize fits mixtures of several sizes to as many scores as an estimate may have, and tries them on the rest.
 // A larger size is taken only if it predicts clearly better than the best smaller one.
 func chooseSize(ctx context.Context, z [][]float64, mostN int) (int, error) {
-	// A gain in log density must be this large for each simulation, and this many standard errors.
-	const leastGain, leastErrors = 0.01, 2.5
+	const leastGain = 0.01 // in log density, for each simulation
 	if len(z) < 2 {
 		return 1, nil
 	}
@@ -115,30 +114,31 @@ func chooseSize(ctx context.Context, z [][]float64, mostN int) (int, error) {
 		if leastRowsFor(max(size, 2), len(z)) > rows {
 			break
 		}
-		logs, err := heldOut(ctx, size, z, rows)
+		logs, err := heldOut(ctx, &mixtureShape{size: size}, z, rows)
 		if err != nil {
 			return 0, err
 		}
-		if size == 1 {
-			bestLogs = logs
-			continue
-		}
-		gains := make([]float64, len(logs))
-		for i := range gains {
-			gains[i] = logs[i] - bestLogs[i]
-		}
-		gain, sd := stat.MeanStdDev(gains, nil)
-		if gain > max(leastGain, leastErrors*sd/math.Sqrt(float64(len(gains)))) {
+		if size == 1 || gainsClearly(logs, bestLogs, leastGain) {
 			best, bestLogs = size, logs
 		}
 	}
 	return best, nil
 }
 
-// heldOut fits a mixture to the first so many simulations, and returns its log density at each of the others.
-func heldOut(ctx context.Context, size int, z [][]float64, rows int) ([]float64, error) {
-	mixture := mixtureShape{size: size}
-	if err := mixture.fit(ctx, firstRows(z, rows)); err != nil {
+// gainsClearly reports whether some log densities are above their rivals by more than least on average, and beyond chance.
+func gainsClearly(logs, rivals []float64, least float64) bool {
+	const leastErrors = 2.5
+	gains := make([]float64, len(logs))
+	for i := range gains {
+		gains[i] = logs[i] - rivals[i]
+	}
+	gain, sd := stat.MeanStdDev(gains, nil)
+	return gain > max(least, leastErrors*sd/math.Sqrt(float64(len(gains))))
+}
+
+// heldOut fits a shape to the first so many simulations, and returns its log density at each of the others.
+func heldOut(ctx context.Context, s shape, z [][]float64, rows int) ([]float64, error) {
+	if err := s.fit(ctx, firstRows(z, rows)); err != nil {
 		return nil, err
 	}
 	logs, eta := make([]float64, len(z[0])-rows), make([]float64, len(z))
@@ -146,7 +146,7 @@ func heldOut(ctx context.Context, size int, z [][]float64, rows int) ([]float64,
 		for j, row := range z {
 			eta[j] = row[rows+i]
 		}
-		logs[i] = mixture.at(eta)
+		logs[i] = s.at(eta)
 	}
 	return logs, nil
 }

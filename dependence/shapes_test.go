@@ -224,3 +224,16 @@ func TestAMixtureThatIsTooSmallIsWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+// Both summaries are small or both large. A t copula gains under half of what a mixture does, and passes the grid.
+func TestATCopulaThatHelpsOnlyInPartIsWarnedOf(t *testing.T) {
+	sims := NormalBatch(3000, 2, 1, 0)
+	for i := 0; i < sims.Rows; i += 2 {
+		sims.Row(i)[0] *= 0.1
+		sims.Row(i)[1] *= 0.1
+	}
+	pilot := pilotOf(sims)
+	prepared := Must(Part(core.Dependences, "t-copula").Prepare(t.Context(), pilot))
+	warning := Must(prepared.Value.(misfit.Dependence).Misfit(t.Context(), sims, pilot.Names))
+	Mentions(t, warning, "t copula fits", "a mixture of normals predicts", "mixture-copula")
+}
