@@ -43,9 +43,12 @@
       if (length(vectors) == 0) theta else structure(theta, class = c("synthlik_theta", "numeric"), vectors = vectors)
     }
 
+    watch_seed <- seed_watcher()
     answer_simulate <- function(fields) {
       theta <- begin_block(fields)
-      as_lines(lapply(seq_len(as.integer(fields[3])), function(i) summaries_of(simulate(theta))))
+      rows <- lapply(seq_len(as.integer(fields[3])), function(i) summaries_of(simulate(theta)))
+      watch_seed(fields[2])
+      as_lines(rows)
     }
 
     # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
@@ -67,7 +70,8 @@
     }
 
     answer_trial <- function(fields) {
-      data <- tryCatch(simulate(begin_block(fields)), error = identity)
+      theta <- begin_block(fields)
+      data <- tryCatch(simulate(theta), error = identity)
       if (inherits(data, "error")) return(c(mark("failure", conditionMessage(data)), "NA"))
       if (!is.null(saved)) {
         if (!is_invalid(data)) specimen <<- data
@@ -352,6 +356,36 @@
       if (is.null(names(row))) row else row[order(names(row))]
     }
     tryCatch(isTRUE(all.equal(in_order(first), in_order(second))), error = function(failure) TRUE)
+  }
+
+  # Notices a model that calls set.seed. Its simulations then share some of their noise, and the posterior
+  # is too narrow. The host sees this for itself only if they share all of it.
+
+  # Returns a function to call after each block, with that block's seed. It warns once if blocks with different
+  # seeds keep ending in the same stream of random numbers. One repeat may be chance, as when a model draws a seed.
+  seed_watcher <- function(remembered = 16, tolerated = 2) {
+    streams <- rep(NA_integer_, remembered)
+    seeds <- character(remembered)
+    blocks <- 0
+    repeats <- 0
+    function(seed) {
+      # The last word of the generator's state changes only once in 624 draws, so it marks a stream and not a place in it.
+      state <- globalenv()[[".Random.seed"]]
+      if (is.null(state) || repeats > tolerated || seed %in% seeds) return()
+      stream <- state[length(state)]
+      if (any(streams == stream, na.rm = TRUE)) repeats <<- repeats + 1
+      slot <- blocks %% remembered + 1
+      streams[slot] <<- stream
+      seeds[slot] <<- seed
+      blocks <<- blocks + 1
+      if (repeats > tolerated) {
+        warning(
+          "simulate or summarise calls set.seed, so simulations share their noise and the posterior may be wrong. ",
+          "Remove that call, and make anything that must stay fixed outside the function",
+          call. = FALSE
+        )
+      }
+    }
   }
 
   # Turns what summarise returns into named rows of numbers.

@@ -4,12 +4,13 @@
 lookups_by_text <- c("get", "get0", "mget", "exists")
 
 # Returns the names that code reads before it is sure to have set them, the names that it calls,
-# the text in it, and any objects that were spliced into it. In doubt a name is listed.
+# the text in it, the names after a $, and any objects that were spliced into it. In doubt a name is listed.
 names_in <- function(code) {
   found <- new.env()
   found$variables <- character()
   found$calls <- character()
   found$texts <- character()
+  found$fields <- character()
   found$objects <- list()
   scan_code(code, character(), found)
   lapply(as.list(found), unique)
@@ -48,6 +49,10 @@ scan_call <- function(call, set, found) {
   if (name %in% lookups_by_text) {
     found$variables <- c(found$variables, names_in(as.expression(arguments))$texts)
   }
+  if (name == "$") found$fields <- c(found$fields, as.character(arguments[[2]]))
+  if (name %in% c("$", "[[") && is_global(arguments[[1]]) && !is.call(arguments[[2]])) {
+    found$variables <- c(found$variables, as.character(arguments[[2]]))
+  }
   switch(name,
     "{" = , "(" = scan_in_turn(arguments, set, found),
     "<-" = , "=" = scan_assignment(arguments, set, found),
@@ -60,6 +65,8 @@ scan_call <- function(call, set, found) {
     scan_each(arguments, set, found)
   )
 }
+
+is_global <- function(code) identical(code, quote(.GlobalEnv)) || identical(code, quote(globalenv()))
 
 scan_in_turn <- function(steps, set, found) {
   for (i in seq_along(steps)) set <- scan_code(steps[[i]], set, found)

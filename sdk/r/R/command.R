@@ -16,7 +16,8 @@ find_command <- function() {
   path <- unname(Sys.which("synthlik"))
   if (path != "") return(absolute(path))
   fail(
-    "The synthlik command is not on PATH. Unpack a release archive, or build it in a checkout of Synthlik with\n",
+    "The synthlik command is not on PATH. Unpack a release archive, or pip install Synthlik's Python wheel,\n",
+    "which carries the command, or build it in a checkout with\n",
     "  go install ./cmd/synthlik\n",
     'Then put its folder on PATH, or name it in R:\n  options(synthlik.binary = "~/go/bin/synthlik")',
     class = "synthlik_not_found"
@@ -29,7 +30,7 @@ run_command <- function(arguments, progress, variables = NULL, after_interrupt =
   program <- find_command()
   folder <- tempfile("synthlik-")
   dir.create(folder, recursive = TRUE)
-  files <- as.list(c(output = file.path(folder, "output"), events = file.path(folder, "events"), ended = file.path(folder, "ended")))
+  files <- lapply(list(output = "output", events = "events", ended = "ended"), function(name) file.path(folder, name))
   file.create(files$output, files$events)
   display <- new_display(progress)
   input <- start_command(c(program, arguments, "--driven"), files, variables)
@@ -99,7 +100,10 @@ outcome_of <- function(events, output, program) {
     last_words <- vapply(utils::tail(events, 20), paste, "", collapse = " ")
     error <- c(paste(program, "ended without saying why. It may have been killed, or be too old for this package."), last_words)
   }
-  list(status = status, error = paste(error, collapse = "\n"), warnings = texts_of("warning"), output = output)
+  list(
+    status = status, error = in_r_terms(paste(error, collapse = "\n")), warnings = in_r_terms(texts_of("warning")),
+    output = output
+  )
 }
 
 # The command's exit statuses.
@@ -110,16 +114,11 @@ status_signalled <- 128 # plus the signal
 check_outcome <- function(outcome) {
   if (outcome$status == 0) return(invisible())
   warn_of(outcome$warnings)
-  text <- in_r_terms(outcome$error)
+  text <- outcome$error
   if (outcome$status > status_signalled) fail(text, class = "synthlik_interrupted")
   if (outcome$status == status_bad_input) fail(text, class = "synthlik_input_error")
   if (grepl(stack_heading, text, fixed = TRUE)) fail(model_error_first(text), class = "synthlik_model_error")
   fail(text)
-}
-
-in_r_terms <- function(text) {
-  text <- sub("^--(out|resume|workers):", "\\1:", text)
-  sub("add --resume to", "add resume = TRUE to", text, fixed = TRUE)
 }
 
 # R prints only the first 1,000 characters of an error, so the model's own words go before the command's.

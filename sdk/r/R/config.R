@@ -3,6 +3,8 @@
 # Enough for a few parameters, and a known cost for a first try.
 default_simulations <- 10000
 
+config_keys <- c("sampler", "likelihood", "constraints", "exclude", "observed", "simulator", "directory", "parameters")
+
 # Returns the whole config, but for the files of the model and the data.
 make_config <- function(priors, keys, simulations, seed) {
   if (length(keys) > 0 && !has_names(keys)) {
@@ -10,7 +12,7 @@ make_config <- function(priors, keys, simulations, seed) {
   }
   repeated <- names(keys)[duplicated(names(keys))]
   if (length(repeated) > 0) invalid(repeated[1], "is given twice; remove one")
-  if ("summarize" %in% names(keys)) invalid("summarize", "unknown argument; did you mean summarise?")
+  for (key in setdiff(names(keys), config_keys)) check_spelling(key)
   if ("parameters" %in% names(keys)) invalid("parameters", "fit makes these from `priors`; give them there")
 
   config <- Filter(Negate(is.null), keys)
@@ -20,6 +22,13 @@ make_config <- function(priors, keys, simulations, seed) {
   config[["sampler"]] <- sampler_keys(config[["sampler"]], simulations)
   config[["seed"]] <- seed
   config
+}
+
+# The command suggests the nearest of its own keys, but does not know fit's arguments.
+check_spelling <- function(key, most_edits = 2) {
+  arguments <- setdiff(names(formals(fit)), "...")
+  edits <- utils::adist(key, arguments)
+  if (min(edits) <= most_edits) invalid(key, "unknown argument; did you mean ", arguments[which.min(edits)], "?")
 }
 
 as_keys <- function(value, key, example) {

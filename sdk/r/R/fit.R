@@ -5,6 +5,7 @@ fit <- function(simulate, data, priors, summarise = identity, ..., simulations =
   check_model(simulate, summarise, globals)
   check_options(simulations, seed, workers, out, resume, progress)
   config <- make_config(priors, list(...), simulations, seed)
+  check_signature(simulate, names(priors))
   sets <- data_sets(data, config[["observed"]])
   find_command()
   model <- pack_model(simulate, summarise, sets, globals, caller = parent.frame())
@@ -18,14 +19,16 @@ fit <- function(simulate, data, priors, summarise = identity, ..., simulations =
   folder <- open_folder(out, resume)
   on.exit(close_folder(folder, out, new_folders))
   write_model(folder, out, model, sets, config)
+  offer <- c(SYNTHLIK_R_MODEL = file.path(folder, "model.rds"))
+  if (is_finished(out) && !same_model(folder, out)) check_same_simulator(out, offer)
 
   outcome <- run_command(
     c("run", file.path(folder, "config.yaml"), "--out", out, if (resume) "--resume", flag("--workers", workers)),
     progress = progress,
-    variables = c(SYNTHLIK_R_MODEL = file.path(folder, "model.rds")),
+    variables = offer,
     after_interrupt = function() message(how_to_go_on(out))
   )
-  outcome$error <- explain(outcome, folder, out)
+  outcome$error <- explain(outcome, folder, out, names(priors))
   check_outcome(outcome)
   keep_model(folder, out)
   new_fit(out, outcome)
@@ -39,6 +42,16 @@ check_model <- function(simulate, summarise, globals) {
   }
 }
 
+# function(mu, sd = 1) would run, with all of theta as mu and the parameter sd unused.
+check_signature <- function(simulate, parameters) {
+  taken_apart <- intersect(names(formals(simulate))[-1], parameters)
+  if (length(taken_apart) == 0) return()
+  invalid(
+    "simulate", "has an argument ", taken_apart[1], ", but is given all the parameters in one vector; ",
+    'write function(theta), and use theta[["', taken_apart[1], '"]]'
+  )
+}
+
 check_options <- function(simulations, seed, workers, out, resume, progress) {
   if (!is.null(simulations)) check_count(simulations, "simulations")
   if (!is.null(seed)) check_count(seed, "seed", least = 0)
@@ -47,6 +60,19 @@ check_options <- function(simulations, seed, workers, out, resume, progress) {
   check_flag(resume, "resume")
   check_flag(progress, "progress")
   if (resume && is.null(out)) invalid("resume", "needs `out`, the folder of the run to continue")
+}
+
+# A run with nothing left to simulate does not look at the simulator, so resuming it would
+# return the old posterior as the edited model's. predict always compares the two.
+check_same_simulator <- function(out, offer) {
+  outcome <- run_command(c("predict", out, "-n", "1", "--workers", "1"), progress = FALSE, variables = offer)
+  if (grepl("has changed since the run", outcome$error, fixed = TRUE)) {
+    invalid(
+      "resume", "the simulator has changed: the same parameters and seed give other summaries. ",
+      "Undo that, or start a new run in another folder"
+    )
+  }
+  check_outcome(outcome)
 }
 
 flag <- function(name, number) if (!is.null(number)) c(name, yaml_number(number))
@@ -63,12 +89,3 @@ how_to_go_on <- function(out) {
 
 # The command writes its own config once it has made its choices.
 config_of <- function(out) Find(file.exists, file.path(c(out, model_folder(out)), "config.yaml"))
-
-# The user wrote no config and no data file, so an error should not send them to those, or to files that will be gone.
-explain <- function(outcome, folder, out) {
-  if (outcome$status > status_signalled) return(how_to_go_on(out))
-  config <- file.path(folder, "config.yaml")
-  error <- sub(paste0(config, ": "), "", outcome$error, fixed = TRUE)
-  error <- sub("the observed data in .*data\\.rds has", "the observed data has", error)
-  if (holds_run(out)) sub(config, config_of(out), error, fixed = TRUE) else sub("\nTo reproduce it: [^\n]*", "", error, perl = TRUE)
-}

@@ -4,6 +4,11 @@
 
 holds_run <- function(out) file.exists(file.path(out, "checkpoint.json"))
 
+is_finished <- function(out) {
+  path <- file.path(out, "summary.json")
+  holds_run(out) && file.exists(path) && isTRUE(read_json(path)[["finished"]])
+}
+
 model_folder <- function(out) file.path(out, "model")
 
 holds_model <- function(out) file.exists(file.path(model_folder(out), "worker.R"))
@@ -105,6 +110,12 @@ write_data <- function(folder, out, sets) {
 # An environment or a pointer within the data is another one once it is read, but is saved alike.
 same_data <- function(a, b) {
   identical(a, b) || identical(serialize(a, NULL, version = 2), serialize(b, NULL, version = 2))
+}
+
+# Models that are saved as other bytes may yet behave alike.
+same_model <- function(folder, out) {
+  digests <- unname(tools::md5sum(file.path(c(folder, model_folder(out)), "model.rds")))
+  identical(digests[1], digests[2])
 }
 
 # After a resume the run keeps the session's model, which may have been mended where it failed.

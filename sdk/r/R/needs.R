@@ -1,25 +1,39 @@
 # Finds what a model needs from the session, by following names from its functions.
 #
 # The search is an environment with these fields:
-#   places    for each environment that is reached, by its address: that environment, and the variables taken from it
-#   packages  the attached packages in which a name was found
-#   calls     every name that is called
-#   words     every piece of text in the code, and every class of an object
-#   waiting   the values that are still to be looked into, each with a label for errors
+#   places      for each environment that is reached, by its address: that environment, and the variables taken from it
+#   packages    the attached packages in which a name was found
+#   namespaces  the packages that hold a method for one of the model's classes
+#   calls       every name that is called, or may be
+#   words       every piece of text in the code, and every class of an object
+#   options     the options that go to the workers, with their values
+#   s4          whether S4 classes and methods are among the variables
+#   waiting     the values that are still to be looked into, each with a label for errors
+
+# These options change what a model formula means, or how a number becomes text. Any other goes only if the code reads it.
+lasting_options <- c("contrasts", "na.action", "digits")
+
+# These suit a person at a console, and would upset a worker.
+session_options <- c("echo", "error", "device")
 
 # Returns the search for some named values, and for the variables that `globals` names in one of `scopes`.
 find_needs <- function(values, globals, scopes) {
   needs <- new.env()
   needs$places <- new.env()
   needs$waiting <- list()
+  needs$options <- list()
   place_of(globalenv(), needs)
+  for (name in lasting_options) take_option(name, needs)
   for (label in names(values)) look_later(values[[label]], label, needs)
   for (name in globals) take_named(name, scopes, needs)
   while (length(needs$waiting) > 0) {
     batch <- needs$waiting
     needs$waiting <- list()
     for (item in batch) look_into(item$value, item$label, needs)
-    if (length(needs$waiting) == 0) take_methods(needs)
+    if (length(needs$waiting) == 0) {
+      take_s3_methods(needs)
+      take_s4_definitions(needs)
+    }
   }
   needs
 }
@@ -46,12 +60,16 @@ place_of <- function(env, needs) {
 
 # Looking into values ----
 
+# A data.table and an S4 class do not need their pointers, and source references are only for printing.
+unsearched_attributes <- c(".Environment", ".internal.selfref", "versionKey", "srcref", "srcfile", "wholeSrcref")
+
 look_into <- function(value, label, needs) {
   if (is.object(value)) needs$words <- union(needs$words, class(value))
   check_can_travel(value, label)
   if (is.environment(value) && !isS4(value)) {
     take_whole(value, label, needs)
   } else if (typeof(value) == "closure") {
+    if (inherits(value, "genericFunction")) take_whole(environment(value), label, needs) # an S4 generic's tables
     follow_code(call("function", formals(value), body(value)), environment(value), label, needs)
   } else if (is.language(value)) {
     scope <- attr(value, ".Environment") # which a formula has
@@ -59,9 +77,8 @@ look_into <- function(value, label, needs) {
   } else if (is.list(value)) {
     look_into_items(unclass(value), label, needs)
   }
-  # A data.table mends its own pointer, and source references are only for printing.
   extras <- attributes(value)
-  for (name in setdiff(names(extras), c(".Environment", ".internal.selfref", "srcref", "srcfile", "wholeSrcref"))) {
+  for (name in setdiff(names(extras), unsearched_attributes)) {
     if (!is_plain(extras[[name]])) look_later(extras[[name]], sprintf('attr(%s, "%s")', label, name), needs)
   }
 }
@@ -101,11 +118,15 @@ follow_code <- function(code, scope, label, needs) {
     return()
   }
   found <- names_in(code)
-  needs$calls <- union(needs$calls, found$calls)
+  # A generic may be passed to another function, as in sapply(x, f), or known only by its UseMethod("f").
+  needs$calls <- union(needs$calls, c(found$calls, found$variables, Filter(could_be_name, found$texts)))
   needs$words <- union(needs$words, found$texts)
   for (name in found$variables) take_visible(name, scope, "any", needs)
   # Text may name a function too, as in do.call("f", x).
   for (name in c(found$calls, Filter(could_be_name, found$texts))) take_visible(name, scope, "function", needs)
+  if (any(c("getOption", "options") %in% found$calls)) {
+    for (name in intersect(c(found$texts, found$fields), names(options()))) take_option(name, needs)
+  }
   for (object in found$objects) look_later(object, paste("a value within", label), needs)
 }
 
@@ -164,40 +185,13 @@ take_whole <- function(env, label, needs) {
   for (name in ls(env, all.names = TRUE)) take(name, env, place, paste0(label, "$", name), needs)
 }
 
+take_option <- function(name, needs) {
+  if (name %in% c(names(needs$options), session_options)) return()
+  needs$options[name] <- list(getOption(name))
+  look_later(getOption(name), sprintf('getOption("%s")', name), needs)
+}
+
 take_named <- function(name, scopes, needs) {
   found <- vapply(scopes, function(scope) take_visible(name, scope, "any", needs), NA)
   if (!any(found)) invalid("globals", "there is no variable called ", name, "; check its spelling")
-}
-
-# S3 methods ----
-
-# No code names a method, so one is taken if its generic is called or its class is mentioned.
-take_methods <- function(needs) {
-  for (place in as.list(needs$places)) {
-    for (name in methods_among(ls(place$env), needs)) {
-      if (holds(place$env, name, "function")) take(name, place$env, place, name, needs)
-    }
-  }
-  registered <- registered_methods()
-  for (name in methods_of_classes(ls(registered), needs$words)) {
-    home <- topenv(environment(registered[[name]]))
-    if (isNamespace(home)) {
-      needs$namespaces <- union(needs$namespaces, environmentName(home))
-    } else {
-      take(name, registered, place_of(globalenv(), needs), name, needs)
-    }
-  }
-}
-
-registered_methods <- function() baseenv()[[".__S3MethodsTable__."]]
-
-methods_among <- function(labels, needs) {
-  labels <- grep(".", labels, fixed = TRUE, value = TRUE)
-  is_called <- vapply(labels, function(label) any(startsWith(label, paste0(needs$calls, "."))), NA)
-  union(labels[is_called], methods_of_classes(labels, needs$words))
-}
-
-methods_of_classes <- function(labels, classes) {
-  endings <- paste0(".", Filter(could_be_name, classes))
-  labels[vapply(labels, function(label) any(endsWith(label, endings)), NA)]
 }

@@ -2,6 +2,8 @@
 #
 # R would save the whole of every environment that a closure or a formula refers to. So each is saved
 # as a number, and beside the model goes a list of those environments with only the variables that are needed.
+#
+# A resume hands the model to the run's own copy of worker.R, which may be older. So add fields, and never change one.
 
 pack_model <- function(simulate, summarise, sets, globals, caller) {
   functions <- list(simulate = simulate, summarise = summarise)
@@ -25,6 +27,7 @@ pack_model <- function(simulate, summarise, sets, globals, caller) {
 
   model <- session_of(needs)
   model$functions <- freeze(functions)
+  model$options <- freeze(needs$options)
   model$global <- freeze(variables_of(global))
   model$environments <- list()
   while (length(model$environments) < length(envs)) { # freezing one may find more
@@ -48,23 +51,22 @@ variables_of <- function(place) {
 
 contents_of <- function(env, needs) {
   is_unsearched <- inherits(env, "srcfile") # the source text of a function
-  variables <- if (is_unsearched) list(values = as.list(env, all.names = TRUE)) else variables_of(place_of(env, needs))
+  variables <- if (is_unsearched) {
+    list(values = as.list.environment(env, all.names = TRUE, sorted = TRUE)) # its class would send as.list elsewhere
+  } else {
+    variables_of(place_of(env, needs))
+  }
   c(variables, list(parent = parent.env(env), attributes = attributes(env)))
 }
-
-# These options change what a model formula means. Any other goes only if the code has its name.
-formula_options <- c("contrasts", "na.action")
 
 # All the attached packages go, in their order, since one may mask another or hold a method.
 session_of <- function(needs) {
   attached <- setdiff(.packages(), "synthlik")
-  settings <- options()
-  settings <- settings[names(settings) %in% c(formula_options, grep("[._]", needs$words, value = TRUE), "digits")]
   list(
     libraries = unique(c(.libPaths(), dirname(path.package(attached)))),
     attached = attached,
     required = intersect(attached, sub("^package:", "", needs$packages)),
     namespaces = as.character(needs$namespaces),
-    options = Filter(is.atomic, settings)
+    s4 = isTRUE(needs$s4)
   )
 }

@@ -51,7 +51,7 @@ plot_pairs <- function(draws, ...) {
         plot_histogram(draws[[row]], names(draws)[row], ...)
       } else {
         graphics::plot(
-          spread(shown[[column]]), spread(shown[[row]]),
+          spread(shown[[column]], step = sqrt(2)), spread(shown[[row]], step = sqrt(3)),
           xlim = range(breaks_for(draws[[column]])), ylim = range(breaks_for(draws[[row]])),
           xlab = names(draws)[column], ylab = names(draws)[row],
           pch = 16, cex = 0.5, col = grDevices::adjustcolor(ink, alpha.f = 0.15), ...
@@ -79,8 +79,8 @@ breaks_for <- function(values) {
 }
 
 # Spreads integers over their bars. It takes even steps, so as not to use the session's random numbers.
-spread <- function(values) {
+# The step is irrational, and differs between the two axes, so that the points do not line up.
+spread <- function(values, step) {
   if (!is_few_integers(values)) return(values)
-  step <- sqrt(2) + mean(values) %% 1 # which differs between parameters, so that two of them do not line up
   values + 0.6 * ((seq_along(values) * step) %% 1 - 0.5)
 }

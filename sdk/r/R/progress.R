@@ -34,7 +34,7 @@ new_display <- function(wanted) {
     }
     if (event[1] %in% c("note", "passing")) {
       clear()
-      message(event[2])
+      message(in_r_terms(event[2]))
     }
   }
   list(show = show, clear = clear)

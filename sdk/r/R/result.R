@@ -3,8 +3,7 @@
 read_fit <- function(directory) {
   if (!is_string(directory) || !holds_run(directory)) invalid("directory", "must be a folder that holds a run")
   directory <- absolute(directory)
-  path <- file.path(directory, "summary.json")
-  if (!file.exists(path) || !isTRUE(read_json(path)$finished)) {
+  if (!is_finished(directory)) {
     invalid("directory", "the run in ", directory, " is unfinished; continue it with resume = TRUE")
   }
   outcome <- run_command(c("report", directory), progress = FALSE)
@@ -18,13 +17,13 @@ new_fit <- function(directory, outcome) {
   result <- list(
     draws = read_draws(file.path(directory, "draws.csv")),
     summary = summary_table(details$parameters),
-    warnings = unique(c(as.character(details$warnings), outcome$warnings)),
-    notes = as.character(details$notes),
+    warnings = unique(c(in_r_terms(as.character(details$warnings)), outcome$warnings)),
+    notes = in_r_terms(as.character(details$notes)),
     log_evidence = or_na(details[["log_evidence"]]),
     log_evidence_se = or_na(details[["log_evidence_se"]]),
     simulations = or_na(details[["simulations"]]),
     directory = normalizePath(directory, winslash = "/"),
-    printed = outcome$output
+    printed = in_r_terms(outcome$output)
   )
   warn_of(result$warnings)
   structure(result, class = "synthlik_fit")

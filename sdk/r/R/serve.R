@@ -34,9 +34,12 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     if (length(vectors) == 0) theta else structure(theta, class = c("synthlik_theta", "numeric"), vectors = vectors)
   }
 
+  watch_seed <- seed_watcher()
   answer_simulate <- function(fields) {
     theta <- begin_block(fields)
-    as_lines(lapply(seq_len(as.integer(fields[3])), function(i) summaries_of(simulate(theta))))
+    rows <- lapply(seq_len(as.integer(fields[3])), function(i) summaries_of(simulate(theta)))
+    watch_seed(fields[2])
+    as_lines(rows)
   }
 
   # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
@@ -58,7 +61,8 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   }
 
   answer_trial <- function(fields) {
-    data <- tryCatch(simulate(begin_block(fields)), error = identity)
+    theta <- begin_block(fields)
+    data <- tryCatch(simulate(theta), error = identity)
     if (inherits(data, "error")) return(c(mark("failure", conditionMessage(data)), "NA"))
     if (!is.null(saved)) {
       if (!is_invalid(data)) specimen <<- data

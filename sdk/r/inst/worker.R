@@ -14,7 +14,6 @@ local(envir = new.env(parent = .BaseNamespaceEnv), { # so that the model's varia
       }
     }
     for (package in model$namespaces) requireNamespace(package, quietly = TRUE)
-    options(model$options)
   }
 
   # The command looks for files that the workers share, so it is told where they are.
@@ -50,6 +49,8 @@ local(envir = new.env(parent = .BaseNamespaceEnv), { # so that the model's varia
       attributes(env) <- contents$attributes
     }
     fill(globalenv(), thaw(model$global))
+    options(thaw(model$options))
+    if (model$s4) methods::cacheMetaData(globalenv())
     thaw(model$functions)
   }
 
@@ -62,15 +63,21 @@ local(envir = new.env(parent = .BaseNamespaceEnv), { # so that the model's varia
     calls[!startsWith(calls, ".handleSimpleError(")]
   }
 
+  # What to add to an error that has each pattern.
+  hints <- c(
+    "not found|could not find" = 'If it is a variable of your session, name it in fit(globals = "...").',
+    "\\$ operator is invalid" = 'theta is a vector, so write theta[["name"]] for theta$name.',
+    "not in load table" = "Compiled code must be in a package, or be loaded by the function."
+  )
+  hints_for <- function(failure) hints[vapply(names(hints), grepl, NA, x = conditionMessage(failure))]
+
   # The command shows the last 25 lines of output. fit finds these among them by their margin and heading.
   report_failure <- function(failure, calls, most = 12) {
     calls <- sprintf("%3d. %s", seq_along(calls), calls)
     if (length(calls) > most) calls <- c(utils::head(calls, most / 2), "     ...", utils::tail(calls, most / 2))
     text <- strsplit(conditionMessage(failure), "\n", fixed = TRUE)[[1]]
-    if (any(grepl("not found|could not find", text))) {
-      text <- c(text, 'If it is a variable of your session, name it in fit(globals = "...").')
-    }
-    cat("", paste("R|", c(utils::head(text, 8), "The model's calls:", calls)), sep = "\n", file = stderr())
+    text <- c(utils::head(text, 7), hints_for(failure))
+    cat("", paste("R|", c(text, "The model's calls:", calls)), sep = "\n", file = stderr())
     quit(status = 1)
   }
 

@@ -14,6 +14,7 @@ fit(simulate, data, priors, summarise = identity, ...,
 }
 \arguments{
   \item{simulate}{A function of \code{theta}, a named vector of the parameters, that returns one data set.
+    Write \code{theta[["rate"]]} for a parameter, or for all the elements of a vector.
     It uses R's own random numbers, and must not set the seed. It returns \code{NA} for an invalid simulation.}
   \item{data}{The observed data, in the form that \code{simulate} returns. They reach \code{summarise} unchanged.}
   \item{priors}{A list with a name for each parameter. An item is a prior such as \code{"gamma(2, 1)"}, a number
@@ -34,11 +35,13 @@ fit(simulate, data, priors, summarise = identity, ...,
 }
 \details{
   The functions run in other R processes. The variables and functions that they name go with them, as do
-  S3 methods, attached packages, \code{.libPaths()} and the working directory.
-  A connection or an external pointer cannot, and is an error.
+  S3 and S4 methods, attached packages, \code{.libPaths()}, the working directory, and the options that they
+  read. A connection or an external pointer cannot, and is an error. Each process has its own copies,
+  so a change that the model makes to a variable does not come back.
 
   The work is done by the \command{synthlik} command. It is sought in \code{getOption("synthlik.binary")},
-  then in the environment variable \env{SYNTHLIK_BINARY}, then on \env{PATH}.
+  then in the environment variable \env{SYNTHLIK_BINARY}, then on \env{PATH}. It comes in a release archive, or with
+  Synthlik's Python wheel, or from \command{go install ./cmd/synthlik} in a checkout.
 }
 \section{Conditions}{
   Every error has the class \code{synthlik_error}. Bad input is also a \code{synthlik_input_error}, an error in the
