@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/blame"
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -26,8 +27,8 @@ func findMixtureMisfit(ctx context.Context, sims *core.Batch, names []string, si
 		rows = min(rows, estimateRows)
 	}
 	fitted := mixtureShape{size: size}
-	if fitted.fit(ctx, firstRows(z, rows)) != nil {
-		return "", nil // the summaries are collinear, which is for the estimate to report
+	if err := fitted.fit(ctx, firstRows(z, rows)); err != nil {
+		return "", blame.Among(err, columns)
 	}
 	n := rowsToCheck(z)
 	a, b, found := worstPair(len(z), n, newMixtureCheck(fitted.mixture, firstRows(z, n)).divergence)
