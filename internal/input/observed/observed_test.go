@@ -23,6 +23,16 @@ func match(t *testing.T, file string, declared []string, exclude ...any) (*Obser
 	return Match(c, Raw{}, core.Description{Summaries: declared}, 3, quiet)
 }
 
+func TestAColumnOfCodesCanBeLeftOut(t *testing.T) {
+	c := &config.Config{}
+	c.Observed.Data = WriteFile(t, t.TempDir(), "observed.csv", "tag,prey\n7,1\n8b,3\n")
+	Mentions(t, Must(ReadRaw(c, quiet)).Data.Err.Error(), `"8b" is not a number`, "observed.columns")
+	c.Observed.Columns = []string{"prey"}
+	if got := Must(ReadRaw(c, quiet)).Table.Data; !slices.Equal(got, []float64{1, 3}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestMatch(t *testing.T) {
 	for name, c := range map[string]struct {
 		file     string

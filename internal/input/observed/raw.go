@@ -45,6 +45,9 @@ func ReadRaw(c *config.Config, log *slog.Logger) (Raw, error) {
 		if err != nil || c.Observed.Columns != nil && loose == nil {
 			return Raw{}, underKey("observed.data", notTable) // the table reader's message has the remedy
 		}
+		if loose != nil && loose.Cols > 0 && len(loose.Text) > 0 && c.Observed.Columns == nil {
+			notTable = fmt.Errorf("%w. If that column is not needed, list those that are in observed.columns", notTable)
+		}
 		return Raw{Data: &core.Data{Path: path, Err: notTable}, Loose: loose, Digest: digest}, nil
 	}
 	Announce(t, log)

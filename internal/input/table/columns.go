@@ -276,16 +276,6 @@ func (t *Table) addText(header []string, body []row, j int) {
 	t.Text = append(t.Text, column)
 }
 
-var totalLabel = regexp.MustCompile(`(?i)^((grand )?totals?|sum):?$`)
-
-// noteTotals points out a last row that seems to add up the others. In a lone column of values it may be a name.
-func (t *Table) noteTotals(body []row) {
-	last := body[len(body)-1]
-	if len(body) > 2 && len(last.cells) > 2 && slices.ContainsFunc(last.cells, totalLabel.MatchString) {
-		t.note("kept line %d as data, though it may be a row of totals; delete it if so", last.line)
-	}
-}
-
 // LeftOut returns a note for a caller that uses only the numbers, or "" if there is nothing else.
 func (t *Table) LeftOut() string {
 	if len(t.Text) == 0 {

@@ -60,7 +60,7 @@ func TestColumnsThatAreNotNumbers(t *testing.T) {
 		t.Errorf("under a header with a number: got %s", got)
 	}
 	Mentions(t, show("site,y,z\nA,1.5*,2\nB,3,4\n", table.Format{}), "line 2", `"1.5*"`)
-	Mentions(t, fmt.Sprint(Must(table.Parse([]byte("A,1,2\nB,3,4\nTotal,4,6\n"), table.Format{})).Notes), "line 3", "totals")
+	Mentions(t, show("site,wet,y\nA,TRUE,1.5*\nB,FALSE,2\nC,TRUE,3\n", table.Format{}), `"1.5*"`)
 	Mentions(t, Must(table.Parse([]byte("A,1,x\nB,2,y\n"), table.Format{})).LeftOut(), "columns 1, 3")
 }
 
@@ -117,6 +117,24 @@ func TestThousandsSetApartBySpaces(t *testing.T) {
 	} {
 		if got := show(content, table.Format{}); got != want {
 			t.Errorf("%q: got %s, want %s", content, got, want)
+		}
+	}
+}
+
+func TestALastRowThatSumsUpIsPointedOut(t *testing.T) {
+	for last, want := range map[string]struct{ warning, note string }{
+		"Total,4,6":    {warning: "line 3 seems to hold the totals"},
+		"Average,2,NA": {warning: "line 3 seems to hold the means"},
+		"Total,9,9":    {note: "kept line 3 as data"},
+		"mean,9,9":     {},
+		"C,4,6":        {},
+	} {
+		read := Must(table.Parse([]byte("A,1,2\nB,3,4\n"+last), table.Format{}))
+		warning, note := strings.Join(read.Warnings, ""), strings.Join(read.Notes, "")
+		Mentions(t, warning, want.warning)
+		Mentions(t, note, want.note)
+		if (warning == "") != (want.warning == "") || (note == "") != (want.note == "") {
+			t.Errorf("%s: it warns %q and notes %q", last, warning, note)
 		}
 	}
 }

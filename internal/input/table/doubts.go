@@ -74,13 +74,18 @@ func (t *Table) checkTitle(above, body []row, f Format) {
 	}
 }
 
-// A fraction among words, as in "about 0.35" or "0.35 kg".
-var fractionInText = regexp.MustCompile(`(^| )[-+]?\d+[.,]\d`)
+// A number among words, as in "about 0.35" or "12 kg". A whole number may also be part of a unit, as in "per 100" or "1000 t".
+var (
+	numberInText = regexp.MustCompile(`(^| )[-+]?\d+([.,]\d| |$)`)
+	powerOfTen   = regexp.MustCompile(`(^| )10{2,}( |$)`)
+)
 
 // checkUnits warns if a line of text between the header and the data may be the first row, with a remark in a cell.
 func (t *Table) checkUnits(r row, data []string) {
+	hasLogical := slices.ContainsFunc(r.cells, isLogical)
 	for j, cell := range r.cells {
-		if len(r.cells) == len(data) && isNumber(data[j]) && fractionInText.MatchString(cell) {
+		holdsNumber := numberInText.MatchString(powerOfTen.ReplaceAllString(cell, " "))
+		if len(r.cells) == len(data) && isNumber(data[j]) && (holdsNumber || hasLogical && isText(cell)) {
 			t.doubt(r.line, fmt.Sprintf("this was taken for a heading, but may be data in which %.40q is not a number", cell),
 				"`header: true`, once the first line is the only heading")
 			return

@@ -34,8 +34,14 @@ func TestDoubtfulTablesAreWarnedOf(t *testing.T) {
 			t.Errorf("%q, once settled: got %s and %q, want %s", c.content, got, warnings, c.want)
 		}
 	}
-	for _, content := range []string{"site,y\nA,about 0.35\nB,1\n", "y\n0.35 kg\n1\n"} {
-		Mentions(t, fmt.Sprint(Must(table.Parse([]byte(content), table.Format{})).Warnings), "line 2", "0.35")
+	for content, cell := range map[string]string{
+		"site,y\nA,about 0.35\nB,1\n":                    "about 0.35",
+		"y\n0.35 kg\n1\n":                                "0.35 kg",
+		"site,y\nA,about 12\nB,1\n":                      "about 12",
+		"y\n12 kg\n1\n":                                  "12 kg",
+		"site,wet,y\nA,TRUE,lost\nB,FALSE,2\nC,TRUE,3\n": "lost",
+	} {
+		Mentions(t, fmt.Sprint(Must(table.Parse([]byte(content), table.Format{})).Warnings), "line 2", cell)
 	}
 	Mentions(t, show("count\n1 200\n1 350\n", table.Format{}), "line 2", "first cells repeat", "thousands")
 	Mentions(t, show("day,weight\n1,12,5\n1,13,1\n", table.Format{}), "line 2", "first cells repeat", "in quotes")
@@ -65,6 +71,7 @@ func TestTablesThatLeaveNoDoubt(t *testing.T) {
 		"day,y\n2024-03-01,lost\n2024-03-02,2\n":         `line 2: this may be a heading, or data in which "lost"`,
 		"x,y\nlost,1.5*\n1,2\n":                          "line 2: this may be a heading",
 		"a,b\n,kg\n1,\n2,3\n":                            "[] [1 NaN 2 3]",
+		"a,b\nper 100,kg\n1,2\n":                         "[a b] [1 2]",
 		"A,5%\nB,6\n":                                    `line 1: this may be a heading, or data in which "5%"`,
 	} {
 		if got := show(content, table.Format{}); !strings.HasPrefix(got, want) || want[0] == '[' && got != want {

@@ -90,12 +90,15 @@ func assemble(rows []row, f Format) (*Table, error) {
 			t.Columns = append(t.Columns, header[j])
 		}
 	}
-	t.noteTotals(body)
 	t.checkPoints(body, numeric, f)
 	if counts(t.Columns, 0) {
 		t.Columns = nil
 	}
-	return t, t.fill(body, numeric, f)
+	if err := t.fill(body, numeric, f); err != nil {
+		return t, err
+	}
+	t.checkTotals(body)
+	return t, nil
 }
 
 // findHeader is splitHeader for a table that may have columns of text.
@@ -278,7 +281,7 @@ func worstCell(cells, data []string) string {
 	if len(cells) == len(data) {
 		var above []string
 		for j, cell := range cells {
-			if isNumber(data[j]) && !isValue(cell) {
+			if isNumber(data[j]) && !isValue(cell) && !isLogical(cell) {
 				above = append(above, cell)
 			}
 		}

@@ -142,6 +142,9 @@ func (s *Series) notePosition() {
 		s.note("its %s reach summarise by position, since the simulator's have no names "+
 			"(observed.columns chooses and orders them)", phrase(t.Columns))
 	}
+	if t := s.Table; t.Rows > 1 && t.Columns == nil && t.RowNames != nil && len(t.Text) > 0 {
+		s.note("its %s reach summarise by position, in the file's order", names.Phrase("row", "rows", t.RowNames))
+	}
 }
 
 func (s *Series) note(format string, args ...any) {
