@@ -88,7 +88,7 @@ func (s *commandSession) simulate(ctx context.Context, r request) (int, error) {
 		for i := range b.Dst.Rows {
 			row, err := s.once(ctx, b.Theta, smallSeed(seedtree.Derive(b.Seed, uint64(i))))
 			if err == nil {
-				err = b.Dst.SetRow(i, row)
+				err = setRow(&b.Dst, i, row)
 			}
 			if err != nil {
 				s.killed = true // and with it whatever the program left running
@@ -138,13 +138,16 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 		ended <- cmd.Wait()
 		writer.Close()
 	}()
-	var labels []string
+	var labels, heading []string
 	err = scanRows(output, func(row []float64) bool {
 		summaries = append(summaries, row...)
 		return len(summaries) <= maxLine/8
 	}, func(line string) {
 		more, _ := summaryNames(line)
 		labels = append(labels, more...)
+		if found := s.model.headingIn(line); found != nil && summaries == nil {
+			heading = found
+		}
 		fmt.Fprintln(tail, line)
 	})
 	if output.Close(); err != nil || len(summaries) > maxLine/8 {
@@ -160,6 +163,9 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 		return nil, faultf("the simulator failed (%s): %s%s", ending(err), line, tail)
 	case summaries == nil:
 		return nil, faultf("the simulator printed no line of numbers: %s%s", line, tail)
+	}
+	if labels == nil && len(heading) == len(summaries) {
+		labels = heading
 	}
 	return summaries, s.model.order.apply(summaries, labels)
 }

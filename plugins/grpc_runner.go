@@ -38,6 +38,7 @@ func (r *pluginRunner) Start(context.Context) (err error) {
 	if r.process, err = child.Start(l.command(l.arguments, r.env...), r.folder, l.setup.Log); err != nil {
 		return l.cannotStart(err)
 	}
+	r.process.Stdin.Close() // nothing is sent there, so a program that the model runs must not wait on it
 	reader, writer := io.Pipe()
 	r.stdout = reader
 	detach := context.AfterFunc(r.cancelled, func() { r.process.Stop(0) })

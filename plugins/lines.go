@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
+	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/table"
 )
 
@@ -54,6 +56,14 @@ func scanLines(from io.Reader, take func(line string) bool) error {
 		return errLongLine
 	}
 	return nil
+}
+
+// setRow stores a simulation's summaries. A lone NaN or NA stands for an invalid simulation, whatever the width.
+func setRow(dst *core.Batch, i int, row []float64) error {
+	if len(row) == 1 && math.IsNaN(row[0]) {
+		row = slices.Repeat(row, dst.Cols)
+	}
+	return dst.SetRow(i, row)
 }
 
 // smallSeed fits the seed type of every language: it is below 2³¹.

@@ -21,6 +21,8 @@ type model struct {
 	timeout time.Duration // of each trial, or 0
 	framed  bool          // the observed data took the form of a trial, which only that session had
 
+	expected []string // the names in the file of observed summaries, or nil
+
 	namesAtStart atomic.Bool // it is a plugin whose simulations never name their summaries
 	inR          atomic.Bool // it is served by the R helper
 	order        summaryOrder

@@ -3,7 +3,6 @@ package plugins
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/synthlik/synthlik/internal/input/names"
@@ -74,15 +73,6 @@ func reorder(values []float64, order []int) {
 			row[j] = given[place]
 		}
 	}
-}
-
-// summaryNames reads the line with which a script or a command names its summaries.
-func summaryNames(line string) (labels []string, found bool) {
-	list, found := strings.CutPrefix(line, "#summaries\t")
-	if !found {
-		return nil, false
-	}
-	return strings.Split(strings.TrimSpace(list), "\t"), true
 }
 
 // NamesLater reports whether simulations may name their summaries. Those of a script or a command always may.

@@ -72,6 +72,8 @@ type scriptSession struct {
 	tagged  atomic.Bool // see [answerTag]
 	spent   bool        // it cannot take another request
 	spoke   bool
+
+	marksNames bool // it has printed a #summaries line; only [scriptSession.read] uses this
 }
 
 func (d *scriptDriver) open(ctx context.Context, l *launcher) (session, core.Description, error) {
@@ -117,7 +119,7 @@ func (s *scriptSession) simulate(ctx context.Context, r request) (done int, err 
 			return err
 		}
 		dst := &r.blocks[done].Dst
-		if err := dst.SetRow(filled, row.values); err != nil {
+		if err := setRow(dst, filled, row.values); err != nil {
 			return err
 		}
 		filled++

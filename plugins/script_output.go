@@ -16,6 +16,8 @@ type answer struct {
 	values []float64
 	names  []string // from the latest #summaries line
 
+	heading []string // from an unmarked line, which counts only if the row has as many values
+
 	offersTrials bool     // #trials
 	columns      []string // #columns, of a trial's data set
 	kinds        []string // #kinds, of those columns
@@ -42,6 +44,9 @@ func (s *scriptSession) read() {
 			refusal = s.readMark(line, &next)
 			return refusal == nil
 		}
+		if len(next.heading) == len(next.values) {
+			next.names = next.heading
+		}
 		select {
 		case s.rows <- next:
 			next = answer{names: next.names}
@@ -59,6 +64,8 @@ func (s *scriptSession) read() {
 func (s *scriptSession) readMark(line string, next *answer) error {
 	if names, found := summaryNames(line); found {
 		next.names = names
+		next.heading = nil
+		s.marksNames = true
 		return nil
 	}
 	mark, text, _ := strings.Cut(line, "\t")
@@ -66,6 +73,9 @@ func (s *scriptSession) readMark(line string, next *answer) error {
 	case mark == "#warning" && text != "":
 		s.model.warn(s.setup.Log, text)
 	case !s.tagged.Load():
+		if heading := s.model.headingIn(line); heading != nil && !s.marksNames {
+			next.heading = heading
+		}
 		s.logLine(line)
 	case mark == "#invalid":
 		return core.Invalid("", "%s", text)

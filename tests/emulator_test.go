@@ -311,13 +311,14 @@ func TestOnlyARawRunHasSimulations(t *testing.T) {
 
 func TestCalibrateARawSampler(t *testing.T) {
 	p := newRaw(t, "script", "counted")
-	p.ok("calibrate", "config.yaml", "--replicates", "20", "--out", "calibration", "--set", "observed=null")
+	// With more workers, the search for their interference would add to the probes.
+	p.ok("calibrate", "config.yaml", "--replicates", "20", "--workers", "1", "--out", "calibration", "--set", "observed=null")
 	const probes = 4
 	if calls := p.calls(); len(calls) != 20*200+probes || repeats(calls) != 1 {
 		t.Errorf("20 data sets took %d simulations, with %d repeats", len(calls), repeats(calls))
 	}
 	p.write("table.csv", p.ok("simulate", "config.yaml", "--prior", "-n", "200"))
-	fromTable := []string{"calibrate", "config.yaml", "--replicates", "20", "--set", "sampler.table=table.csv"}
+	fromTable := []string{"calibrate", "config.yaml", "--replicates", "20", "--workers", "1", "--set", "sampler.table=table.csv"}
 	p.remove("calls")
 	p.ok(fromTable...)
 	if len(p.calls()) != 20+probes {

@@ -51,6 +51,24 @@ synthlik.serve(simulate)`},
 	}
 }
 
+func TestAProgramThatAPluginRunsFindsItsInputEmpty(t *testing.T) {
+	skipIfShort(t)
+	p := newModel(t, "python", `synthlik.serve(lambda theta, rng: [7 + os.system("cat")])`)
+	if got := p.simulateAt("-n", "1", "--set", "simulator.timeout=20s"); got != "7\n" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestALoneNAIsAnInvalidSimulation(t *testing.T) {
+	skipIfShort(t)
+	p := newModel(t, "r", `synthlik_serve(function(theta) if (runif(1) < 0.5) NA else c(a = 1, b = 2))`)
+	rows := strings.Fields(p.simulateAt("-n", "30"))
+	slices.Sort(rows)
+	if got := slices.Compact(rows); !slices.Equal(got, []string{"1,2", "NaN,NaN"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestPythonModelsMayUseSignals(t *testing.T) {
 	skipIfShort(t)
 	p := newModel(t, "python", `np.seterr(divide="raise")

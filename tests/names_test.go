@@ -169,6 +169,36 @@ func TestCommandsNameTheirSummaries(t *testing.T) {
 	expectMatched(t, p.check(`simulator.command=[awk, -v, "seed={seed}", -v, "mu={mu}", -f, model.awk]`))
 }
 
+func TestAProgramsOwnHeaderNamesItsSummaries(t *testing.T) {
+	simulators := map[string]string{
+		"command": `simulator={name: command, command: [sh, model.sh, "{seed}", "{mu}"]}`,
+		"script":  `simulator={name: script, command: [sh, script.sh]}`,
+	}
+	for kind, simulator := range simulators {
+		t.Run(kind, func(t *testing.T) {
+			p := newFake(t, kind, "")
+			p.write("s.csv", swappedColumn)
+			p.write("script.sh", `while read -r verb seed n mu; do sh model.sh "$seed" "$mu" "$n"; done`)
+			check := func(header string) *process {
+				p.write("model.sh", "echo '"+header+"'\n"+`awk -v seed="$1" -v n="${3:-1}" '
+BEGIN { srand(seed + 0); while (n--) print 4 + rand() / 10, 1.5 + rand() / 10 }'`)
+				return p.start("loglik", "config.yaml", "--theta", "0", "--workers", "1", "--set", simulator)
+			}
+			want := check("#summaries\tmean\tsd").expect(0)
+			for _, header := range []string{"#summaries mean sd", "mean,sd", `"mean","sd"`, "    mean       sd ", "# Mean SD"} {
+				if got := check(header).expect(0); got != want {
+					t.Errorf("%s with %q: the log-likelihood is %s, want %s", kind, header, got, want)
+				}
+			}
+			for _, chatter := range []string{"simulation finished", "working out mean and sd"} {
+				if check(chatter).expect(0, "by position") == want {
+					t.Errorf("%s took %q for names", kind, chatter)
+				}
+			}
+		})
+	}
+}
+
 // A model may list its summaries in another order in each process, or at each θ.
 func TestOrderOfNamesDoesNotChangeTheDraws(t *testing.T) {
 	skipIfShort(t)

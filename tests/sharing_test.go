@@ -25,6 +25,7 @@ import (
 //	own        the file is named after the process
 //	silent     it writes no such file
 //	unseeded   it ignores its seed
+//	late       the file is its own for the first 40 simulations, and it pauses again after each
 func rowsThroughFiles(habits string, seed uint64, n int, mu float64) (rows [][]float64, err error) {
 	has := func(habit string) bool { return strings.Contains(habits, habit) }
 	tally(seed, n, mu)
@@ -32,7 +33,7 @@ func rowsThroughFiles(habits string, seed uint64, n int, mu float64) (rows [][]f
 		seed = rand.Uint64()
 	}
 	path := cmp.Or(os.Getenv("OUT"), "out.bin")
-	if has("own") {
+	if calls, _ := os.ReadFile("calls"); has("own") || has("late") && strings.Count(string(calls), "\n") <= 40 {
 		path += fmt.Sprint(os.Getpid())
 	}
 	rng := rand.New(rand.NewPCG(seed, 1))
@@ -50,6 +51,9 @@ func rowsThroughFiles(habits string, seed uint64, n int, mu float64) (rows [][]f
 		default:
 			err = os.WriteFile(path, fmt.Append(nil, row[0]), 0o666)
 		}
+		if has("late") {
+			pause()
+		}
 		if err == nil && has("tidy") {
 			err = os.Remove(path)
 		}
@@ -66,13 +70,15 @@ func writeAndRead(path string, x float64) (float64, error) {
 	if err := os.WriteFile(path, fmt.Append(nil, x), 0o666); err != nil {
 		return 0, err
 	}
-	time.Sleep(Must(time.ParseDuration(cmp.Or(os.Getenv("PAUSE"), "0s"))))
+	pause()
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return 0, err
 	}
 	return strconv.ParseFloat(string(text), 64)
 }
+
+func pause() { time.Sleep(Must(time.ParseDuration(cmp.Or(os.Getenv("PAUSE"), "0s")))) }
 
 const longPause = "PAUSE=100ms"
 
@@ -130,6 +136,44 @@ func TestWorkersThatInterfereAreStopped(t *testing.T) {
 		p.run("run", "--workers", "1").expect(0)
 		p.env = append(p.env, longPause)
 		p.run("run", "--resume", "--workers", "2", "sampler.max_simulations=400").expect(2, "workers interfere")
+	})
+}
+
+// A run with a limit spends little on the search, and cannot see the file.
+func TestAClashOutsideTheFolderStopsARunWithALimit(t *testing.T) {
+	skipIfShort(t)
+	elsewhere := func(t *testing.T, kind, fault, pause string) *project {
+		p := newRaw(t, kind, fault)
+		p.env = append(p.env, pause, "OUT="+filepath.Join(t.TempDir(), "out.bin"))
+		return p
+	}
+	// With these, a simulation that finds the file empty is invalid, and does not end the run itself.
+	settings := []string{"--workers", "2", "simulator.on_failure=reject"}
+	for _, kind := range []string{"plugin", "script", "command"} {
+		t.Run(kind, func(t *testing.T) {
+			p := elsewhere(t, kind, "files-reads-late", "PAUSE=30ms")
+			p.run("run", append(settings, "sampler.max_simulations=400")...).expect(2, "workers interfere", "/tmp/out.bin", "start a new run")
+			if made := len(p.calls()); made > 400 {
+				t.Errorf("it made %d simulations", made)
+			}
+		})
+	}
+	t.Run("from the start", func(t *testing.T) {
+		elsewhere(t, "command", "files-reads", "PAUSE=300ms").run("run", settings...).expect(2, "workers interfere")
+	})
+	t.Run("over the parameters", func(t *testing.T) {
+		p := elsewhere(t, "script", "files-theta", longPause)
+		p.run("run", append(settings, "sampler.max_simulations=5000")...).expect(2, "workers interfere")
+		if p.size("run") >= 0 {
+			t.Error("it began the run")
+		}
+		p.checkWith().expect(2, "workers interfere")
+		p.checkWith("sampler=metropolis").expect(2, "workers interfere")
+	})
+	t.Run("with no seed", func(t *testing.T) {
+		p := elsewhere(t, "script", "files-reads-late-unseeded", "PAUSE=30ms")
+		p.run("run", settings...).expect(0)
+		Mentions(t, p.read("run/summary.json"), "keep giving the same summaries")
 	})
 }
 

@@ -50,8 +50,15 @@ func (s *Scheduler) Each(ctx context.Context, thetas *core.Batch, first int, see
 			rows := thetas.Slice(start, min(start+size, thetas.Rows))
 			blocks[k] = s.blockAt(&rows, seedtree.Derive(seed, uint64(first+start)))
 		}
+		watching := s.watchesEchoes()
+		if watching {
+			s.echoes.beginRound(len(s.observation.Names))
+		}
 		err := s.runner.stream(ctx, blocks, func(k int) error {
 			sims := &blocks[k].Dst
+			if watching && !s.echoes.full() {
+				s.echoes.add(&blocks[k], s.firstInUse(sims))
+			}
 			for row := range sims.Rows {
 				i := held[k] + row
 				if !wanted[i] {
@@ -65,6 +72,12 @@ func (s *Scheduler) Each(ctx context.Context, thetas *core.Batch, first int, see
 			return nil
 		})
 		if err != nil {
+			return err
+		}
+		if !watching {
+			continue
+		}
+		if err := s.followUpEchoes(ctx); err != nil {
 			return err
 		}
 	}

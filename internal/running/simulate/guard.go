@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
@@ -28,13 +29,13 @@ type Clue struct {
 	Theta          []float64 // where simulations were valid, or nil
 	Unreproducible bool      // one seed gave two results
 	Tied           bool      // two seeds gave one result
-	Unchecked      bool      // neither was looked for, so the search must do without
+	Unchecked      bool      // the probe may have missed a clash, so the search must be made anyway
 }
 
 // An Allowance is how many simulations the search for interference may take. It grows with the evidence.
 type Allowance struct {
 	Quiet int // while there is nothing that would earn a warning
-	Usual int // once simulations are seen to write over a file, or to make and remove one
+	Usual int // once simulations are seen to write over a file, to make and remove one, or to tie
 	Most  int // once one has failed, or failed to repeat
 	// Fixed is for a run whose draws depend on what the search takes. The clock does not
 	// cut it short, and unless it ends in a warning it takes the same with one worker as with many.
@@ -59,6 +60,23 @@ func (s *Scheduler) Guard(ctx context.Context, probe Prober) (Finding, error) {
 		_, _, err := probe()
 		return Finding{}, err
 	}
+	if s.runner.Relay == nil { // so that the probe's simulations run side by side, as the later ones will
+		if err := simulator.StartAll(ctx); err != nil {
+			return Finding{}, err
+		}
+	}
+	return s.guard(ctx, simulator, func() (Clue, Allowance, error) {
+		clue, allowance, err := probe()
+		// A probe is at one θ, so it cannot show that the workers share a file of parameters outside the folder.
+		clue.Unchecked = allowance.Fixed || s.runner.Meter.lastCost() < quickSimulation
+		return clue, allowance, err
+	})
+}
+
+// With simulations shorter than this, a search that nothing has prompted delays nobody.
+const quickSimulation = 500 * time.Millisecond
+
+func (s *Scheduler) guard(ctx context.Context, simulator processes, probe Prober) (Finding, error) {
 	folder := cmp.Or(simulator.Folder(), s.config.Directory)
 	trial := &interferenceTrial{scheduler: s, simulator: simulator, watch: workdir.NewWatch(folder)}
 	s.runner.afterCall = func() { trial.latest = trial.watch.Look() }
@@ -66,7 +84,7 @@ func (s *Scheduler) Guard(ctx context.Context, probe Prober) (Finding, error) {
 
 	clue, allowance, probeErr := probe()
 	oneWorker := s.runner.Workers == 1 && s.runner.Relay == nil
-	keepsInStep := allowance.Fixed && trial.latest.Passing && probeErr == nil // with a run that has more
+	keepsInStep := allowance.Fixed && (trial.latest.Passing || clue.Tied) && probeErr == nil // with a run that has more
 	if oneWorker && !keepsInStep {
 		return Finding{}, probeErr
 	}
@@ -105,7 +123,7 @@ var Unlimited = Allowance{Quiet: math.MaxInt, Usual: math.MaxInt, Most: math.Max
 // GuardAt is [Scheduler.Guard] for a command that makes no check of the seed, and is about to make so many
 // simulations. It watches one at theta, or at a point of its own choice if that is nil.
 func (s *Scheduler) GuardAt(ctx context.Context, theta []float64, planned int) (Finding, error) {
-	_, external := s.runner.Simulator.(processes)
+	simulator, external := s.runner.Simulator.(processes)
 	oneWorker := s.runner.Workers == 1 && s.runner.Relay == nil
 	if !external || oneWorker || planned < 2 {
 		return Finding{}, nil
@@ -114,7 +132,7 @@ func (s *Scheduler) GuardAt(ctx context.Context, theta []float64, planned int) (
 	if err != nil {
 		return Finding{}, err
 	}
-	return s.Guard(ctx, func() (Clue, Allowance, error) {
+	return s.guard(ctx, simulator, func() (Clue, Allowance, error) {
 		counts := s.ledger.Counts
 		_, err := s.Block(ctx, at, 1, seed)
 		s.ledger.Counts = counts
@@ -139,7 +157,7 @@ func (t *interferenceTrial) takeUp(clue Clue, allowance Allowance, probeErr erro
 	switch {
 	case clue.Unreproducible:
 		return true
-	case t.latest.Passing && allowance.Fixed:
+	case clue.Tied, t.latest.Passing && allowance.Fixed:
 		t.allowed = allowance.Usual
 		return true
 	case len(t.latest.Files) > 0:
@@ -151,21 +169,28 @@ func (t *interferenceTrial) takeUp(clue Clue, allowance Allowance, probeErr erro
 	return (t.odd || t.latest.Any()) && t.allowed >= 2*len(t.pair) // the pair alone, and one wave
 }
 
-const sharingOpening = "Every simulation writes the "
+const (
+	sharingOpening      = "Every simulation writes the "
+	interferenceOpening = "its workers interfere with one another, which would give a wrong posterior: "
+	elsewhereRemedy     = "A private folder does not help with a path that leads out of it, such as /tmp/out.bin or ../out.bin."
+)
 
 // WarnsOfSharing reports whether a warning is that of a [Finding].
 func WarnsOfSharing(warning string) bool { return strings.HasPrefix(warning, sharingOpening) }
 
 func interferenceError(symptom string, written workdir.Changes, private bool) error {
 	cause := "They probably read and write the same file."
+	remedy := sharingRemedy(private)
+	if !written.Any() {
+		remedy += " " + elsewhereRemedy
+	}
 	if len(written.Files) > 0 {
 		cause = sharingOpening + names.Phrase("file", "files", written.Files) +
 			", in a folder that they share, so they read one another's."
 	} else if written.Any() {
 		cause = "Simulations make and remove files in a folder that they share, so they read or remove one another's."
 	}
-	return core.Invalid("simulator", "its workers interfere with one another, which would give a wrong posterior: %s. %s %s",
-		symptom, cause, sharingRemedy(private))
+	return core.Invalid("simulator", "%s%s. %s %s", interferenceOpening, symptom, cause, remedy)
 }
 
 func sharingWarning(written workdir.Changes, private bool) string {

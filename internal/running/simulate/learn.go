@@ -16,6 +16,8 @@ import (
 type external interface {
 	// UseTrials gives it, before it starts, the trials to make before it summarises the observed data.
 	UseTrials(*trial.Series)
+	// ExpectNames gives it, before it starts, the names in the file of observed summaries.
+	ExpectNames(names []string)
 	// NamesLater reports whether its simulations may name their summaries.
 	NamesLater() bool
 	// CarriesNames reports whether a summary may bear a parameter's name without its author's meaning it.

@@ -15,6 +15,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -63,6 +64,9 @@ func NewRunner(c *config.Config, joint *prior.Joint, workers int, pool *par.Pool
 // Start starts the simulator with the raw observed data, which may be nil.
 // If it does not name its summaries, Width is 0 until [Runner.LearnSummaries].
 func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, error) {
+	if program, ok := r.Simulator.(external); ok {
+		program.ExpectNames(observed.Labels(r.config))
+	}
 	description, err := r.Simulator.Start(ctx, core.Setup{
 		Dir:        r.config.Directory,
 		Workers:    r.Workers,

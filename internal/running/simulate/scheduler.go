@@ -27,6 +27,7 @@ type Scheduler struct {
 	blocks    []core.Block       // that are queued
 	arguments []float64          // the storage of their parameters
 	counted   map[store.Key]bool // the stored simulations that are in the ledger
+	echoes    echoWatch
 }
 
 // NewScheduler returns a scheduler for a runner that has started.
