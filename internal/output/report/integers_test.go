@@ -25,3 +25,19 @@ func TestIntegersGetBarsAndChildrenNoPriorCurve(t *testing.T) {
 	}
 	Mentions(t, pageOf(t, r), `<figure id="pairs"><svg`)
 }
+
+func TestAnIntegerWithTwoValuesGetsNoContours(t *testing.T) {
+	r := newRun(0.5, "on", "x", "y")
+	for _, chain := range r.Draws.Values[0] {
+		for i := range chain {
+			chain[i] = float64(i % 2)
+		}
+	}
+	r.Prior = Must(prior.New([]prior.Parameter{
+		{Name: "on", Prior: "bernoulli(0.5)"}, {Name: "x", Prior: "normal(0, 1)"}, {Name: "y", Prior: "normal(0, 1)"},
+	}, nil))
+	diagnose.Summarise(r.Summary, r.Draws, r.Prior)
+	if plots := r.pairs().plots; len(plots) != 1 || plots[0].X.Label.Text != "x" {
+		t.Errorf("%d pairs are drawn, and not that of x and y alone", len(plots))
+	}
+}

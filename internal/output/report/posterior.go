@@ -118,11 +118,9 @@ type pair struct {
 // pairs draws every pair of parameters, or the most correlated if there are many.
 func (r *Run) pairs() figure {
 	var list []pair
-	for y := range r.Prior.Marginals {
-		for x := range y {
-			if r.isOneValue(x) || r.isOneValue(y) {
-				continue
-			}
+	drawn := r.withContours()
+	for i, y := range drawn {
+		for _, x := range drawn[:i] {
 			correlation := stat.Correlation(r.Draws.Values[x][0], r.Draws.Values[y][0], nil)
 			list = append(list, pair{x: x, y: y, strength: math.Abs(correlation)})
 		}
@@ -138,7 +136,19 @@ func (r *Run) pairs() figure {
 	return f
 }
 
-func (r *Run) isOneValue(j int) bool { return r.Prior.Marginals[j].Whole && r.Draws.SD[j] == 0 }
+// withContours returns the parameters, but for integers with one value or two neighbouring ones.
+// Contours of those would show only the smoothing.
+func (r *Run) withContours() (parameters []int) {
+	for j, marginal := range r.Prior.Marginals {
+		if marginal.Whole {
+			if draws := r.Draws.Pooled(j); slices.Max(draws)-slices.Min(draws) <= 1 {
+				continue
+			}
+		}
+		parameters = append(parameters, j)
+	}
+	return parameters
+}
 
 func (r *Run) pairPlot(pair pair) *plot.Plot {
 	// A ridge is narrower than its margins, and would be blurred by their bandwidths.
