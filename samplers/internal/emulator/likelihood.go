@@ -77,7 +77,8 @@ func (s *sampling) locate(l *likelihood, points [][]float64) (logPriors []float6
 	return logPriors, places, inputs
 }
 
-// posterior returns the prior and an emulated likelihood in the form that SMC takes.
+// posterior returns the prior and an emulated likelihood in the form that SMC takes. The boost of
+// rare values is moved from the likelihood to the prior, which widens a design and leaves the posterior as it is.
 func (s *sampling) posterior(ctx context.Context, l *likelihood) smc.Target {
 	return func(points [][]float64) (logPriors, logLiks []float64, err error) {
 		logPriors, places, inputs := s.locate(l, points)
@@ -91,6 +92,14 @@ func (s *sampling) posterior(ctx context.Context, l *likelihood) smc.Target {
 		}
 		for k, i := range places {
 			logLiks[i] = total[k]
+		}
+		if s.rare != nil {
+			thetas := thetasOf(s.prior, points)
+			for _, i := range places {
+				logBoost := s.logBoost(thetas.Row(i))
+				logPriors[i] += logBoost
+				logLiks[i] -= logBoost
+			}
 		}
 		return logPriors, logLiks, context.Cause(ctx)
 	}

@@ -41,6 +41,7 @@ type sampling struct {
 	options  Options
 	target   core.RawTarget
 	prior    prior.Sampled // on the scale that progress.Centred gives
+	rare     []rareValue
 	progress progress
 }
 
@@ -50,6 +51,7 @@ func (s sampler) Start(target core.Target, saved []byte) (core.Sampling, error) 
 		return nil, errors.New("the emulator needs a target that offers raw simulations")
 	}
 	run := &sampling{options: s.options, target: raw, prior: prior.ForSampling(target.Prior())}
+	run.rare = rareValues(run.prior)
 	if saved == nil {
 		return run, nil
 	}
@@ -105,6 +107,7 @@ func (s *sampling) write(draws *sample) error {
 	}
 	thetas := thetasOf(s.prior, draws.Points)
 	for i, logLik := range draws.LogLiks {
+		logLik += s.logBoost(thetas.Row(i)) // which posterior took from it
 		if err := s.target.Keep(1, i+1, &core.Point{Theta: thetas.Row(i), LogLik: logLik}); err != nil {
 			return err
 		}
@@ -163,6 +166,7 @@ func (s *sampling) designFromPrior(size int, rng *rand.Rand) error {
 		if err := s.prior.Draw(design.Row(i), rng); err != nil {
 			return err
 		}
+		s.tryRareValues(design.Row(i), rng)
 	}
 	s.progress.Pending = design.Data
 	return nil
