@@ -89,7 +89,7 @@ func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, c
 	c := checks{
 		Movement:   p.Rounds[len(p.Rounds)-1].Movement,
 		Narrowing:  narrowing,
-		NearEdge:   l.region.shareNearEdge(located.unbounded),
+		NearEdge:   l.region.shareNearEdge(located.unbounded, chosen.points.unbounded),
 		Unexplored: p.Unexplored,
 		DataSets:   s.dataSets(),
 		Fitted:     len(chosen.rows),

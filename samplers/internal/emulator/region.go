@@ -56,14 +56,16 @@ func (r region) widenedToHold(points [][]float64, count int) region {
 	return r
 }
 
-// shareNearEdge is the share of the points that are in the region's margin.
-func (r region) shareNearEdge(points [][]float64) float64 {
+// shareNearEdge is the share of the points that are in the region's margin. A point that is about as high as the
+// highest simulation is not, since an outline of one or two integers' stretches is flat right up to its edge.
+func (r region) shareNearEdge(points, simulated [][]float64) float64 {
 	if r.Outline == nil {
 		return 0
 	}
+	margin := min(r.Floor+regionMargin+math.Ln2, slices.Max(r.Outline.LogDensities(simulated))-math.Ln2)
 	near := 0
 	for _, height := range r.Outline.LogDensities(points) {
-		if height < r.Floor+regionMargin+math.Ln2 {
+		if height < margin {
 			near++
 		}
 	}
