@@ -81,6 +81,19 @@ def test_a_model_that_fixes_its_seed_is_refused():
         quick(lambda theta, rng: np.random.default_rng(0).normal(theta[0], 1, 6))
 
 
+def test_workers_that_write_one_file_need_private_folders():
+    def simulate(theta, rng):
+        np.savetxt("output.txt", rng.normal(theta[0], 1, size=6))
+        return np.loadtxt("output.txt")
+
+    try:  # whether they are caught at it depends on their timing
+        said = " ".join(quick(simulate, workers=2).warnings)
+    except synthlik.InputError as error:
+        said = str(error)
+    assert "output.txt" in said
+    assert same_draws(quick(simulate, workers=2, simulator={"private_folder": True}), quick())
+
+
 def test_a_variable_that_cannot_be_sent_is_named():
     lock = threading.Lock()
 
