@@ -39,14 +39,12 @@ alone "$pip" install ./clone/sdk/python
 (cd clone && GOBIN="$scratch/bin" go install ./cmd/synthlik)
 if alone "$python" conjugate.py 2>refusal; then exit 1; fi
 grep 'Go was not on PATH' refusal
-(
-  export PATH="$scratch/venv/bin:$scratch/bin"
-  synthlik init demo --example ma2
-  synthlik run demo/config.yaml --out demo/run --quiet
-  synthlik init mine --lang python
-  /bin/rm -r mine/synthlik # so that the installed package serves the run
-  synthlik run mine/config.yaml --out mine/run --quiet --set 'sampler={chains: 1, warmup: 100, iterations: 200}'
-)
+served() { PATH=$scratch/venv/bin "$scratch/bin/synthlik" "$@"; }
+served init demo --example ma2
+served run demo/config.yaml --out demo/run --quiet
+served init mine --lang python
+rm -r mine/synthlik # so that the installed package serves the run
+served run mine/config.yaml --out mine/run --quiet --set 'sampler={chains: 1, warmup: 100, iterations: 200}'
 
 step "a git URL, with Go"
 "$pip" uninstall -y synthlik

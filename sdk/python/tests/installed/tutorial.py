@@ -1,5 +1,7 @@
 """Executes the blowfly notebook, and checks what its text claims. scripts/check-install.sh runs this."""
 
+import re
+
 import nbformat
 from nbclient import NotebookClient
 
@@ -21,5 +23,5 @@ try:
     NotebookClient(notebook, timeout=1800, startup_timeout=300).execute()
 finally:
     for cell in notebook.cells:
-        for output in cell.get("outputs", ()):
-            print(*(line.split("\r")[-1] for line in output.get("text", "").split("\n")), sep="\n", end="")
+        printed = "".join(output.get("text", "") for output in cell.get("outputs", ()))
+        print(re.sub(r".*\r", "", printed), end="")  # without the progress that was drawn over
