@@ -16,6 +16,8 @@ from synthlik._fitting.progress import Display
     [
         ({"simulate": 3}, r"simulate: must be a function simulate\(theta, rng\)"),
         ({"simulate": lambda theta: theta}, r"simulate: must be a function simulate\(theta, rng\)"),
+        ({"simulate": lambda theta, rng, mu=0: mu}, "simulate: has an argument mu"),
+        ({"simulation": 500}, "simulation: .*did you mean simulations"),
         ({"vectorised": True}, r"simulate: .*\(theta, rng, n\)"),
         ({"summarise": "mean"}, "summarise: must be a function"),
         ({"summarize": sum}, "summarize: .*did you mean summarise"),
@@ -35,7 +37,7 @@ from synthlik._fitting.progress import Display
         ({"resume": True}, "resume: needs out"),
         ({"resume": "no"}, "resume: must be True or False"),
         ({"out": ""}, "out: must be the path"),
-        ({"out": "deep/down/run", "sampelr": "emulator"}, "sampelr.*sampler"),
+        ({"out": "deep/down/run", "zzz": 1}, "zzz: unknown"),
         ({"simulator": {"command": ["x"]}}, "simulator.command: fit sets this"),
         ({"simulator": {"options": {"f": sum}}}, "simulator.options.f: a config holds"),
         ({"directory": "absent"}, "directory: must name a folder"),

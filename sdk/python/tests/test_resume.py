@@ -87,6 +87,16 @@ def test_only_the_same_problem_may_be_extended():
     assert len(longer.predict(3, workers=1)["s1"]) == 3
 
 
+def test_a_finished_emulator_run_does_not_pass_for_another_models():
+    settings = {"sampler": None, "likelihood": None, "simulations": 300, "out": "run", "resume": True}
+    first = quick(**settings)
+    assert np.array_equal(quick(**settings).draws["mu"], first.draws["mu"])
+    with pytest.raises(synthlik.InputError, match="^resume: the simulator has changed"):
+        quick(lambda theta, rng: simulate(theta, rng) + 1, **settings)
+    with pytest.raises(synthlik.InputError, match="^resume: the observed data has changed"):
+        quick(data=DATA + 1, **settings)
+
+
 def test_a_folder_with_other_things_in_it_is_left_alone():
     Path("mine/model").mkdir(parents=True)
     Path("mine/model/worker.py").write_text("the user's own")

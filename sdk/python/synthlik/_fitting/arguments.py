@@ -1,12 +1,25 @@
 """Checks of the arguments that never reach a config, so that the command cannot check them."""
 
+import difflib
 import inspect
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError
+
+_CONFIG_KEYS = ("sampler", "likelihood", "constraints", "exclude", "observed", "simulator", "directory", "parameters")
+
+
+def check_spelling(keys: Iterable[str], arguments: Iterable[str]) -> None:
+    """Refuse a misspelt argument. The command would suggest the nearest of its own keys, but does not know fit's."""
+    known = [*arguments, *_CONFIG_KEYS]
+    for key in keys:
+        nearest = difflib.get_close_matches(key, known, n=1)
+        if nearest and key not in known:
+            raise InputError(f"{key}: unknown argument; did you mean {nearest[0]}?")
 
 
 def whole_number(value: Any, key: str, least: int = 1) -> int | None:
@@ -37,6 +50,21 @@ def check_functions(simulate: Any, summarise: Any, vectorised: bool, batched: bo
         )
     if summarise is not None and not _takes(summarise, ["data"]):
         raise InputError("summarise: must be a function summarise(data) that reduces a data set to numbers")
+
+
+def check_not_taken_apart(simulate: Any, parameters: Iterable[str], vectorised: bool) -> None:
+    """simulate(theta, rng, sd=1) would run, and never see the parameter sd."""
+    try:
+        arguments = list(inspect.signature(simulate).parameters)
+    except ValueError:
+        return
+    suspects = arguments[1:2] + arguments[3 if vectorised else 2 :]  # a stack's size may be called n, as a parameter is
+    for name in parameters:
+        if name in suspects:
+            raise InputError(
+                f"simulate: has an argument {name}, but is given all the parameters in one array; "
+                f'write simulate(theta, rng), and use theta["{name}"]'
+            )
 
 
 def _takes(function: Any, arguments: list[str]) -> bool:

@@ -1,18 +1,20 @@
 """The one call."""
 
+import inspect
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from .arguments import check_flags, check_functions, whole_number
+from .arguments import check_flags, check_functions, check_not_taken_apart, check_spelling, whole_number
 from .binary import find_command
 from .command import flag, run_command
 from .config import make_config
 from .errors import InputError, SynthlikError
-from .folder import Sitting, how_to_go_on, open_sitting
+from .folder import Sitting, how_to_go_on, is_finished, open_sitting
 from .outcome import check_outcome
 from .pack import Functions, pack_model
+from .predict import check_same_simulator
 from .result import Fit
 from .sets import data_files, data_sets
 
@@ -71,12 +73,14 @@ def fit(
             "fit was called in one of its own workers, which import the modules that hold the model. "
             'In such a module, put the call under `if __name__ == "__main__":`'
         )
+    check_spelling(keys, inspect.signature(fit).parameters)
     check_flags(resume=resume, progress=progress, vectorised=vectorised, batched=batched)
     check_functions(simulate, summarise, vectorised, batched)
     if isinstance(summaries, str) or not all(isinstance(name, str) for name in summaries):
         raise InputError('summaries: must be a list of names, such as ["mean", "sd"]; a function goes in summarise')
     workers = whole_number(workers, "workers")
     config = make_config(priors, keys, whole_number(simulations, "simulations"), whole_number(seed, "seed", least=0))
+    check_not_taken_apart(simulate, priors, vectorised)
     sets = data_sets(data, config["observed"])
     find_command()
 
@@ -91,6 +95,8 @@ def _run(sitting: Sitting, workers: int | None, resume: bool, progress: bool) ->
     arguments = ["run", str(sitting.config), "--out", str(sitting.out), *flag("--workers", workers)]
     if resume:
         arguments.append("--resume")
+    if is_finished(sitting.out):
+        check_same_simulator(sitting.out, sitting.folder)
     try:
         outcome = run_command(arguments, progress, sitting.folder)
     except KeyboardInterrupt:

@@ -16,9 +16,6 @@ DEFAULT_SIMULATIONS = 10_000  # enough for a few parameters, and a known cost fo
 
 def make_config(priors: Any, keys: Mapping[str, Any], simulations: int | None, seed: int | None) -> Config:
     """Return the whole config, but for the files of the model and the data."""
-    for american, ours in [("summarize", "summarise"), ("vectorized", "vectorised")]:
-        if american in keys:
-            raise InputError(f"{american}: unknown argument; did you mean {ours}?")
     if "parameters" in keys:
         raise InputError("parameters: fit makes these from priors; give them there")
 

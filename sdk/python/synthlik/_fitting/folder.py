@@ -34,6 +34,11 @@ def holds_run(out: Path) -> bool:
     return (out / "checkpoint.json").exists()
 
 
+def is_finished(out: Path) -> bool:
+    path = out / "summary.json"
+    return holds_run(out) and path.exists() and bool(json.loads(path.read_text(encoding="utf-8"))["finished"])
+
+
 def model_folder(out: Path) -> Path:
     return out / "model"
 

@@ -16,8 +16,9 @@ from .._runs import load, variables_in
 from .arguments import check_flags, whole_number
 from .command import flag, run_command
 from .errors import InputError, warn_of
-from .folder import holds_model, holds_run, model_folder, session_of
+from .folder import holds_run, is_finished, model_folder
 from .outcome import Outcome, check_outcome, in_python_terms
+from .predict import run_predict
 
 Columns = dict[str, NDArray[Any]]
 
@@ -42,7 +43,7 @@ class Fit:
     __module__ = "synthlik"
 
     def __init__(self, directory: Path, outcome: Outcome) -> None:
-        details = _details_of(directory)
+        details = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
         self.directory = directory
         self.draws = _read_draws(directory / "draws.csv")
         self.summary = {parameter["name"]: _summary_row(parameter) for parameter in details["parameters"]}
@@ -73,12 +74,10 @@ class Fit:
     ) -> Columns:
         """Return n posterior draws, each with summaries simulated from it: an array for each parameter and summary."""
         check_flags(progress=progress)
-        arguments = ["predict", str(self.directory), *flag("-n", whole_number(n, "n"))]
-        arguments += flag("--seed", whole_number(seed, "seed", least=0))
-        arguments += flag("--workers", whole_number(workers, "workers"))
-        arguments += _settings_after_move(self.directory)
-        outcome = run_command(arguments, progress, model_folder(self.directory))
-        check_outcome(outcome)
+        flags = flag("-n", whole_number(n, "n"))
+        flags += flag("--seed", whole_number(seed, "seed", least=0))
+        flags += flag("--workers", whole_number(workers, "workers"))
+        outcome = run_predict(self.directory, flags, progress, model_folder(self.directory))
         warn_of(text for text in outcome.warnings if text not in self.warnings)
         columns = _by_variable(*_parse(outcome.output))
         for name, draws in self.draws.items():
@@ -97,26 +96,11 @@ def read_fit(directory: str | os.PathLike[str]) -> Fit:
     folder = Path(os.path.abspath(os.path.expanduser(directory)))
     if not holds_run(folder):
         raise InputError(f"directory: {folder} holds no run")
-    if not (folder / "summary.json").exists() or not _details_of(folder)["finished"]:
+    if not is_finished(folder):
         raise InputError(f"directory: the run in {folder} is unfinished; continue it with resume=True")
     outcome = run_command(["report", str(folder)], progress=False, model_folder=model_folder(folder))
     check_outcome(outcome)
     return Fit(folder, outcome)
-
-
-def _settings_after_move(directory: Path) -> list[str]:
-    """A run's config gives the working directory from the run's own folder, so a move would change it."""
-    if not holds_model(directory):
-        return []
-    session = session_of(directory)
-    if Path(session["command"][-1]).parent == model_folder(directory):
-        return []
-    workplace = session["directory"] if os.path.isdir(session["directory"]) else os.getcwd()
-    return ["--set", f"directory={json.dumps(workplace, ensure_ascii=False)}"]
-
-
-def _details_of(directory: Path) -> Any:
-    return json.loads((directory / "summary.json").read_text(encoding="utf-8"))
 
 
 def _or_nan(number: float | None) -> float:

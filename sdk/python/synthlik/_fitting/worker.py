@@ -21,6 +21,9 @@ from .pack import unpack_model
 from .sets import outline_shape
 from .shapes import as_array, first_of, is_invalid, is_table, shape_of
 
+_OTHER_FILE = "observed.data: fit saved this model with its data; to use other data, call fit again"
+_CHANGED_DATA = "resume: the observed data has changed. Undo that, or start a new run in another folder"
+
 
 def serve_folder(folder: Path) -> None:
     serve_model(SavedModel(folder))
@@ -68,10 +71,10 @@ class SavedModel(Model):
             return super().summarise(request)
         name = Path(request.path).name
         if name not in self.data_files or not filecmp.cmp(request.path, self.folder / name, shallow=False):
-            raise InputError("observed.data: fit saved this model with its data; to use other data, call fit again")
+            raise InputError(_OTHER_FILE if self.resumed is None else _CHANGED_DATA)
         summaries = self._summarise_file(self.folder / name)
         if self.resumed is not None and not self._gives(Path(self.resumed) / name, summaries):
-            raise InputError("resume: the observed data has changed. Undo that, or start a new run in another folder")
+            raise InputError(_CHANGED_DATA)
         return wire.SummariseResponse(values=summaries.tobytes())
 
     def _gives(self, path: Path, summaries: Array) -> bool:
