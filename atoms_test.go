@@ -132,6 +132,45 @@ func TestCountsHaveTheirProbabilities(t *testing.T) {
 	})
 }
 
+// Each observed value is too seldom hit to be counted for that alone, and smoothing would give the wrong posterior.
+func TestWideCountsThatAreUneven(t *testing.T) {
+	checkExact(t, map[string]exact{
+		"some records are rounded to the nearest five": {
+			prior: widePrior,
+			simulate: repeated(3, func(theta float64, rng *rand.Rand) float64 {
+				unit := 1 + 4*binomial(1, logistic(theta), rng)
+				return unit * math.Round((50+15*rng.NormFloat64())/unit)
+			}),
+			observed: "43,61,52",
+			logLik:   func(theta float64) float64 { return 3 * math.Log(logistic(-theta)) },
+		},
+		"one count of pairs and perhaps a single": {
+			prior:    knownPrior{"uniform(0, 1)", distuv.UnitUniform.Quantile},
+			simulate: repeated(1, func(theta float64, rng *rand.Rand) float64 { return 2*poisson(100, rng) + binomial(1, theta, rng) }),
+			observed: "201",
+			logLik:   math.Log,
+		},
+	})
+}
+
+// The posterior peaks where every simulation is of one class, so the fault shows only away from the mode.
+func TestCountsThatShareAHiddenClassAreWarnedOf(t *testing.T) {
+	for name, otherMean := range map[string]float64{"all zero at once": 0, "all low at once": 2} {
+		t.Run(name, func(t *testing.T) {
+			skipIfShort(t)
+			t.Parallel()
+			simulate := func(theta []float64, rng *rand.Rand) []float64 {
+				if rng.Float64() < theta[0] {
+					return repeated(8, poisson)([]float64{7}, rng)
+				}
+				return repeated(8, poisson)([]float64{otherMean + 1e-9}, rng)
+			}
+			result := infer(t, simulate, "7,9,6,8,5,9,8,7", []string{"uniform(0, 1)"}, "sampler.iterations=10")
+			Mentions(t, fmt.Sprint(result.Warnings), "copula fits the simulated counts badly", "emulator")
+		})
+	}
+}
+
 func TestAtomsAmidContinuousValues(t *testing.T) {
 	checkExact(t, map[string]exact{
 		"capped":                         capped(1),

@@ -91,7 +91,10 @@ func TestTwoCrescents(t *testing.T) {
 	}
 	result := infer(t, crescents, "-0.4,0", []string{"uniform(-1, 1)", "uniform(-1, 1)"})
 	checkHalves(t, result.Parameters[0])
-	checkQuiet(t, result)
+	if len(result.Warnings) != 1 { // the summaries lie on an arc, which is the copula's fault and not the sampler's
+		t.Error(result.Warnings)
+	}
+	Mentions(t, fmt.Sprint(result.Warnings), "copula fits the simulations badly")
 }
 
 // Two of the five parameters are the square roots of SDs, so their signs are unknown.

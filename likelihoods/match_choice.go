@@ -25,7 +25,12 @@ func (l *semiparametric) chooseMatch(ctx context.Context, pilot core.Pilot) erro
 	}
 	l.options.Match = matchSome
 	d := len(pilot.Observed)
-	if pilot.Sims == nil || pilot.MostSize == 0 || d < 2 || !l.knowsAtoms(d) {
+	if pilot.Sims == nil || pilot.MostSize == 0 || !l.knowsAtoms(d) {
+		return nil
+	}
+	// One summary has no dependence, so all that it can gain is to be counted where it would have been smoothed.
+	// Several data sets of it are smoothed, since the errors of their shares would add up.
+	if d == 1 && (pilot.DataSets != nil || l.Counts(0, pilot.Observed[0])) {
 		return nil
 	}
 
@@ -42,6 +47,9 @@ func (l *semiparametric) chooseMatch(ctx context.Context, pilot core.Pilot) erro
 		return nil
 	}
 
+	if d == 1 {
+		return nil
+	}
 	if _, err := l.fitForAll(ctx, pilot.Sims, observed); err != nil {
 		return err
 	}

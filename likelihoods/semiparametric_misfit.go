@@ -23,5 +23,11 @@ func (l *semiparametric) Misfit(ctx context.Context, sims, observed *core.Batch,
 	if sims.Rows < l.enoughMatched(sims.Cols) {
 		return "", nil
 	}
-	return dependence.Misfit(ctx, sims, names)
+	if warning, err := dependence.Misfit(ctx, sims, names); warning != "" || err != nil {
+		return warning, err
+	}
+	if !l.knowsAtoms(sims.Cols) {
+		return "", nil // ties are then the marginals' fault, which has a warning of its own
+	}
+	return misfit.AmongTies(ctx, sims, names)
 }

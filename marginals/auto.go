@@ -37,14 +37,14 @@ func (a *auto) Needs() core.Needs { return core.Needs{Simulations: a.pilotSize, 
 
 func (a *auto) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Marginal], error) {
 	observed := slices.Compact(stats.Sorted(independent.Observed(pilot).Data))
-	var atoms []float64
-	var seen []float64
+	var samples [][]float64
 	for _, sims := range []*core.Batch{pilot.Sims, pilot.Survey} {
 		if sims != nil {
-			atoms = appendAtoms(atoms, stats.Sorted(sims.Data), observed)
-			seen = append(seen, sims.Data...)
+			samples = append(samples, stats.Sorted(sims.Data))
 		}
 	}
+	seen := slices.Concat(samples...)
+	atoms := slices.DeleteFunc(slices.Clone(observed), func(x float64) bool { return !isAtomIn(samples, x) })
 	atom := len(atoms) > 0
 	// A summary that is constant at one θ may well vary at another, so that alone is no fault if it fits the observation.
 	constant := pilot.Sims != nil && slices.Min(seen) == slices.Max(seen)
@@ -55,17 +55,21 @@ func (a *auto) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Marg
 		pilot.Note(pilot.Names[0], "simulations can equal the observed value exactly, so its probability is counted")
 	}
 	if atom && len(atoms) < len(observed) {
-		return core.Marginals.New(map[string]any{"name": "mixed", "atoms": core.Encode(stats.Sorted(atoms))})
+		return core.Marginals.New(map[string]any{"name": "mixed", "atoms": core.Encode(atoms)})
 	}
 	return core.Marginals.New(map[string]any{"name": "mixed", "atom": atom})
 }
 
-// appendAtoms appends the observed values that a sample shows to be atoms, unless they are there already.
-func appendAtoms(atoms, sorted, observed []float64) []float64 {
-	for _, x := range observed {
-		if !slices.Contains(atoms, x) && ties.IsAtom(sorted, x) {
-			atoms = append(atoms, x)
+// isAtomIn reports whether some sorted samples, from different θ, show an observed value to be an atom.
+// Heaps may show in only one of them, and the value between the heaps in only another.
+func isAtomIn(samples [][]float64, observed float64) bool {
+	repeats, amidHeaps := false, false
+	for _, sorted := range samples {
+		if ties.IsAtom(sorted, observed) {
+			return true
 		}
+		repeats = repeats || ties.Repeats(sorted, observed)
+		amidHeaps = amidHeaps || ties.AmidHeaps(sorted, observed)
 	}
-	return atoms
+	return repeats && amidHeaps
 }

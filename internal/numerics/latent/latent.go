@@ -64,9 +64,17 @@ type Copula struct {
 	order             []int
 }
 
-// LogDensity returns the copula's term. r holds the correlations of the scores of n simulations, in its
-// lower triangle. No summary may be constant.
+// LogDensity returns the copula's term. Its arguments are those of [Copula.Fit].
 func (c *Copula) LogDensity(r [][]float64, summaries []*Summary, n int) (float64, error) {
+	if _, err := c.Fit(r, summaries, n); err != nil {
+		return 0, err
+	}
+	return c.integrate(summaries), nil
+}
+
+// Fit returns the latent correlations, in storage that the next call reuses. r holds the correlations of
+// the scores of n simulations, in its lower triangle. No summary may be constant.
+func (c *Copula) Fit(r [][]float64, summaries []*Summary, n int) ([][]float64, error) {
 	c.corrected = linalg.Resize(c.corrected, len(r), len(r))
 	for i, a := range summaries {
 		for j, b := range summaries[:i] {
@@ -76,10 +84,8 @@ func (c *Copula) LogDensity(r [][]float64, summaries []*Summary, n int) (float64
 			}
 		}
 	}
-	if err := c.setMatrix(r, summaries); err != nil {
-		return 0, err
-	}
-	return c.integrate(summaries), nil
+	err := c.setMatrix(r, summaries)
+	return c.matrix, err
 }
 
 // Again is LogDensity with the correlations of the latest call, for another observation.

@@ -7,6 +7,10 @@ import (
 	"github.com/synthlik/synthlik/core"
 )
 
+// Bad is the log density that a copula must miss, for each simulation, to fit badly. That is the
+// Kullback–Leibler divergence of a normal from one whose mean is 0.45 SD away.
+const Bad = 0.1
+
 // A Dependence can check itself.
 type Dependence interface {
 	// Misfit returns a warning if the copula fits these simulations badly, or else "".

@@ -109,17 +109,42 @@ func IsAtom(sorted []float64, observed float64) bool {
 	// Counting a value with this probability is about as noisy as the copula is for one more summary.
 	const oftenHit = 0.04
 
-	from, to := Matching(sorted, observed, Tolerance(observed))
-	matches := AppendRuns(nil, sorted[from:to])
-	if to-from < leastRepeats || 2*len(matches) > to-from { // or else they only round alike
+	if !Repeats(sorted, observed) {
 		return false
 	}
+	from, to := Matching(sorted, observed, Tolerance(observed))
 	atEdge := from == 0 || to == len(sorted)
 	if atEdge || float64(to-from) >= oftenHit*float64(len(sorted)) {
 		return true
 	}
 	runs := AppendRuns(nil, sorted)
 	return IsSpikeAt(sorted, observed) || len(runs) <= fewValues && IsCoarse(runs)
+}
+
+// Repeats reports whether a sorted sample has the observed value several times, rather than values that only round alike.
+func Repeats(sorted []float64, observed float64) bool {
+	from, to := Matching(sorted, observed, Tolerance(observed))
+	distinct := len(AppendRuns(nil, sorted[from:to]))
+	return to-from >= leastRepeats && 2*distinct <= to-from
+}
+
+// AmidHeaps reports whether a sorted sample has a spike a little way to each side of the observed value, as when
+// some records are rounded to the nearest 5 or 10. Smoothing would spread those heaps over the values between them.
+func AmidHeaps(sorted []float64, observed float64) bool {
+	// Chance alone makes small spikes among wide counts, but hardly ever one of this many.
+	const leastCount = 15
+	const reach = 10 // distinct values
+	runs := AppendRuns(nil, sorted)
+	hasHeap := func(from, to int) bool {
+		for i := max(from, 0); i < min(to, len(runs)); i++ {
+			if runs[i].Count() >= leastCount && IsSpike(runs, i) && !nearlyAllDistinct(runs) {
+				return true
+			}
+		}
+		return false
+	}
+	above := sort.Search(len(runs), func(i int) bool { return runs[i].Value > observed })
+	return hasHeap(above-reach, above) && hasHeap(above, above+reach)
 }
 
 // Matching returns the bounds of the part of a sorted sample that is within a tolerance of x.

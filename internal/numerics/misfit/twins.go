@@ -1,0 +1,113 @@
+package misfit
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/latent"
+	"github.com/synthlik/synthlik/internal/numerics/linalg"
+	"github.com/synthlik/synthlik/internal/numerics/ranks"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
+)
+
+// twins are the scores of some simulations, and of draws from the Gaussian copula that was fitted to them.
+// Both have a row for each summary that varies, and the same marginals.
+type twins struct {
+	simulated, drawn [][]float64
+	columns          []int // which summary each row is
+	summaries        []*latent.Summary
+	correlation      [][]float64 // of the simulated scores
+}
+
+// There are this many draws for each simulation, so that they add little to the noise of a comparison.
+const drawsPerSimulation = 4
+
+// newTwins returns nil if no summary has ties, or if there is no dependence to check.
+func newTwins(ctx context.Context, sims *core.Batch) (*twins, error) {
+	all := make([]latent.Summary, sims.Cols)
+	ranker := ranks.Ranker{AllowConstant: true}
+	ranker.Visit = func(_, j int, sorted []float64) error {
+		ranker.DescribeTies(&all[j], sorted)
+		return nil
+	}
+	scores, err := ranker.Scores(ctx, sims)
+	if err != nil {
+		return nil, err
+	}
+	t := &twins{}
+	for j := range all {
+		if !all[j].Constant {
+			t.columns = append(t.columns, j)
+			t.summaries = append(t.summaries, &all[j])
+			t.simulated = append(t.simulated, scores[j])
+		}
+	}
+	if len(t.columns) < 2 || !slices.ContainsFunc(t.summaries, func(s *latent.Summary) bool { return s.Tied }) {
+		return nil, nil
+	}
+
+	t.correlation = linalg.Resize(nil, len(t.columns), len(t.columns))
+	for i, a := range t.simulated {
+		for j, b := range t.simulated {
+			t.correlation[i][j] = floats.Dot(a, b) // scores have a length of one
+		}
+	}
+	matrix, err := new(latent.Copula).Fit(t.correlation, t.summaries, sims.Rows)
+	if err != nil {
+		return nil, err
+	}
+	factor := stats.LowerFactor(matrix)
+	if factor == nil {
+		return nil, nil // the summaries are collinear, which is for an estimate to report
+	}
+	t.draw(factor)
+	return t, nil
+}
+
+// draw turns correlated normals into the simulated scores at the same quantiles.
+func (t *twins) draw(factor [][]float64) {
+	n := len(t.simulated[0])
+	sorted := make([][]float64, len(t.simulated))
+	for j, scores := range t.simulated {
+		sorted[j] = stats.Sorted(scores)
+	}
+	rng := rand.New(rand.NewPCG(1, 1)) // the same simulations always get the same verdict
+	normals := make([]float64, len(sorted))
+	t.drawn = linalg.Resize(nil, len(sorted), drawsPerSimulation*n)
+	for i := range drawsPerSimulation * n {
+		clear(normals)
+		stats.AddNormal(normals, factor, rng)
+		for j, z := range normals {
+			t.drawn[j][i] = sorted[j][min(int(stats.NormalCDF(z)*float64(n)), n-1)]
+		}
+	}
+}
+
+// divergence is the Kullback–Leibler divergence of the simulations' counts in some cells from the draws'.
+func divergence(simulated, drawn []float64) (sum float64) {
+	const unseen = 0.5 // stands for the count of a cell that no draw fell in
+	n := floats.Sum(simulated)
+	for cell, count := range simulated {
+		if count > 0 {
+			expected := max(drawn[cell], unseen) / drawsPerSimulation
+			sum += count / n * math.Log(count/expected)
+		}
+	}
+	return sum
+}
+
+// badDivergence is the least that is both bad and beyond chance, for the worst of some tables of n simulations.
+func badDivergence(cells, n, tables int) float64 {
+	// Of runs whose copula is right, at most this share are warned.
+	const falseAlarms = 1e-4
+	// If the copula is right, a divergence is about χ² times this.
+	scale := (1 + 1.0/drawsPerSimulation) / float64(2*n)
+	chance := distuv.ChiSquared{K: float64(cells - 1)}
+	return max(Bad+scale*chance.Mean(), scale*chance.Quantile(1-falseAlarms/float64(tables)))
+}
