@@ -171,6 +171,26 @@ func TestCountsThatShareAHiddenClassAreWarnedOf(t *testing.T) {
 	}
 }
 
+// narrowPeak has two values that are close to 0 with a chance of θ. Kernels would put its mean an SD too high.
+func narrowPeak() exact {
+	const narrow = 0.02
+	return exact{
+		prior: knownPrior{"beta(2, 12)", distuv.Beta{Alpha: 2, Beta: 12}.Quantile},
+		simulate: repeated(2, func(theta float64, rng *rand.Rand) float64 {
+			if rng.Float64() < theta {
+				return narrow * rng.NormFloat64()
+			}
+			return rng.NormFloat64()
+		}),
+		observed: "0.002,-0.001",
+		logLik:   func(theta float64) float64 { return 2 * math.Log(theta/narrow+1-theta) },
+	}
+}
+
+func TestANarrowPeakIsCounted(t *testing.T) {
+	checkExact(t, map[string]exact{"two values": narrowPeak()})
+}
+
 func TestAtomsAmidContinuousValues(t *testing.T) {
 	checkExact(t, map[string]exact{
 		"capped":                         capped(1),
@@ -355,6 +375,14 @@ func TestARareEventUnderANormalIsWarnedOf(t *testing.T) {
 	t.Parallel()
 	event := repeated(1, func(theta float64, rng *rand.Rand) float64 { return binomial(1, theta, rng) })
 	result := infer(t, event, "1", []string{"uniform(0, 0.2)"}, "likelihood=gaussian", "sampler.iterations=200")
+	Mentions(t, fmt.Sprint(result.Warnings), "one and the same value of summary s1")
+}
+
+func TestAnExcessOfZerosUnderANormalIsWarnedOf(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	value := repeated(1, func(theta float64, rng *rand.Rand) float64 { return binomial(1, 0.8, rng) * (theta + 10 + rng.NormFloat64()) })
+	result := infer(t, value, "10.5", []string{"normal(0, 3)"}, "likelihood=gaussian", "sampler.iterations=200")
 	Mentions(t, fmt.Sprint(result.Warnings), "one and the same value of summary s1")
 }
 

@@ -57,7 +57,14 @@ func (a *auto) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Marg
 	if atom && len(atoms) < len(observed) {
 		return core.Marginals.New(map[string]any{"name": "mixed", "atoms": core.Encode(atoms)})
 	}
-	return core.Marginals.New(map[string]any{"name": "mixed", "atom": atom})
+	window := 0.0
+	if !atom && pilot.Sims != nil && pilot.DataSets == nil { // the errors of several data sets' shares would add up
+		window = windowAtPeak(samples[0], observed[0])
+	}
+	if window > 0 && pilot.Note != nil {
+		pilot.Note(pilot.Names[0], "the observed value lies in a narrow peak, so the simulations close to it are counted")
+	}
+	return core.Marginals.New(map[string]any{"name": "mixed", "atom": atom, "window": window})
 }
 
 // isAtomIn reports whether some sorted samples, from different θ, show an observed value to be an atom.
@@ -71,5 +78,5 @@ func isAtomIn(samples [][]float64, observed float64) bool {
 		repeats = repeats || ties.Repeats(sorted, observed)
 		amidHeaps = amidHeaps || ties.AmidHeaps(sorted, observed)
 	}
-	return repeats && amidHeaps
+	return repeats && amidHeaps || ties.AmongFewValues(stats.Sorted(slices.Concat(samples...)), observed)
 }

@@ -17,6 +17,7 @@ func init() {
 			return &mixed{
 				atom:          o.Atom,
 				atoms:         o.Atoms,
+				window:        o.Window,
 				forDensity:    tkde{chain: o.Transforms, bandwidth: resolvingBandwidth},
 				forLikelihood: tkde{chain: o.Transforms, bandwidth: narrowBandwidth},
 			}, nil
@@ -27,6 +28,7 @@ type mixedOptions struct {
 	Transforms []core.Part[core.Transform] `key:"transforms" doc:"applied to the values that do not repeat, as in tkde"`
 	Atom       bool                        `key:"atom" doc:"simulations can equal the observed value exactly, so count how many do"`
 	Atoms      []float64                   `key:"atoms" doc:"with several data sets, the observed values of which that is true, if it is not of all"`
+	Window     float64                     `key:"window" range:"[0, inf)" doc:"for an observed value in a narrow peak, count the simulations within this distance of it; 0 smooths them"`
 }
 
 // mixed splits a sample into its spikes, which have probabilities, and the rest, which has a density.
@@ -34,6 +36,7 @@ type mixedOptions struct {
 type mixed struct {
 	atom          bool
 	atoms         []float64
+	window        float64
 	forDensity    tkde // when there is no observation
 	forLikelihood tkde
 }
@@ -176,10 +179,13 @@ func (d *mixedDensity) At(x float64) (logPDF, score float64) {
 	if x == d.observed {
 		logPDF = d.besideWalls(x, logPDF)
 	}
-	if len(d.spikes) == 0 {
-		return logPDF, score
+	if len(d.spikes) > 0 {
+		logPDF, score = d.amongSpikes(x, logPDF, score)
 	}
-	return d.amongSpikes(x, logPDF, score)
+	if x == d.observed && d.marginal.window > 0 {
+		logPDF = inWindow(d.sorted, x, d.marginal.window, logPDF)
+	}
+	return logPDF, score
 }
 
 // RecallSpikes implements [ties.Density].

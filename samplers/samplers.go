@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	core.Register(core.Samplers, "metropolis", "pseudo-marginal random-walk Metropolis",
+	core.Register(core.Samplers, "metropolis", "pseudo-marginal Metropolis–Hastings, with jumps between modes",
 		metropolis.Defaults, metropolis.New)
 	core.Register(core.Samplers, "emulator", "fits the summaries' distribution as a function of the parameters, from one simulation at each of many points",
 		emulator.Defaults, emulator.New)

@@ -128,6 +128,18 @@ func Repeats(sorted []float64, observed float64) bool {
 	return to-from >= leastRepeats && 2*distinct <= to-from
 }
 
+// AmongFewValues reports whether a sorted sample has only a few values, and the observed one is of their kind.
+// It may then be as rare as it likes: it is one of them, or they are counts and it is a whole number.
+func AmongFewValues(sorted []float64, observed float64) bool {
+	runs := AppendRuns(nil, sorted)
+	if len(runs) < 2 || len(runs) > fewValues || !IsCoarse(runs) {
+		return false
+	}
+	from, to := Matching(sorted, observed, Tolerance(observed))
+	counts := !slices.ContainsFunc(runs, func(r Run) bool { return !isWhole(r.Value) }) && Spacing(sorted, sorted[0]) == 1
+	return from < to || counts && isWhole(observed)
+}
+
 // AmidHeaps reports whether a sorted sample has a spike a little way to each side of the observed value, as when
 // some records are rounded to the nearest 5 or 10. Smoothing would spread those heaps over the values between them.
 func AmidHeaps(sorted []float64, observed float64) bool {

@@ -84,3 +84,23 @@ func TestLargeCountsMatchOnlyThemselves(t *testing.T) {
 		t.Errorf("values %d to %d match", from, to)
 	}
 }
+
+func TestARareValueAmongFewIsAnAtom(t *testing.T) {
+	zeros := make([]float64, 3000)
+	for _, c := range []struct {
+		others   []float64
+		observed float64
+		want     bool
+	}{
+		{others: []float64{1}, observed: 1, want: true},
+		{others: []float64{0.5}, observed: 0.5, want: true},
+		{others: []float64{1, 1}, observed: 2, want: true},
+		{others: []float64{0.3, 0.7}, observed: 0.5},
+		{others: []float64{0.3, 0.7}, observed: 1},
+		{observed: 1},
+	} {
+		if got := AmongFewValues(append(zeros[:len(zeros):len(zeros)], c.others...), c.observed); got != c.want {
+			t.Errorf("%g among zeros and %v: got %v", c.observed, c.others, got)
+		}
+	}
+}

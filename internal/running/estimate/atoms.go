@@ -81,9 +81,10 @@ func (e *Estimator) ReviewAtoms(predictive *core.Batch) (warnings []string) {
 			"This likelihood takes a density in place of its probability, so the posterior may be wrong. %s.",
 			e.phrase(unserved), atomRemedy))
 	}
-	if unserved := e.mostlyOneValue(predictive); warnings == nil && unserved != nil {
-		warnings = append(warnings, fmt.Sprintf("Most simulations give one and the same value of %s, as with a rare event. "+
-			"This likelihood's density cannot follow that, so the posterior may be wrong. %s.", e.phrase(unserved), atomRemedy))
+	if unserved := e.oftenOneValue(predictive); warnings == nil && unserved != nil {
+		warnings = append(warnings, fmt.Sprintf("Many simulations give one and the same value of %s, as with a rare event or "+
+			"an excess of zeros. This likelihood's density cannot follow that, so the posterior may be wrong. %s.",
+			e.phrase(unserved), atomRemedy))
 	}
 	if warnings == nil && e.CheckAtoms() != nil {
 		warnings = append(warnings, fmt.Sprintf("The posterior leaves out parameter values at which every simulation "+
@@ -92,19 +93,28 @@ func (e *Estimator) ReviewAtoms(predictive *core.Batch) (warnings []string) {
 	return warnings
 }
 
-// mostlyOneValue returns the summaries that are taken for continuous, though one value fills half of the simulations.
-func (e *Estimator) mostlyOneValue(sims *core.Batch) (summaries []int) {
+// oftenOneValue returns the summaries that are taken for continuous, though one value stands out among the simulations.
+func (e *Estimator) oftenOneValue(sims *core.Batch) (summaries []int) {
 	if sims.Rows < leastRows {
 		return nil
 	}
 	for j := range sims.Cols {
-		sorted := stats.Sorted(sims.Column(nil, j))
-		from, to := ties.Matching(sorted, sorted[sims.Rows/2], 0) // such a value is the median
-		if 2*(to-from) > sims.Rows && ties.TreatmentBy(e.Likelihood.Value, j) == ties.AsDensity {
+		if ties.TreatmentBy(e.Likelihood.Value, j) == ties.AsDensity && hasLargeAtom(stats.Sorted(sims.Column(nil, j))) {
 			summaries = append(summaries, j)
 		}
 	}
 	return summaries
+}
+
+// hasLargeAtom reports whether one value is half of a sorted sample, or a tenth of it and a spike.
+func hasLargeAtom(sorted []float64) bool {
+	runs := ties.AppendRuns(nil, sorted)
+	for i, run := range runs {
+		if 2*run.Count() > len(sorted) || 10*run.Count() > len(sorted) && ties.IsSpike(runs, i) {
+			return true
+		}
+	}
+	return false
 }
 
 // Fewer simulations than this give no fair share.

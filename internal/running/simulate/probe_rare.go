@@ -43,8 +43,12 @@ func (s *Scheduler) verifyRare(ctx context.Context) (Verdict, error) {
 			}
 		}
 	}
-	return Verdict{}, errIgnoresSeed
+	return Verdict{}, errNeverVaries
 }
+
+var errNeverVaries = core.Invalid("simulator", "some 4,000 simulations gave the same summaries under different seeds. "+
+	"Either it ignores its seed, or its outcome is too rare to be simulated. Use the seed that it is given, and "+
+	"add observation noise if it has no randomness. For a rare event, summarise many trials in each simulation")
 
 // pair simulates a block under each of two seeds.
 func (s *Scheduler) pair(ctx context.Context, theta []float64, rows int, seeds [2]uint64) (pair [2]*core.Batch, err error) {

@@ -37,7 +37,11 @@ func (t *tuner) tuneN(ctx context.Context, with estimate.Preparation, where loca
 	if sizer, ok := estimator.Likelihood.Value.(ties.Sizer); ok {
 		wanted = max(wanted, sizer.WantedSize())
 	}
-	b.least = b.clamp(wanted)
+	forDetail, err := t.leastNForDetail(ctx, estimator, where)
+	if err != nil {
+		return 0, err
+	}
+	b.least = b.clamp(max(wanted, forDetail))
 	n, warning, err := chooseN(with.N, b, t.plan.Noise, measure)
 	t.warn(warning)
 	return n, err

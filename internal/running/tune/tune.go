@@ -3,7 +3,8 @@
 // [Run] takes the stages in order. mode.go sets up the search for the modes, which is package search.
 // inspect.go looks for trouble in simulations at the largest. likelihood.go prepares the likelihood there,
 // with n from size.go or γ from gamma.go, and both of those
-// judge by the noise that noise.go measures. copula.go checks its fit. Last, the sampler settles its own options.
+// judge by the noise that noise.go measures. detail.go checks the marginals and copula.go
+// the copula, both on the simulations of around.go. Last, the sampler settles its own options.
 package tune
 
 import (
@@ -47,8 +48,9 @@ type tuner struct {
 	plan    core.Plan
 	options Options
 
-	survey    int // how many simulations from the prior the likelihood is prepared with
-	mostPilot int // see pilotLimit
+	survey    int           // how many simulations from the prior the likelihood is prepared with
+	mostPilot int           // see pilotLimit
+	around    []*core.Batch // see samplesAround
 
 	trials          []Trial
 	notes, warnings []string
@@ -70,6 +72,9 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	}
 	estimator, err := t.settleLikelihood(ctx, where)
 	if err != nil {
+		return nil, err
+	}
+	if err := t.checkDetail(ctx, estimator, where); err != nil {
 		return nil, err
 	}
 	if err := t.checkCopula(ctx, estimator, where); err != nil {
