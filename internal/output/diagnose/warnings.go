@@ -148,22 +148,38 @@ func ReviewDegenerate(s *rundir.Summary, all, tuning rundir.Counts) {
 		"Use the default likelihood, raise likelihood.simulations, or `exclude` the summary at fault.", 100*share)
 }
 
+// warnFar names the summaries that the model does not match, each by itself or else given the others.
 func warnFar(s *rundir.Summary, checks *rundir.Checks) {
-	var far []string
+	var far, atOdds []string
+	var farthest rundir.SummaryCheck
 	for _, check := range checks.Summaries {
-		discounted := slices.ContainsFunc(s.Latent, func(l rundir.Latent) bool { return l.Flagged && l.Summary == check.Name })
-		if check.Far && !discounted { // a discounted summary has a warning of its own
-			far = append(far, check.Name)
+		if slices.ContainsFunc(s.Latent, func(l rundir.Latent) bool { return l.Flagged && l.Summary == check.Name }) {
+			continue // a discounted summary has a warning of its own
 		}
-	}
-	if far == nil {
-		return
+		if check.AtOdds {
+			atOdds = append(atOdds, check.Name)
+		}
+		if check.Far {
+			far = append(far, check.Name)
+			if math.Abs(float64(check.Score)) > math.Abs(float64(farthest.Score)) {
+				farthest = check
+			}
+		}
 	}
 	robust := "the robust-semiparametric likelihood"
 	if EvidenceOf(s).InRounds { // such a sampler fits a likelihood of its own
 		robust = "metropolis with " + robust
 	}
-	warn(s, "The observed value of %s is far outside what the fitted model produces. "+
-		"Check the data and the priors; then revise the model, use `exclude`, or try %s.",
-		names.Phrase("summary", "summaries", far), robust)
+	remedy := "Check the data and the priors; then revise the model, use `exclude`, or try " + robust + "."
+	if len(far) > 1 && farthest.Name != "" {
+		remedy = fmt.Sprintf("Suspect %s first: it is the farthest, and may have drawn the posterior away from the others. %s", farthest.Name, remedy)
+	}
+	anyDiscounted := slices.ContainsFunc(s.Latent, func(l rundir.Latent) bool { return l.Flagged })
+	switch {
+	case far != nil:
+		warn(s, "The observed value of %s is far outside what the fitted model produces. %s", names.Phrase("summary", "summaries", far), remedy)
+	case atOdds != nil && !anyDiscounted: // a discounted summary puts those that follow it at odds
+		warn(s, "The observed value of %s is at odds with the other summaries: the fitted model does not produce them together. %s",
+			names.Phrase("summary", "summaries", atOdds), remedy)
+	}
 }

@@ -83,7 +83,8 @@ func TestWarningsAboutDraws(t *testing.T) {
 }
 
 func TestWarningsAboutTheLikelihood(t *testing.T) {
-	far := &rundir.Checks{Summaries: []rundir.SummaryCheck{{Name: "a", Far: true}, {Name: "b"}, {Name: "c", Far: true}}}
+	far := &rundir.Checks{Summaries: []rundir.SummaryCheck{{Name: "a", Far: true, Score: 7}, {Name: "b"}, {Name: "c", Far: true, Score: -19}}}
+	atOdds := &rundir.Checks{Summaries: []rundir.SummaryCheck{{Name: "a"}, {Name: "b", AtOdds: true}}}
 	for _, c := range []struct {
 		name       string
 		summary    rundir.Summary
@@ -98,6 +99,8 @@ func TestWarningsAboutTheLikelihood(t *testing.T) {
 		{name: "noisy with seed groups", summary: rundir.Summary{Noise: 6.1}, seedGroups: 2, want: "about 3 is best"},
 		{name: "invalid", summary: rundir.Summary{InvalidShare: 0.11}, want: "11%"},
 		{name: "far", checks: far, want: "summaries a, c is far outside"},
+		{name: "the farthest", checks: far, want: "Suspect c first"},
+		{name: "at odds", checks: atOdds, want: "summary b is at odds"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			Review(&c.summary, c.checks, c.seedGroups)

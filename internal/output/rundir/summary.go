@@ -128,6 +128,8 @@ type SummaryCheck struct {
 	Marginal   string    `json:"marginal,omitempty"`
 	Before     *Curve    `json:"before,omitempty"`
 	After      *Curve    `json:"after,omitempty"`
+	// AtOdds is whether the observed value is far from what the other observed summaries predict.
+	AtOdds bool `json:"at_odds,omitempty"`
 }
 
 // A Curve is a fitted density and a histogram of its sample, over even steps from From to To.

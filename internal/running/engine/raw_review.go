@@ -58,6 +58,7 @@ func reviewRaw(k *rundir.Raw, set *raw.Set, draws *rundir.Draws, s *rundir.Summa
 		}
 		checks.Summaries = append(checks.Summaries, check)
 	}
+	diagnose.MarkAtOdds(checks.Summaries, predictive)
 	return checks, predictive
 }
 

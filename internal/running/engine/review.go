@@ -79,6 +79,7 @@ func (r reviewer) simulatePredictive(ctx context.Context, draws *rundir.Draws, s
 		check := diagnose.CheckDataSets(name, p.Observation.ValuesOf(j), predictive.Column(nil, j))
 		checks.Summaries = append(checks.Summaries, check)
 	}
+	diagnose.MarkAtOdds(checks.Summaries, predictive)
 	return checks, predictive, nil
 }
 
