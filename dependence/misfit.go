@@ -9,12 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/misfit"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
-
-// A copula fits badly if it misses this much log density for each simulation. That is the Kullback–Leibler
-// divergence of a normal from one whose mean is 0.45 SD away.
-const badMisfit = 0.1
 
 // Misfit implements misfit.Dependence.
 func (copula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
@@ -90,7 +87,7 @@ func extremeTogether(ctx context.Context, z [][]float64) bool {
 			return false // the summaries are collinear, which is for the estimate to report
 		}
 	}
-	return logLiks[0] > logLiks[1] && logLiks[0]-logLiks[2] > badMisfit
+	return logLiks[0] > logLiks[1] && logLiks[0]-logLiks[2] > misfit.Bad
 }
 
 // mixturePredictsBetter fits a t copula and a mixture to half of the simulations, and tries them on the rest.
@@ -106,7 +103,7 @@ func mixturePredictsBetter(ctx context.Context, z [][]float64, df float64) bool 
 		return false
 	}
 	ofStudent, err := heldOut(ctx, newStudentShape(df), z, rows)
-	return err == nil && gainsClearly(ofMixture, ofStudent, badMisfit)
+	return err == nil && gainsClearly(ofMixture, ofStudent, misfit.Bad)
 }
 
 // The grid on which a pair is checked has this many cells each way.
@@ -146,7 +143,7 @@ func worstPair(d, n int, divergenceOf func(a, b int) float64) (a, b int, found b
 
 	// If the copula is right, 2n times a pair's divergence is about χ².
 	chance := distuv.ChiSquared{K: gridSide*gridSide - 1}
-	worst := max(badMisfit+chance.Mean()/float64(2*n), chance.Quantile(1-falseAlarms/float64(pairs))/float64(2*n))
+	worst := max(misfit.Bad+chance.Mean()/float64(2*n), chance.Quantile(1-falseAlarms/float64(pairs))/float64(2*n))
 	for i := range d {
 		for j := range i {
 			if divergence := divergenceOf(j, i); divergence > worst {

@@ -60,7 +60,7 @@ func Prepare(ctx context.Context, p *problem.Problem, likelihood core.Part[core.
 	}
 	e.Likelihood, e.Notes, err = PrepareLikelihood(p.Context(ctx), likelihood, p.Observation, pilot)
 	if err != nil {
-		return nil, explainAtStart(p, with.Theta, err)
+		return nil, explainAtPilot(p, with.Theta, err)
 	}
 	e.augmented, _ = e.Likelihood.Value.(core.Augmented)
 	e.identity += fmt.Sprint(core.Encode(e.Likelihood), p.Observation.Digest)
@@ -85,7 +85,7 @@ func Pilot(ctx context.Context, p *problem.Problem, theta []float64, n int) (*co
 	}
 	if all.Rows < min(n, leastValidPilot) {
 		reason := fmt.Sprintf("only %d of %d pilot simulations are valid (free of NaN and Inf)", all.Rows, n)
-		return nil, explainAtStart(p, theta, &core.DegenerateError{Reason: reason})
+		return nil, explainAtPilot(p, theta, &core.DegenerateError{Reason: reason})
 	}
 	return all, nil
 }

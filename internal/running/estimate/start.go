@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
@@ -37,12 +38,20 @@ func (e *Estimator) CheckStart(ctx context.Context, theta []float64) error {
 	return explainAtStart(p, theta, cause)
 }
 
-// explainAtStart turns a degeneracy at the start into a fault of the config. It returns other errors as they are.
-func explainAtStart(p *problem.Problem, start []float64, err error) error {
-	degenerate, ok := errors.AsType[*core.DegenerateError](err)
-	if !ok || start == nil {
+func explainAtStart(p *problem.Problem, start []float64, cause *core.DegenerateError) error {
+	explanation := p.Observation.Explain(cause, "move the start, or remove it so that one is searched for")
+	return core.Invalid("", "the log-likelihood is -Inf at the start, %s: %s", p.Prior.Format(start), explanation)
+}
+
+// explainAtPilot turns a degeneracy in a pilot at theta into a fault of the config. It returns other errors as they are.
+func explainAtPilot(p *problem.Problem, theta []float64, err error) error {
+	cause, ok := errors.AsType[*core.DegenerateError](err)
+	if !ok || theta == nil {
 		return err
 	}
-	explanation := p.Observation.Explain(degenerate, "move the start, or remove it so that one is searched for")
-	return core.Invalid("", "the log-likelihood is -Inf at the start, %s: %s", p.Prior.Format(start), explanation)
+	if start, _ := p.Prior.Start(p.Config.Parameters); slices.Equal(start, theta) {
+		return explainAtStart(p, theta, cause)
+	}
+	explanation := p.Observation.Explain(cause, "revise the model or the priors")
+	return core.Invalid("", "the log-likelihood is -Inf at %s: %s", p.Prior.Format(theta), explanation)
 }
