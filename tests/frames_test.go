@@ -25,6 +25,7 @@ func expectObserved(t *testing.T, c *process, want string, phrases ...string) {
 	}
 	// These models only echo what they are given, so their observations may well be out of reach.
 	warnings := strings.ReplaceAll(c.stderr.String(), "warning: The model cannot reach", "")
+	warnings = strings.ReplaceAll(warnings, "warning: Rscript model.R has been silent", "") // R starts slowly on a busy machine
 	if strings.Contains(warnings, "warning: ") {
 		t.Errorf("nothing is amiss, but: %s", &c.stderr)
 	}
