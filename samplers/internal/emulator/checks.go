@@ -78,7 +78,9 @@ type checks struct {
 	Unexplored float64
 	// Unmatched names the summaries that have one value in every simulation of the region, and another in the observation.
 	Unmatched []string
-	Fit       ensemble.Review
+	// Lost has the values of integers that the fit gives much of the posterior, and the draws next to none.
+	Lost []string
+	Fit  ensemble.Review
 	// DataSets is how many were observed, and Fitted how many simulations were in the region.
 	DataSets, Fitted int
 }

@@ -3,6 +3,7 @@ package emulator
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
@@ -79,6 +80,9 @@ func (c checks) movementFinding() finding {
 func (c checks) reachFinding(dim int) finding {
 	f := finding{name: "Reach", result: "The simulations surround the posterior closely."}
 	switch {
+	case len(c.Lost) > 0:
+		f.result = "The draws lack a narrow mode where " + strings.Join(c.Lost, ", or where ") + "."
+		f.warning = f.result + " " + moreSimulations
 	case c.NearEdge > mostNearEdge:
 		f.result = fmt.Sprintf("%.0f%% of the posterior is at the edge of the simulations.", 100*c.NearEdge)
 		f.warning = "The emulator's posterior reaches the edge of the region that was simulated, so it may be cut off there. " +

@@ -16,6 +16,7 @@ type likelihood struct {
 	frame     frame
 	summaries *ensemble.Ensemble // nil if no summary varies
 	validity  *ensemble.Ensemble // nil if next to no simulation is invalid
+	hold      *hold              // if not nil, the likelihood is zero at that parameter's other values
 }
 
 // leastToFit is the fewest valid simulations that a fit is tried on.
@@ -65,7 +66,8 @@ func (s *sampling) locate(l *likelihood, points [][]float64) (logPriors []float6
 	all, logPriors := s.bound(points)
 	covered := l.frame.covers(all)
 	for i, inside := range l.region.holds(all.unbounded) {
-		if inside && covered[i] && logPriors[i] > math.Inf(-1) {
+		held := l.hold == nil || all.natural[l.hold.index][i] == l.hold.value
+		if inside && covered[i] && held && logPriors[i] > math.Inf(-1) {
 			places = append(places, i)
 		} else {
 			logPriors[i] = math.Inf(-1)

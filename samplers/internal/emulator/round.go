@@ -68,12 +68,18 @@ func (s *sampling) fitRound(ctx context.Context, rng *rand.Rand) (*sample, error
 		return nil, err
 	}
 	s.record(ctx, l, cloud, len(chosen.rows))
+	neglected := s.findNeglected(ctx, l, chosen, outline, flattened, cloud.Points(), rng)
 	if mayBeLast {
 		p.Checks = s.check(ctx, l, cloud, chosen, narrowing)
+		p.Checks.Lost = neglected.lost
 		if design == nil || p.Checks.allowStopping(s.dim()) {
 			p.Evidence = new(s.estimateEvidence(ctx, l, cloud.Points()))
 			return collect(cloud, s.options.Draws, repeatsInDraws)
 		}
+	}
+	if neglected.clouds != nil {
+		flattened, design.Points = neglected.mixedInto(flattened), neglected.mixedInto(design.Points)
+		next = regionAround(flattened, rng)
 	}
 	p.Region, p.Pending = next, thetasOf(s.prior, design.Points).Data
 	old := s.prior
