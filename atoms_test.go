@@ -381,7 +381,9 @@ func TestARareEventUnderANormalIsWarnedOf(t *testing.T) {
 func TestAnExcessOfZerosUnderANormalIsWarnedOf(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()
-	value := repeated(1, func(theta float64, rng *rand.Rand) float64 { return binomial(1, 0.8, rng) * (theta + 10 + rng.NormFloat64()) })
+	value := repeated(1, func(theta float64, rng *rand.Rand) float64 {
+		return binomial(1, 0.8, rng) * (theta + 10 + rng.NormFloat64())
+	})
 	result := infer(t, value, "10.5", []string{"normal(0, 3)"}, "likelihood=gaussian", "sampler.iterations=200")
 	Mentions(t, fmt.Sprint(result.Warnings), "one and the same value of summary s1")
 }

@@ -58,8 +58,8 @@ func (a *auto) Prepare(_ context.Context, pilot core.Pilot) (core.Part[core.Marg
 		return core.Marginals.New(map[string]any{"name": "mixed", "atoms": core.Encode(atoms)})
 	}
 	window := 0.0
-	if !atom && pilot.Sims != nil && pilot.DataSets == nil { // the errors of several data sets' shares would add up
-		window = windowAtPeak(samples[0], observed[0])
+	if !atom {
+		window = a.chooseWindow(pilot)
 	}
 	if window > 0 && pilot.Note != nil {
 		pilot.Note(pilot.Names[0], "the observed value lies in a narrow peak, so the simulations close to it are counted")

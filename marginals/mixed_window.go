@@ -3,12 +3,37 @@ package marginals
 import (
 	"math"
 
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/blur"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 )
 
 // A kernel estimate has one bandwidth for the whole sample, so it blurs a narrow peak that holds only a part of it.
 // Worse, it blurs more where θ makes the peak smaller. The share of a fixed window has no such bias.
+
+// chooseWindow returns 0 unless the pilot has a narrow peak at the observed value, and smoothing is seen to blur it.
+// The survey may show that where the pilot does not, since the peak is often at its largest at the mode.
+func (a *auto) chooseWindow(pilot core.Pilot) float64 {
+	const smallSample, leastExcess = 100, 1.1
+	if pilot.Sims == nil || pilot.DataSets != nil { // the errors of several data sets' shares would add up
+		return 0
+	}
+	radius := windowAtPeak(stats.Sorted(pilot.Sims.Data), pilot.Observed[0])
+	if radius == 0 {
+		return 0
+	}
+	for _, sims := range []*core.Batch{pilot.Sims, pilot.Survey} {
+		if sims == nil {
+			continue
+		}
+		smoothing := blur.Smoothing{Marginal: a.mixed, Observed: pilot.Observed[0], Sample: sims.Data}
+		if smoothing.Excess(smallSample) > leastExcess {
+			return radius
+		}
+	}
+	return 0
+}
 
 // windowAtPeak returns the radius of a window around x, if a large sorted sample has a narrow peak there, and otherwise 0.
 func windowAtPeak(sorted []float64, x float64) float64 {

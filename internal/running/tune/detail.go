@@ -3,14 +3,11 @@ package tune
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
-	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/numerics/blur"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 )
@@ -18,12 +15,10 @@ import (
 // A small sample blurs a narrow peak or an edge of a summary's density. The noise is no guide to that, since it
 // happens every time. This file raises n where that helps, and warns where it does not.
 
-// A smoothing is one observed value, with the marginal that smooths it and simulations of its summary at one θ.
+// A smoothing is of one summary, at one θ.
 type smoothing struct {
-	summary  string
-	marginal core.Marginal
-	observed float64
-	sample   []float64
+	blur.Smoothing
+	summary string
 }
 
 // smoothings returns none unless the likelihood has the default marginal. The others are as the user chose them.
@@ -46,7 +41,8 @@ func (t *tuner) smoothings(ctx context.Context, estimator *estimate.Estimator, w
 			sample := sims.Column(nil, j)
 			for _, x := range values[:min(mostValues, len(values))] {
 				if !ties.CountedBy(likelihood, j, x) {
-					all = append(all, smoothing{summary: name, marginal: provider.MarginalOf(j).Value, observed: x, sample: sample})
+					s := blur.Smoothing{Marginal: provider.MarginalOf(j).Value, Observed: x, Sample: sample}
+					all = append(all, smoothing{Smoothing: s, summary: name})
 				}
 			}
 		}
@@ -58,17 +54,18 @@ func (t *tuner) smoothings(ctx context.Context, estimator *estimate.Estimator, w
 func (t *tuner) leastNForDetail(ctx context.Context, estimator *estimate.Estimator, where location) (least int, err error) {
 	smoothings, err := t.smoothings(ctx, estimator, where)
 	for _, s := range smoothings {
-		least = max(least, s.sizeThatResolves())
+		least = max(least, s.SizeThatResolves(LeastN))
 	}
 	return least, err
 }
 
 // checkDetail warns of observed values that lie in peaks which an estimate blurs.
 func (t *tuner) checkDetail(ctx context.Context, estimator *estimate.Estimator, where location) error {
+	const badExcess = 1.3
 	smoothings, err := t.smoothings(ctx, estimator, where)
 	var blurred []string
 	for _, s := range smoothings {
-		if !slices.Contains(blurred, s.summary) && s.blursAt(estimator.N) {
+		if !slices.Contains(blurred, s.summary) && s.Excess(estimator.N) > badExcess {
 			blurred = append(blurred, s.summary)
 		}
 	}
@@ -78,61 +75,4 @@ func (t *tuner) checkDetail(ctx context.Context, estimator *estimate.Estimator, 
 			"or compare with the emulator.", names.Phrase("summary", "summaries", blurred)))
 	}
 	return err
-}
-
-// sizeThatResolves doubles the size until pieces of the sample have, on average, the density that the whole has.
-func (s smoothing) sizeThatResolves() int {
-	// Fewer pieces say too little of their own scatter.
-	const leastPieces = 4
-	// A bias in the log density must be this large, beyond so many standard errors of the pieces' mean.
-	const largeBias, standardErrors = 0.1, 3
-
-	whole := s.densities(len(s.sample))[0]
-	size := LeastN
-	for ; size*leastPieces <= len(s.sample); size *= 2 {
-		densities := s.densities(size)
-		mean, sd := stat.MeanStdDev(densities, nil)
-		standardError := sd / mean / math.Sqrt(float64(len(densities)))
-		// Far in a tail a small sample gives the higher density. Noise settles n there, so only a low one counts.
-		if tooLow := math.Log(whole/mean) > largeBias+standardErrors*standardError; !tooLow {
-			break
-		}
-	}
-	return size
-}
-
-// blursAt reports whether far more simulations lie close to the observed value than estimates of size n allow.
-func (s smoothing) blursAt(n int) bool {
-	// A count must be this many times what is expected, and then some Poisson SDs more.
-	const excess, leastSDs = 1.3, 4
-	// A wider window, as a share of the sample's spread, might reach from a tail into the bulk.
-	const widest = 0.1
-	const leastCount = 20
-
-	density := stat.Mean(s.densities(min(n, len(s.sample))), nil)
-	sorted := stats.Sorted(s.sample)
-	for count := leastCount; count < len(sorted)/2; count *= 2 {
-		radius := stats.NearestDistance(sorted, s.observed, count)
-		from, to := ties.Matching(sorted, s.observed, radius)
-		if radius > widest*stats.Spread(sorted) || ties.Any(sorted[from:to]) { // counts have no density so close up
-			return false
-		}
-		allowed := excess * density * 2 * radius * float64(len(sorted))
-		if float64(count) > allowed+leastSDs*math.Sqrt(float64(count)) {
-			return true
-		}
-	}
-	return false
-}
-
-// densities cuts the sample into pieces of a size, and fits each. A piece that supports no density gives NaN.
-func (s smoothing) densities(size int) (densities []float64) {
-	for piece := range slices.Chunk(s.sample[:len(s.sample)/size*size], size) {
-		logPDF := math.NaN()
-		if density, err := s.marginal.Fit(stats.Sorted(piece), s.observed, nil); err == nil {
-			logPDF, _ = density.At(s.observed)
-		}
-		densities = append(densities, math.Exp(logPDF))
-	}
-	return densities
 }
