@@ -180,6 +180,37 @@ func TestEightSchools(t *testing.T) { eightSchools(1).checkBoth(t, tenParameters
 // With a fiftieth of the noise, the effects are pinned down, and it is the scale relative to mu and tau that is a trap.
 func TestEightSchoolsWithPreciseData(t *testing.T) { eightSchools(0.02).checkBoth(t, tenParameters...) }
 
+// The data say less of each effect than a small tau does, so a chain that centred the effects would stick there.
+func TestAHierarchyWhoseScaleMayBeTiny(t *testing.T) {
+	const noise, steps = 0.5, 4000
+	observed := []float64{0.9, -0.1, 0.2}
+	first, second, total := make([]float64, 4), make([]float64, 4), 0.0
+	for step := range steps {
+		tau := distuv.LogNormal{Mu: -2, Sigma: 2}.Quantile((float64(step) + 0.5) / steps)
+		share := tau * tau / (tau*tau + noise*noise)
+		weight, means, variances := 1.0, []float64{tau}, []float64{0}
+		for _, y := range observed {
+			weight *= math.Exp(logNormal(y, 0, math.Hypot(tau, noise)))
+			means, variances = append(means, share*y), append(variances, share*noise*noise)
+		}
+		total += weight
+		for k, mean := range means {
+			first[k] += weight * mean
+			second[k] += weight * (variances[k] + mean*mean)
+		}
+	}
+	s := solved{
+		parameters: []string{`{name: tau, prior: "lognormal(-2, 2)"}`, `{name: x, size: 3, prior: "normal(0, tau)"}`},
+		simulate:   func(theta []float64, rng *rand.Rand) []float64 { return shifted(noise, noise, noise)(theta[1:], rng) },
+		observed:   "0.9,-0.1,0.2",
+	}
+	for k := range first {
+		mean := first[k] / total
+		s.means, s.sds = append(s.means, mean), append(s.sds, math.Sqrt(second[k]/total-mean*mean))
+	}
+	s.check(t, "sampler={ess: 500, max_simulations: 5e6}")
+}
+
 func sharesFromCounts() solved {
 	const total = 30
 	s := solved{

@@ -20,7 +20,10 @@ type unbiased struct {
 	z       []float64
 }
 
-func (*unbiased) MinSimulations(d int) int { return d + 4 }
+func (l *unbiased) MinSimulations(d int) int { return l.MinSimulationsFor(1, d) }
+
+// MinSimulationsFor implements independent.Sizer.
+func (*unbiased) MinSimulationsFor(m, d int) int { return m + d + 3 }
 
 func (*unbiased) MarginalOf(int) core.Part[core.Marginal] { return normalPart }
 
@@ -58,7 +61,7 @@ func (l *unbiased) Estimate(ctx context.Context, sims *core.Batch, observed []fl
 // With residuals rᵢ of sum t, and A = Σ rᵢrᵢᵀ + ttᵀ/(n − m), that is
 // Γ_d((n−1)/2)/Γ_d((n−m−1)/2) · π^(−md/2) (1 − m/n)^(−d/2) |M|^(−m/2) (|M − A|/|M|)₊^((n−m−d−2)/2).
 func (l *unbiased) EstimateAll(ctx context.Context, sims, observed *core.Batch) (float64, error) {
-	if least := observed.Rows + sims.Cols + 3; sims.Rows < least {
+	if least := l.MinSimulationsFor(observed.Rows, sims.Cols); sims.Rows < least {
 		return 0, &core.DegenerateError{Reason: fmt.Sprintf(
 			"the unbiased estimate of %d data sets needs at least %d valid simulations", observed.Rows, least)}
 	}

@@ -119,6 +119,7 @@ synthlik.serve(simulate, batched=True%s)`
 		"dataclass":          {single, `Record(m, s)`},
 		"series":             {single, `pd.Series({"mean": m, "sd": s})`},
 		"frame":              {single, `pd.DataFrame({"mean": [m], "sd": [s]})`},
+		"xarray":             {single, `pd.Series({"mean": m, "sd": s}).to_xarray()`},
 		"frame's column":     {single, `pd.DataFrame({"value": [m, s]}, index=["mean", "sd"])`},
 		"structured":         {single, `np.array([(m, s)], dtype=[("mean", "f8"), ("sd", "f4")])[0]`},
 		"batched dict":       {batched, shuffled},
@@ -137,6 +138,19 @@ synthlik.serve(simulate, batched=True%s)`
 				expectMatched(t, p.check())
 			}
 		})
+	}
+}
+
+func TestALoneNaNFromPythonIsAnInvalidSimulation(t *testing.T) {
+	skipIfShort(t)
+	p := newModel(t, "python", `def simulate(theta, rng):
+    return np.nan if rng.random() < 0.3 else theta + rng.normal(0, 0.1, 2)
+synthlik.serve(simulate)`)
+	p.write("s.csv", "4,1.5\n")
+	out := p.ok("simulate", "config.yaml", "--theta", "4,1.5", "-n", "100", "--workers", "1", "--set", fromSummaries)
+	// Of 100, 30 are expected, with an SD of 4.6.
+	if invalid := strings.Count(out, "NaN,NaN"); !within(float64(invalid), 30, 4*4.6) {
+		t.Errorf("%d simulations are invalid:\n%s", invalid, out)
 	}
 }
 

@@ -14,6 +14,12 @@ type Likelihood interface {
 	EstimateAll(ctx context.Context, sims, observed *core.Batch) (float64, error)
 }
 
+// A Sizer is a likelihood that needs more simulations for more data sets.
+type Sizer interface {
+	// MinSimulationsFor is MinSimulations for m data sets of d summaries.
+	MinSimulationsFor(m, d int) int
+}
+
 // LogLikelihood returns the log density of the observed data sets, which follow one another in values.
 // Any likelihood will serve, but one that is no [Likelihood] is fitted again for each.
 func LogLikelihood(ctx context.Context, likelihood core.Likelihood, sims *core.Batch, values []float64) (float64, error) {

@@ -41,8 +41,8 @@ func (r *run) saveIfDue() error {
 
 // keepDoubt saves a warning if a run stopped because its simulations are suspect, since it may yet be resumed.
 func (r *run) keepDoubt(stopped error) error {
-	const warning = "The run once stopped because a worker had another model, so some of its simulations " +
-		"may be from that. Start a new run."
+	const warning = "The run once stopped because a worker had another model, or shared a file, so some of its simulations " +
+		"may be wrong. Start a new run."
 	if !errors.Is(stopped, simulate.ErrSuspect) || slices.Contains(r.checkpoint.Warnings, warning) {
 		return nil
 	}

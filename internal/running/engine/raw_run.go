@@ -167,6 +167,9 @@ func (r *run) noteRawInputs(in *rawInputs, o problem.Options) {
 	for _, note := range k.Notes {
 		logging.Note(r.log, note)
 	}
+	if o.NoSimulations && k.Raw.Probes > 0 {
+		logging.Note(r.log, "The run has made all its simulations, so its posterior is for the simulator as it was then.")
+	}
 }
 
 // checkRawSimulator probes the simulator the first time that it is used. After that it only makes the witness again.

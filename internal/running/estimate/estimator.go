@@ -135,5 +135,12 @@ func (e *Estimator) CheckN() error {
 		return core.Invalid(key, "%d is too few for %d summaries; use at least %d (%d or more works better), or add shrinkage",
 			e.N, d, least, 4*least)
 	}
+	if sizer, ok := e.Likelihood.Value.(independent.Sizer); ok {
+		m := e.problem.Observation.Count
+		if least := sizer.MinSimulationsFor(m, d); e.N < least {
+			return core.Invalid(key, "%d is too few for %d data sets under %s; use at least %d (%d or more works better)",
+				e.N, m, e.Likelihood.Name, least, 4*least)
+		}
+	}
 	return core.Under(key, e.problem.Runner.CheckSize(e.N))
 }

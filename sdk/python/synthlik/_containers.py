@@ -50,6 +50,8 @@ def fields_of(value: Any) -> Fields | None:
         return {name_of(label): value[label] for label in value.columns}
     if is_series(value) and names_of(value.index):
         return {name_of(label): item for label, item in value.items()}
+    if hasattr(value, "to_series") and hasattr(value, "dims") and len(value.dims) == 1:  # an xarray DataArray
+        return fields_of(value.to_series())
     return None
 
 

@@ -171,6 +171,8 @@ class Model:
             parts = [self._summaries(self._draw(theta, rng, n), n)]
         else:
             parts = [self._summaries(self._draw(theta, rng, 1), 1) for _ in range(n)]
+            # A lone NaN stands for an invalid simulation, whatever the width.
+            parts = [np.full(width, np.nan) if part.size == 1 and np.isnan(part[0]) else part for part in parts]
         for part in parts:
             if part.shape[-1] != width:
                 raise _WidthError(part.shape[-1])
