@@ -101,7 +101,7 @@ func TestBadDataSets(t *testing.T) {
 		p.check("observed="+setting).expect(2, phrases...)
 	}
 	p.run("run", listOfThree, "likelihood=robust").expect(2, "likelihood.name", "there are 3", "another likelihood")
-	p.run("run", listOfThree, "likelihood={name: unbiased, simulations: 8}").expect(2, "likelihood.simulations", "too few for 3 data sets")
+	p.run("run", listOfThree, "likelihood={name: unbiased, simulations: 10}").expect(2, "likelihood.simulations", "too few for 3 data sets")
 }
 
 func TestFilesOfAnotherDesignAreRefused(t *testing.T) {

@@ -164,6 +164,11 @@ func TestShapesAreCompared(t *testing.T) {
 			p.check().expect(0, "warning: ", "have 3000 values, but a simulated data set has 30")
 		})
 	}
+	t.Run("gaps", func(t *testing.T) {
+		p := newModel(t, "r", `synthlik_serve(function(theta) rnorm(3), function(d) mean(d, na.rm = TRUE))`)
+		p.write("observed.csv", "1\nNA\n2\n")
+		p.check().expect(0, "1 of its 3 numbers are missing", "the same gaps")
+	})
 	t.Run("random size", func(t *testing.T) {
 		p := newModel(t, "r", `synthlik_serve(function(theta) rnorm(100 + rpois(1, 1000)), function(d) c(n = length(d)))`)
 		expectObserved(t, p.check(), "n=30")

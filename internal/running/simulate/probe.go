@@ -31,8 +31,8 @@ type Verdict struct {
 
 // Unreproducible is the warning for a simulator whose seed does not decide its output.
 const Unreproducible = "The simulator is not reproducible: one seed gave different results. " +
-	"Runs will not repeat or resume exactly. That does not bias the posterior, unless workers share a file. " +
-	"Take all randomness from the seed or generator that it is given."
+	"Runs will not repeat or resume exactly. That does not bias the posterior, unless workers share a file, " +
+	"or one simulation changes a variable that the next one reads. Take all randomness from the seed or generator that it is given."
 
 var errIgnoresSeed = core.Invalid("simulator", "it ignores its seed: different seeds gave the same summaries. "+
 	"Remove any seed that it fixes itself, and use the one that it is given. "+

@@ -7,8 +7,11 @@ package trial
 import (
 	"fmt"
 	"log/slog"
+	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/synthlik/synthlik/internal/input/table"
 )
@@ -91,6 +94,7 @@ func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
 	if s.Loose && s.Frame == nil {
 		return nil // the simulator will be told why the file is not a table
 	}
+	s.noteMissing()
 	if !sizeIsRandom && !s.fits(form) {
 		s.Log.Warn(fmt.Sprintf("The observed data in %s have %s, but a simulated data set has %s. "+
 			"Summaries of data of another shape are not comparable, so the posterior may be wrong. "+
@@ -98,6 +102,17 @@ func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
 			s.Path, describe(s.observedShape(form), form), describe(form.Shape, form)))
 	}
 	return nil
+}
+
+// noteMissing is only a note, because a trial does not tell whether the simulator leaves gaps too.
+func (s *Series) noteMissing() {
+	if s.Table == nil || s.Loose {
+		return
+	}
+	if missing := floats.Count(math.IsNaN, s.Table.Data); missing > 0 {
+		s.note("%d of its %d numbers are missing. The simulator must leave the same gaps, "+
+			"or the posterior will be too narrow", missing, len(s.Table.Data))
+	}
 }
 
 // observedShape is the table's shape, in the terms of a simulated data set's.

@@ -3,6 +3,7 @@ package emulator
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
@@ -29,11 +30,12 @@ func (s *sampling) Status() core.Status {
 	status.Done = 1
 	status.Approximation = fmt.Sprintf("This is the posterior of an emulator, fitted to %s simulations in %s.",
 		humanize.Comma(int64(p.Made)), english.Plural(len(p.Rounds), "round", ""))
+	summaries, _ := s.target.Observed()
 	var findings []any
 	for _, f := range c.findings(s.dim()) {
 		findings = append(findings, map[string]any{"name": f.name, "result": f.result, "passed": f.warning == ""})
 	}
-	status.Warnings = append(c.warnings(s.dim()), c.manyDataSetsWarning()...)
+	status.Warnings = slices.Concat(c.warnings(s.dim()), c.manyDataSetsWarning(), sizeWarning(s.dim(), len(summaries)))
 	status.Details["checks"], status.Details["movement"] = findings, finiteOrNil(c.Movement)
 	if c.Fit.HeldOut > 0 {
 		status.Details["models"] = c.Fit.Weights
@@ -46,6 +48,17 @@ func (s *sampling) Status() core.Status {
 		}
 	}
 	return status
+}
+
+// sizeWarning is for a problem half as large again as any on which the emulator and its checks have been measured.
+func sizeWarning(parameters, summaries int) []string {
+	const usualParameters, usualSummaries = 20, 200
+	if 2*parameters <= 3*usualParameters && 2*summaries <= 3*usualSummaries {
+		return nil
+	}
+	return []string{fmt.Sprintf("The emulator serves up to about %d parameters and %d summaries, and this problem has %d and %d, "+
+		"so the posterior may be wrong though the checks pass. Summarise the data by fewer numbers, or fix some parameters.",
+		usualParameters, usualSummaries, parameters, summaries)}
 }
 
 // shareDone counts the last fit as a fifth of the work.
