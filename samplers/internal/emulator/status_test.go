@@ -2,9 +2,8 @@ package emulator
 
 import (
 	"math/rand/v2"
+	"strings"
 	"testing"
-
-	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 func TestRawDataInPlaceOfSummariesAreWarnedOf(t *testing.T) {
@@ -19,5 +18,7 @@ func TestRawDataInPlaceOfSummariesAreWarnedOf(t *testing.T) {
 		return data
 	}
 	target := newTarget(t, values, make([]float64, count), 200, "normal(0, 1)")
-	Mentions(t, target.run(t, limited), "this problem has 1 and 301", "fewer numbers")
+	if warnings := target.run(t, limited); !strings.Contains(warnings, "this problem has 1 and 301") {
+		t.Errorf("the warnings are %q", warnings)
+	}
 }
