@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 
 	"github.com/gofrs/flock"
 
@@ -125,6 +127,10 @@ func (d *Dir) Abandon() {
 		_ = os.RemoveAll(d.File(name))
 	}
 	d.Release()
+	// Windows could not remove the lock's file while we had it open. Nor can it now, if another run has taken it.
+	if runtime.GOOS == "windows" && slices.Contains(d.newFiles, lockFile) {
+		_ = os.Remove(d.File(lockFile))
+	}
 	for _, folder := range d.newFolders {
 		_ = os.Remove(folder) // unless something else has been put in it
 	}

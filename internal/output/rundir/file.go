@@ -9,7 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
 )
@@ -41,7 +41,7 @@ func replace(path string, content io.Reader) error {
 	if err := errors.Join(err, syncFile(file), file.Close()); err != nil {
 		return explain(err)
 	}
-	if err := os.Rename(temporary, path); err != nil {
+	if err := rename(temporary, path); err != nil {
 		return explain(err)
 	}
 	syncFolder(folder)
@@ -100,7 +100,7 @@ func ReadJSON(path string, value any) (found bool, err error) {
 
 // explain gives the remedy for a full disk. It returns other errors, and nil, as they are.
 func explain(err error) error {
-	full := errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG)
+	full := slices.ContainsFunc(noRoom, func(cause error) bool { return errors.Is(err, cause) })
 	if !full {
 		return err
 	}
