@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"io/fs"
 	"maps"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -52,12 +54,17 @@ func (cmd *initCommand) run(_ context.Context, args []string) error {
 	if err := cmd.gather(files); err != nil {
 		return err
 	}
+	python := "python3"
+	if runtime.GOOS == "windows" {
+		python = "python" // python.org's installer and virtual environments have no python3 there
+		files["config.yaml"] = bytes.ReplaceAll(files["config.yaml"], []byte("[python3,"), []byte("[python,"))
+	}
 	if err := files.write(dir); err != nil {
 		return err
 	}
 	steps := []string{shell.CommandLine("cd", dir)}
 	if files["requirements.txt"] != nil {
-		steps = append(steps, "python3 -m pip install -r requirements.txt")
+		steps = append(steps, python+" -m pip install -r requirements.txt")
 	}
 	steps = append(steps, "synthlik check config.yaml", "synthlik run config.yaml --out run")
 	written := filepath.Join(dir, "config.yaml")
