@@ -223,6 +223,9 @@ func (m *formulaMap) countFaults(p optim.Vector) (count int) {
 // describePoint says what a standardised point stands for.
 func (m *formulaMap) describePoint(x float64) string {
 	value := m.origin + x*m.unit
+	if math.Abs(value) < 1e-14*math.Abs(m.origin) { // only rounding is left, so it was 0
+		value = 0
+	}
 	switch x {
 	case m.observed:
 		return fmt.Sprintf("which is the observed value %.6g once standardised", value)
