@@ -78,6 +78,8 @@ type checks struct {
 	Unexplored float64
 	// Unmatched names the summaries that have one value in every simulation of the region, and another in the observation.
 	Unmatched []string
+	// Constant names those that have one value in every simulation of the run.
+	Constant []string
 	// Lost has the values of integers that the fit gives much of the posterior, and the draws next to none.
 	Lost []string
 	Fit  ensemble.Review
@@ -95,6 +97,7 @@ func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, c
 		Unexplored: p.Unexplored,
 		DataSets:   s.dataSets(),
 		Fitted:     len(chosen.rows),
+		Constant:   s.constants(),
 		Unmatched:  s.unmatched(chosen.onlyValid().rows),
 	}
 	if l.summaries != nil {

@@ -29,13 +29,14 @@ func (s *sampling) Status() core.Status {
 	c := p.Checks
 	status.Done = 1
 	status.Approximation = fmt.Sprintf("This is the posterior of an emulator, fitted to %s simulations in %s.",
-		humanize.Comma(int64(p.Made)), english.Plural(len(p.Rounds), "round", ""))
+		humanize.Comma(int64(p.Made)), english.Plural(len(p.Rounds), "round", "")) + c.constantsRemark()
 	summaries, _ := s.target.Observed()
 	var findings []any
 	for _, f := range c.findings(s.dim()) {
 		findings = append(findings, map[string]any{"name": f.name, "result": f.result, "passed": f.warning == ""})
 	}
-	status.Warnings = slices.Concat(c.warnings(s.dim()), c.manyDataSetsWarning(), sizeWarning(s.dim(), len(summaries)))
+	status.Warnings = slices.Concat(c.warnings(s.dim()), c.manyDataSetsWarning(),
+		c.constantsWarning(len(summaries)), sizeWarning(s.dim(), len(summaries)))
 	status.Details["checks"], status.Details["movement"] = findings, finiteOrNil(c.Movement)
 	if c.Fit.HeldOut > 0 {
 		status.Details["models"] = c.Fit.Weights

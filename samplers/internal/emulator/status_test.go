@@ -22,3 +22,12 @@ func TestRawDataInPlaceOfSummariesAreWarnedOf(t *testing.T) {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }
+
+// That is what a model gives if it summarises the observed data by mistake.
+func TestSummariesThatNeverVaryAreWarnedOf(t *testing.T) {
+	fixed := func([]float64, *rand.Rand) []float64 { return []float64{1.5, 3} }
+	target := newTarget(t, fixed, []float64{1.5, 3}, 200, "normal(0, 1)")
+	if warnings := target.run(t, limited); !strings.Contains(warnings, "No summary varied") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}
