@@ -15,8 +15,15 @@ import numpy as np
 from . import simulator_pb2 as wire
 from ._data import Specimen
 from ._errors import InputError, ShapeError, users_traceback
+from ._seeding import SeedWatcher
+from ._shared_noise import rows_share_noise
 from ._summaries import PACKED, Array, Order
 from ._theta import Theta, spell_out
+
+_SHARED_NOISE = (
+    "the rows of a stack share their noise, so they are not independent simulations. Draw for each row, "
+    "as in rng.normal(size=(n, 10)) for n rows, and not once for them all, as in rng.normal(size=10)"
+)
 
 
 class _WidthError(Exception):
@@ -54,6 +61,9 @@ class Model:
         self.names_sent = False
         self.specimen: Specimen | None = None
         self.process = os.getpid()
+        self.seed_watcher = SeedWatcher(self._warn)
+        self.trial_theta: Array | None = None  # that of the specimen
+        self.rows_checked = False
 
     def configure(self, request: wire.ConfigureRequest) -> wire.ConfigureResponse:
         self.configured = list(request.parameters)
@@ -70,10 +80,40 @@ class Model:
             return wire.TryResponse(failure=f"the config's parameters are not {', '.join(self.parameters)}")
         theta = np.frombuffer(request.theta, PACKED)[[self.configured.index(name) for name in self.parameters]]
         try:
-            data = self._draw(theta, self._seed(request.seed), 1)
+            rng = self._seed(request.seed)
+            started = time.monotonic()
+            data = self._draw(theta, rng, 1)
         except (Exception, SystemExit) as error:
             return wire.TryResponse(failure=self._failure(error))
-        return self._form_of(data)
+        seconds = time.monotonic() - started
+        form = self._form_of(data)
+        if form.shape:
+            self.trial_theta = theta
+        if form.shape and (self.vectorised or self.batched) and not self.rows_checked:
+            self.rows_checked = True
+            if self._rows_share_noise(theta, seconds):
+                raise ShapeError(_SHARED_NOISE)
+        return form
+
+    def _rows_share_noise(self, theta: Array, seconds_a_row: float) -> bool:
+        def make_stack(seed: int, n: int) -> Array:
+            return self._aside(self._draw(theta, self._seed(seed), n), n)
+
+        try:
+            return rows_share_noise(make_stack, seconds_a_row)
+        except (Exception, SystemExit):  # the run will meet this too, and explain it
+            return False
+
+    def _aside(self, data: Any, n: int) -> Array:
+        """Return summaries for a check of our own, which must not settle their names."""
+        names = self.order.names
+        try:
+            return self._summaries(data, n)
+        finally:
+            self.order.names = names
+
+    def _warn(self, text: str) -> None:
+        print(f"Warning: {text}", file=sys.stderr, flush=True)
 
     def _form_of(self, data: Any) -> wire.TryResponse:
         """Describe a trial's data set, and keep it as the pattern for the observed data."""
@@ -137,8 +177,8 @@ class Model:
                     break
                 if block.theta:
                     theta = np.frombuffer(block.theta, PACKED)
-                done.append(self._block(theta, self._seed(block.seed), block.rows, request.width))
-        except ShapeError:
+                done.append(self._watched_block(theta, block.seed, block.rows, request.width))
+        except (ShapeError, InputError):
             raise
         except _WidthError as error:
             response.other_width = error.width
@@ -166,6 +206,13 @@ class Model:
         print(users_traceback(error), file=sys.stderr, flush=True)
         os._exit(1)
 
+    def _watched_block(self, theta: Array, seed: int, n: int, width: int) -> bytes:
+        rng = self._seed(seed)
+        self.seed_watcher.begin_block(seed)
+        values = self._block(theta, rng, n, width)
+        self.seed_watcher.end_block()
+        return values
+
     def _block(self, theta: Array, rng: np.random.Generator, n: int, width: int) -> bytes:
         if self.batched or self.vectorised:
             parts = [self._summaries(self._draw(theta, rng, n), n)]
@@ -183,10 +230,10 @@ class Model:
         if self.batched:
             # The host sends either a theta for each row, or one for them all.
             count = len(self.parameters)
-            return self.draw(Theta.of(np.broadcast_to(theta.reshape(-1, count), (n, count)), self.parameters), rng)
+            theta = np.broadcast_to(theta.reshape(-1, count), (n, count))
         if self.vectorised:
-            return self.draw(Theta.of(theta, self.parameters), rng, n)
-        return self.draw(Theta.of(theta, self.parameters), rng)
+            return self.seed_watcher.call(self.draw, Theta.of(theta, self.parameters), rng, n)
+        return self.seed_watcher.call(self.draw, Theta.of(theta, self.parameters), rng)
 
     def _summaries(self, data: Any, n: int) -> Array:
         if self.batched or self.vectorised:

@@ -20,7 +20,7 @@ fit <- function(simulate, data, priors, summarise = identity, ..., simulations =
   on.exit(close_folder(folder, out, new_folders))
   write_model(folder, out, model, sets, config)
   offer <- c(SYNTHLIK_R_MODEL = file.path(folder, "model.rds"))
-  if (is_finished(out) && !same_model(folder, out)) check_same_simulator(out, offer)
+  edits <- check_edits(folder, out, workers)
 
   outcome <- run_command(
     c("run", file.path(folder, "config.yaml"), "--out", out, if (resume) "--resume", flag("--workers", workers)),
@@ -30,6 +30,7 @@ fit <- function(simulate, data, priors, summarise = identity, ..., simulations =
   )
   outcome$error <- explain(outcome, folder, out, names(priors))
   check_outcome(outcome)
+  keep_warnings(out, edits)
   keep_model(folder, out)
   new_fit(out, outcome)
 }
@@ -60,19 +61,6 @@ check_options <- function(simulations, seed, workers, out, resume, progress) {
   check_flag(resume, "resume")
   check_flag(progress, "progress")
   if (resume && is.null(out)) invalid("resume", "needs `out`, the folder of the run to continue")
-}
-
-# A run with nothing left to simulate does not look at the simulator, so resuming it would
-# return the old posterior as the edited model's. predict always compares the two.
-check_same_simulator <- function(out, offer) {
-  outcome <- run_command(c("predict", out, "-n", "1", "--workers", "1"), progress = FALSE, variables = offer)
-  if (grepl("has changed since the run", outcome$error, fixed = TRUE)) {
-    invalid(
-      "resume", "the simulator has changed: the same parameters and seed give other summaries. ",
-      "Undo that, or start a new run in another folder"
-    )
-  }
-  check_outcome(outcome)
 }
 
 flag <- function(name, number) if (!is.null(number)) c(name, yaml_number(number))

@@ -17,7 +17,7 @@ new_fit <- function(directory, outcome) {
   result <- list(
     draws = read_draws(file.path(directory, "draws.csv")),
     summary = summary_table(details$parameters),
-    warnings = unique(c(in_r_terms(as.character(details$warnings)), outcome$warnings)),
+    warnings = unique(c(kept_warnings(directory), in_r_terms(as.character(details$warnings)), outcome$warnings)),
     notes = in_r_terms(as.character(details$notes)),
     log_evidence = or_na(details[["log_evidence"]]),
     log_evidence_se = or_na(details[["log_evidence_se"]]),
@@ -25,6 +25,9 @@ new_fit <- function(directory, outcome) {
     directory = normalizePath(directory, winslash = "/"),
     printed = in_r_terms(outcome$output)
   )
+  if (length(kept_warnings(directory)) > 0) {
+    result$printed <- sub("No check found a problem, but this", "This", result$printed, fixed = TRUE)
+  }
   warn_of(result$warnings)
   structure(result, class = "synthlik_fit")
 }

@@ -45,6 +45,7 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
   # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
   offer_trials <- Sys.getenv("SYNTHLIK_TRIALS") != ""
   specimen <- NULL
+  specimen_theta <- NULL
   saved <- NULL # the observed data, if they are in an .rds file
 
   # If summarise works on a simulated data set, then its failure on the observed one is the data's fault.
@@ -65,7 +66,10 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     data <- tryCatch(simulate(theta), error = identity)
     if (inherits(data, "error")) return(c(mark("failure", conditionMessage(data)), "NA"))
     if (!is.null(saved)) {
-      if (!is_invalid(data)) specimen <<- data
+      if (!is_invalid(data)) {
+        specimen <<- data
+        specimen_theta <<- theta
+      }
       return(describe_beside(data, saved))
     }
     shape <- shape_of(data)
@@ -82,7 +86,7 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
       return(c("#trials", paste(shape_beside(saved, saved), collapse = " ")))
     }
     lines <- answer_observed(saved)
-    if (!is.null(specimen)) compare_columns(saved, specimen, summaries_of)
+    if (!is.null(specimen)) compare_saved(saved, specimen, summaries_of, function() simulate(specimen_theta))
     lines
   }
 

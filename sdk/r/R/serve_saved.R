@@ -31,6 +31,12 @@ describe_beside <- function(data, observed) {
   c(if (has_parts) mark("columns", names(columns_of(observed))), paste(shape_beside(data, observed), collapse = " "))
 }
 
+compare_saved <- function(observed, specimen, summaries_of, simulate_again) {
+  compare_columns(observed, specimen, summaries_of)
+  compare_classes(observed, specimen, summaries_of)
+  compare_gaps(observed, specimen, summaries_of, simulate_again)
+}
+
 # Warns if the observed data lack a simulated column, or if their order matters to summarise and is another.
 compare_columns <- function(observed, specimen, summaries_of) {
   wanted <- names(columns_of(specimen))
@@ -60,7 +66,7 @@ as_arranged <- function(data, wanted) {
 summaries_agree <- function(first, second, summaries_of) {
   in_order <- function(data) {
     set.seed(1) # in case summarise draws random numbers
-    row <- summaries_of(data)
+    row <- suppressWarnings(summaries_of(data))
     if (is.null(names(row))) row else row[order(names(row))]
   }
   tryCatch(isTRUE(all.equal(in_order(first), in_order(second))), error = function(failure) TRUE)

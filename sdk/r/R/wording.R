@@ -5,6 +5,8 @@ r_terms <- c(
   "^--(out|resume|workers):" = "\\1:",
   "Add --resume --set sampler\\.evidence=true" = "Add resume = TRUE, and evidence = TRUE in sampler",
   "\\b(with|add) --resume(?! --)" = "\\1 resume = TRUE",
+  "(`exclude`) in the config" = "\\1",
+  "^observed\\.data: [^\n]*?[/\\\\]data\\.rds gives" = "data: it gives",
   "\\buse --workers 1" = "use workers = 1",
   "^sampler\\.max_simulations:" = "simulations:",
   "\\bsampler\\.max_simulations(?!=)" = "`simulations`",

@@ -8,13 +8,16 @@ from typing import Any
 
 from .arguments import check_flags, check_functions, check_not_taken_apart, check_spelling, whole_number
 from .binary import find_command
+from .cautions import keep_warnings
 from .command import flag, run_command
 from .config import make_config
+from .edits import check_edits
 from .errors import InputError, SynthlikError
-from .folder import Sitting, how_to_go_on, is_finished, open_sitting
+from .fingerprint import Fingerprint
+from .folder import Sitting, how_to_go_on, model_folder, open_sitting
+from .module_values import pack_values
 from .outcome import check_outcome
 from .pack import Functions, pack_model
-from .predict import check_same_simulator
 from .result import Fit
 from .sets import data_files, data_sets
 
@@ -84,25 +87,27 @@ def fit(
     sets = data_sets(data, config["observed"])
     find_command()
 
-    model = pack_model(Functions(simulate, summarise, vectorised, batched, list(summaries)))
+    functions = Functions(simulate, summarise, vectorised, batched, list(summaries))
+    model = pack_model(functions)
+    fingerprint = Fingerprint(functions)
     files = data_files(sets, are_summaries=summarise is None)
     with open_sitting(out, resume) as sitting:
-        sitting.write(model, files, config)
-        return _run(sitting, workers, resume, progress)
+        sitting.write(model, fingerprint, files, config)
+        return _run(sitting, pack_values(fingerprint.modules), workers, resume, progress)
 
 
-def _run(sitting: Sitting, workers: int | None, resume: bool, progress: bool) -> Fit:
+def _run(sitting: Sitting, module_values: bytes, workers: int | None, resume: bool, progress: bool) -> Fit:
     arguments = ["run", str(sitting.config), "--out", str(sitting.out), *flag("--workers", workers)]
     if resume:
         arguments.append("--resume")
-    if is_finished(sitting.out):
-        check_same_simulator(sitting.out, sitting.folder)
+    edits = check_edits(sitting, workers) if sitting.resumes else []
     try:
-        outcome = run_command(arguments, progress, sitting.folder)
+        outcome = run_command(arguments, progress, sitting.folder, module_values)
     except KeyboardInterrupt:
         print(how_to_go_on(sitting.out), file=sys.stderr, flush=True)
         raise
     outcome.error = how_to_go_on(sitting.out) if outcome.interrupted else sitting.explain(outcome.error)
     check_outcome(outcome)
+    keep_warnings(model_folder(sitting.out), [*edits, *outcome.own_warnings])
     sitting.keep_model()
     return Fit(sitting.out, outcome)

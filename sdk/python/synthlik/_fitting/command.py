@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .binary import find_command
+from .cautions import warnings_left
 from .errors import SynthlikError
 from .failures import FOLDER_VARIABLE, find_failure
+from .module_values import VALUES_FILE
 from .outcome import Outcome, outcome_of
 from .progress import Display
 
@@ -26,11 +28,13 @@ def flag(name: str, number: int | None) -> list[str]:
     return [] if number is None else [name, str(number)]
 
 
-def run_command(arguments: list[str], progress: bool, model_folder: Path) -> Outcome:
+def run_command(arguments: list[str], progress: bool, model_folder: Path, module_values: bytes = b"") -> Outcome:
     """Run the command to its end. If Python is interrupted, the command saves its work before that goes on."""
     program = find_command()
     with tempfile.TemporaryDirectory(prefix="synthlik-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
+        if module_values:
+            (folder / VALUES_FILE).write_bytes(module_values)
         variables = {WORKER_VARIABLE: str(model_folder / "worker.py"), FOLDER_VARIABLE: name}
         process = _start([program, *arguments, "--driven"], folder, variables)
         display = Display(progress)
@@ -45,6 +49,7 @@ def run_command(arguments: list[str], progress: bool, model_folder: Path) -> Out
             _stop(process)
             display.clear()
         outcome = outcome_of(events, (folder / "output").read_text(encoding="utf-8", errors="replace"), program)
+        outcome.own_warnings = warnings_left(folder)
         if outcome.status != 0:
             outcome.exception = find_failure(folder, outcome.error)
         return outcome

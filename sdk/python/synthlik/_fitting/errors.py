@@ -34,8 +34,10 @@ class SynthlikWarning(UserWarning):
 
 def warn_of(texts: Iterable[str]) -> None:
     """Give each warning once, as coming from the line that called this package."""
-    level, frame = 1, sys._getframe()
+    frame = sys._getframe()
     while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
-        level, frame = level + 1, frame.f_back
+        frame = frame.f_back
     for text in dict.fromkeys(texts):
-        warnings.warn(text, SynthlikWarning, stacklevel=level)
+        # warnings.warn would hide it if that line had given it before, though for another fit.
+        module = frame.f_globals.get("__name__", "")
+        warnings.warn_explicit(text, SynthlikWarning, frame.f_code.co_filename, frame.f_lineno, module)

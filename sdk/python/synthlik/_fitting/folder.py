@@ -21,6 +21,7 @@ from typing import Any
 from .command import WORKER_VARIABLE
 from .config import Config, as_yaml
 from .errors import InputError
+from .fingerprint import Fingerprint
 from .sets import DataFiles
 
 RUNS_FOLDER = "synthlik-runs"
@@ -59,9 +60,9 @@ class Sitting:
     def __init__(self, out: Path, folder: Path) -> None:
         self.out, self.folder = out, folder
         self.config = folder / "config.yaml"
-        self._resumes = folder != model_folder(out)
+        self.resumes = folder != model_folder(out)
 
-    def write(self, model: bytes, files: DataFiles, config: Config) -> None:
+    def write(self, model: bytes, fingerprint: Fingerprint, files: DataFiles, config: Config) -> None:
         session = {
             "path": [os.path.abspath(entry) for entry in sys.path],
             "prefix": sys.prefix,
@@ -69,7 +70,9 @@ class Sitting:
             "command": self._command(),
             "directory": config["directory"],
             "data": files.raw,
-            "resumed": str(model_folder(self.out)) if self._resumes else None,
+            "fingerprint": fingerprint.digest,
+            "modules": fingerprint.module_digests(),
+            "resumed": str(model_folder(self.out)) if self.resumes else None,
         }
         simulator = {**config["simulator"], "command": session["command"]}
         text = as_yaml({**config, "simulator": simulator, "observed": self._observed(config["observed"], files)})
@@ -86,8 +89,11 @@ class Sitting:
         except OSError as error:
             raise InputError(f"out: cannot write to {self.folder}: {error.strerror}") from error
 
+    def session(self) -> dict[str, Any]:
+        return dict(json.loads((self.folder / "session.json").read_text(encoding="utf-8")))
+
     def _command(self) -> list[str]:
-        if not self._resumes:
+        if not self.resumes:
             return [sys.executable, "-c", _LAUNCHER, str(self.folder / "worker.py")]
         first = session_of(self.out)  # its interpreter may be ours under another name, such as python3
         if os.path.realpath(first["prefix"]) != os.path.realpath(sys.prefix):
@@ -112,17 +118,16 @@ class Sitting:
         """The user wrote no config, so an error should not send them to it, or to files that will be gone."""
         error = error.removeprefix(f"{self.config}: ")
         if holds_run(self.out):
-            return error.replace(str(self.config), str(_config_of(self.out)))
+            return error.replace(str(self.config), str(config_of(self.out)))
         return re.sub(r"\nTo reproduce it: .*", "", error)
 
     def keep_model(self) -> None:
         """After a resume the run keeps the session's model, which may have been mended where it failed."""
-        if not self._resumes:
+        if not self.resumes:
             return
-        session = json.loads((self.folder / "session.json").read_text(encoding="utf-8"))
         contents = {
             "model.pkl": (self.folder / "model.pkl").read_bytes(),
-            "session.json": json.dumps({**session, "resumed": None}, indent=1).encode(),
+            "session.json": json.dumps({**self.session(), "resumed": None}, indent=1).encode(),
         }
         for name, content in contents.items():
             spare = model_folder(self.out) / f"{name}.new"
@@ -188,7 +193,7 @@ def _claim(path: Path) -> bool:
     return True
 
 
-def _config_of(out: Path) -> Path:
+def config_of(out: Path) -> Path:
     """The command writes its own config once it has made its choices."""
     own = out / "config.yaml"
     return own if own.exists() else model_folder(out) / "config.yaml"
@@ -197,7 +202,7 @@ def _config_of(out: Path) -> Path:
 def how_to_go_on(out: Path) -> str:
     if not holds_run(out):
         return "Interrupted before the run began, so there is nothing to keep."
-    words = ["synthlik", "run", str(_config_of(out)), "--out", str(out), "--resume"]
+    words = ["synthlik", "run", str(config_of(out)), "--out", str(out), "--resume"]
     line = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
     return (
         "Interrupted. The work so far is kept. To go on, repeat the call with\n"

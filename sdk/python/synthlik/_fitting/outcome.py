@@ -1,7 +1,7 @@
 """How a command ended, and the exception for one that failed."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .errors import InputError, ModelError, SynthlikError, warn_of
 
@@ -17,6 +17,7 @@ class Outcome:
     warnings: list[str]
     output: str
     exception: Exception | None = None  # the model's own, if that is why the command failed
+    own_warnings: list[str] = field(default_factory=list)  # those of this package's workers
 
     @property
     def interrupted(self) -> bool:
@@ -39,7 +40,7 @@ def check_outcome(outcome: Outcome) -> None:
     """Raise the error of a command that failed, after its warnings."""
     if outcome.status == 0:
         return
-    warn_of(outcome.warnings)
+    warn_of([*outcome.own_warnings, *outcome.warnings])
     text = in_python_terms(outcome.error)
     error: SynthlikError
     if outcome.status == _BAD_INPUT:
@@ -56,7 +57,11 @@ def check_outcome(outcome: Outcome) -> None:
 # The command speaks of flags, a config and files, which fit's user has not written.
 _REWORDINGS = [
     (r"^--(out|resume|workers):", r"\1:"),
-    (r"add --resume to", "add resume=True to"),
+    (r"Add --resume --set sampler\.evidence=true", 'Add resume=True, and "evidence": True in sampler'),
+    (r"\b(with|add) --resume(?! --)", r"\1 resume=True"),  # but not in a command line that is there to be pasted
+    (r"^sampler\.max_simulations:", "simulations:"),
+    (r"(?<![\w.])(sampler\.)?max_simulations\b(?!=)", "`simulations`"),
+    (r"\b([Rr]aise|[Ss]et|[Rr]emove|or) (sampler|likelihood)\.(\w+)(?![\w=:]|\.\w)", r'\1 \2["\3"]'),
     (r"set simulator\.on_failure: reject", 'add simulator={"on_failure": "reject"}'),
     (r"Set simulator\.private_folder: true", 'Add simulator={"private_folder": True}'),
     (r"--workers 1\b", "workers=1"),

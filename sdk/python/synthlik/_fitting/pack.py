@@ -15,6 +15,8 @@ import cloudpickle
 from .errors import InputError
 from .generators import can_be_seeded, numpy_global, python_global
 
+_LARGEST_VARIABLE = 2**25  # bytes
+
 
 class Functions(NamedTuple):
     """A model, as serve takes it."""
@@ -67,6 +69,24 @@ def unpack_model(packed: bytes) -> tuple[Functions, list[Any]]:
     for name, lines in sources.items():
         linecache.cache[name] = (sum(map(len, lines)), None, lines, name)
     return functions, generators
+
+
+class _SmallFile(io.BytesIO):
+    def write(self, content: Any) -> int:
+        if self.tell() + memoryview(content).nbytes > _LARGEST_VARIABLE:
+            raise OverflowError
+        return super().write(content)
+
+
+def pack_variable(value: Any) -> bytes | None:
+    """Return a variable's pickle, unless it has none, is large, or holds a generator, which each worker seeds."""
+    file = _SmallFile()
+    packer = _Packer(file)
+    try:
+        packer.dump(value)
+    except Exception:
+        return None
+    return None if packer.generators else file.getvalue()
 
 
 def pack_data(data: Any) -> bytes:

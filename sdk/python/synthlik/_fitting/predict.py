@@ -12,15 +12,17 @@ from .outcome import Outcome, check_outcome
 # How the command says that the simulator has changed: as an error, or after a --set as a warning.
 _SIGNS_OF_CHANGE = ("has changed since the run", "this is not the model that the posterior was fitted with")
 
+SIMULATOR_CHANGED = (
+    "the simulator has changed: the same parameters and seed give other summaries. "
+    "Undo that, or start a new run in another folder"
+)
+
 
 def run_predict(directory: Path, flags: list[str], progress: bool, model: Path, key: str = "predict") -> Outcome:
     """Predict from a run, with the model that is saved in a folder. key begins the error if that has changed."""
-    outcome = run_command(["predict", str(directory), *flags, *_settings_after_move(directory)], progress, model)
+    outcome = run_command(["predict", str(directory), *flags, *settings_after_move(directory)], progress, model)
     if any(sign in text for sign in _SIGNS_OF_CHANGE for text in (outcome.error, *outcome.warnings)):
-        raise InputError(
-            f"{key}: the simulator has changed: the same parameters and seed give other summaries. "
-            "Undo that, or start a new run in another folder"
-        )
+        raise InputError(f"{key}: {SIMULATOR_CHANGED}")
     check_outcome(outcome)
     return outcome
 
@@ -30,7 +32,7 @@ def check_same_simulator(directory: Path, model: Path) -> None:
     run_predict(directory, ["-n", "1", "--workers", "1"], progress=False, model=model, key="resume")
 
 
-def _settings_after_move(directory: Path) -> list[str]:
+def settings_after_move(directory: Path) -> list[str]:
     """A run's config gives the working directory from the run's own folder, so a move would change it."""
     if not holds_model(directory):
         return []

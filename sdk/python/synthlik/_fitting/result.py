@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 
 from .._runs import load, variables_in
 from .arguments import check_flags, whole_number
+from .cautions import kept_warnings
 from .command import flag, run_command
 from .errors import InputError, warn_of
-from .folder import holds_run, is_finished, model_folder
+from .folder import holds_model, holds_run, is_finished, model_folder
 from .outcome import Outcome, check_outcome, in_python_terms
 from .predict import run_predict
 
@@ -48,12 +49,15 @@ class Fit:
         self.draws = _read_draws(directory / "draws.csv")
         self.summary = {parameter["name"]: _summary_row(parameter) for parameter in details["parameters"]}
         stored = [in_python_terms(text) for text in details["warnings"] or ()]
-        self.warnings: list[str] = list(dict.fromkeys([*stored, *outcome.warnings]))
-        self.notes: list[str] = list(details.get("notes") or ())
+        self._own_warnings = kept_warnings(model_folder(directory)) if holds_model(directory) else []
+        self.warnings: list[str] = list(dict.fromkeys([*self._own_warnings, *stored, *outcome.warnings]))
+        self.notes: list[str] = [in_python_terms(text) for text in details.get("notes") or ()]
         self.log_evidence = _or_nan(details.get("log_evidence"))
         self.log_evidence_se = _or_nan(details.get("log_evidence_se"))
         self.simulations: int = details["simulations"]
-        self._printed = outcome.output.rstrip()
+        self._printed = in_python_terms(outcome.output.rstrip())
+        if self._own_warnings:
+            self._printed = self._printed.replace("No check found a problem, but this", "This")
         warn_of(self.warnings)
 
     def __repr__(self) -> str:
@@ -67,7 +71,8 @@ class Fit:
             return None  # so the notebook shows the text
         page = html.escape(path.read_text(encoding="utf-8"))
         style = "width: 100%; height: 720px; border: 0"
-        return f'<iframe title="Synthlik report" style="{style}" srcdoc="{page}"></iframe>'
+        unreported = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self._own_warnings)
+        return f'{unreported}<iframe title="Synthlik report" style="{style}" srcdoc="{page}"></iframe>'
 
     def predict(
         self, n: int = 1000, *, seed: int | None = None, workers: int | None = None, progress: bool = False

@@ -1,8 +1,11 @@
 """Serves a model that fit has saved, with the observed data as they were in the session."""
 
+import contextlib
 import filecmp
 import json
 import pickle
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +18,21 @@ from .._errors import InputError, ShapeError
 from .._model import Model
 from .._server import serve_model
 from .._summaries import Array
+from . import module_values
+from .cautions import leave_warning
 from .failures import save_failure
 from .generators import Generators
+from .likeness import GAPS_WARNING, fills_gaps, form_warning, gaps_matter
 from .pack import unpack_model
 from .sets import outline_shape
 from .shapes import as_array, first_of, is_invalid, is_table, shape_of
 
 _OTHER_FILE = "observed.data: fit saved this model with its data; to use other data, call fit again"
 _CHANGED_DATA = "resume: the observed data has changed. Undo that, or start a new run in another folder"
+
+# A check that needs simulations of its own makes at most so many, and begins none after so long.
+_CHECK_SIMULATIONS = 30
+_CHECK_SECONDS = 5.0
 
 
 def serve_folder(folder: Path) -> None:
@@ -40,6 +50,38 @@ class SavedModel(Model):
         session = json.loads((folder / "session.json").read_text(encoding="utf-8"))
         self.data_files: list[str] = session["data"]  # none if the config names the user's own files
         self.resumed: str | None = session.get("resumed")  # the folder of the model that the run began with
+        self.value_checks = 0
+        self.value_check_seconds = 0.0
+        self.changed_values: dict[module_values.Place, bytes] | None = None
+
+    def _warn(self, text: str) -> None:
+        super()._warn(text)
+        leave_warning(text)
+
+    def _watched_block(self, theta: Array, seed: int, n: int, width: int) -> bytes:
+        values = super()._watched_block(theta, seed, n, width)
+        if self.changed_values is None:  # by now the model has imported what it needs
+            self.changed_values = module_values.changed_values()
+        if self.changed_values and self.value_checks < _CHECK_SIMULATIONS and self.value_check_seconds < _CHECK_SECONDS:
+            started = time.monotonic()
+            self._check_values(self.changed_values, values, lambda: self._block(theta, self._seed(seed), n, width))
+            self.value_checks += n
+            self.value_check_seconds += time.monotonic() - started
+        return values
+
+    def _check_values(
+        self, changed: dict[module_values.Place, bytes], made: bytes, remake: Callable[[], bytes]
+    ) -> None:
+        """Refuse a model that would have made another block with the session's values of its modules' variables."""
+
+        def differs_with(values: dict[module_values.Place, bytes]) -> bool:
+            with contextlib.suppress(Exception), module_values.using(values):
+                return remake() != made
+            return False
+
+        if differs_with(changed) and not differs_with({}):  # or else it does not follow its seed
+            culprits = [place for place in changed if differs_with({place: changed[place]})]
+            raise InputError(module_values.refusal(culprits or list(changed)))
 
     def _seed(self, seed: int) -> np.random.Generator:
         self.generators.seed(seed)
@@ -75,7 +117,36 @@ class SavedModel(Model):
         summaries = self._summarise_file(self.folder / name)
         if self.resumed is not None and not self._gives(Path(self.resumed) / name, summaries):
             raise InputError(_CHANGED_DATA)
+        if self.has_summarise and self.specimen is not None:
+            self._compare_with_specimen(self._stacked(_load(self.folder / name)), self.specimen.whole)
         return wire.SummariseResponse(values=summaries.tobytes())
+
+    def _compare_with_specimen(self, observed: Any, simulated: Any) -> None:
+        """Warn of differences that change the summaries. If a check cannot be made on these data, nothing is known."""
+
+        def summaries_of(data: Any) -> Array:
+            self._seed(0)
+            return self._aside(data, 1)
+
+        with contextlib.suppress(Exception):
+            if text := form_warning(observed, simulated, summaries_of):
+                self._warn(text)
+        with contextlib.suppress(Exception):
+            is_suspect = fills_gaps(simulated, observed) and gaps_matter(observed, simulated, summaries_of)
+            if is_suspect and self._always_fills_gaps(observed):
+                self._warn(GAPS_WARNING)
+
+    def _always_fills_gaps(self, observed: Any) -> bool:
+        """A model in which values go missing at random may have had none in one simulation."""
+        assert self.trial_theta is not None
+        deadline = time.monotonic() + _CHECK_SECONDS
+        for seed in range(_CHECK_SIMULATIONS):
+            if time.monotonic() > deadline:
+                break
+            simulated = self._draw(self.trial_theta, self._seed(seed), 1)
+            if not is_invalid(simulated) and not fills_gaps(simulated, observed):
+                return False
+        return True
 
     def _gives(self, path: Path, summaries: Array) -> bool:
         """Compare data by their summaries, since equal data may be saved as other bytes."""
