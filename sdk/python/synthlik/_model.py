@@ -89,20 +89,24 @@ class Model:
         form = self._form_of(data)
         if form.shape:
             self.trial_theta = theta
-        if form.shape and (self.vectorised or self.batched) and not self.rows_checked:
-            self.rows_checked = True
-            if self._rows_share_noise(theta, seconds):
-                raise ShapeError(_SHARED_NOISE)
+            self._check_rows(theta, seconds)
         return form
 
-    def _rows_share_noise(self, theta: Array, seconds_a_row: float) -> bool:
+    def _check_rows(self, theta: Array, seconds_a_row: float) -> None:
+        """Refuse a model whose stacks have rows that are not independent. A process checks this once."""
+        if self.rows_checked or not (self.vectorised or self.batched):
+            return
+        self.rows_checked = True
+
         def make_stack(seed: int, n: int) -> Array:
             return self._aside(self._draw(theta, self._seed(seed), n), n)
 
         try:
-            return rows_share_noise(make_stack, seconds_a_row)
+            is_shared = rows_share_noise(make_stack, seconds_a_row)
         except (Exception, SystemExit):  # the run will meet this too, and explain it
-            return False
+            return
+        if is_shared:
+            raise ShapeError(_SHARED_NOISE)
 
     def _aside(self, data: Any, n: int) -> Array:
         """Return summaries for a check of our own, which must not settle their names."""

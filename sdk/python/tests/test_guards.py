@@ -1,6 +1,7 @@
 """Mistakes that would give a wrong posterior in silence, and ordinary models that look like them."""
 
 import importlib
+import json
 import random
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import DATA, PRIORS, QUICK, python, quick, simulate
+from support import DATA, PRIORS, QUICK, command, python, quick, simulate
 
 import synthlik
 from synthlik._fitting.fingerprint import Fingerprint
@@ -96,7 +97,9 @@ def test_a_modules_variable_that_the_session_changed_is_named(module):
     mine.simulate([0], None)  # which changes variables that do not matter
     quick(mine.simulate)
     mine.NOISE, mine.Settings.shift = 3, 1
-    with pytest.raises(synthlik.InputError, match=r"depends on mine\.NOISE, mine\.Settings\.shift, which"):
+    with pytest.raises(
+        synthlik.InputError, match=r"^simulate: the model depends on mine\.NOISE, mine\.Settings\.shift, which"
+    ):
         quick(lambda theta, rng: mine.simulate(theta, rng))
 
 
@@ -135,17 +138,32 @@ def test_only_a_constant_seed_is_noticed(draw):
 
 
 def test_a_constant_seed_is_a_warning_that_the_run_keeps():
-    from numpy.random import default_rng
-
     fit = quick(lambda theta, rng: simulate(theta, rng) + np.random.default_rng(42).normal())
     with pytest.warns(synthlik.SynthlikWarning):
         assert says(synthlik.read_fit(fit.directory), "calls default_rng with the same seed")
-    assert not says(quick(summarise=lambda data: data @ default_rng(0).random(6)), "same seed")
+    assert not says(quick(summarise=lambda data: data @ np.random.default_rng(0).random(6)), "same seed")
 
 
 def test_rows_that_share_noise_are_refused():
     with pytest.raises(synthlik.SynthlikError, match="rows of a stack share their noise"):
         quick(lambda t, rng: t[:, [0]] + rng.normal(size=6), summarise=lambda y: y.mean(axis=1), batched=True)
+    with pytest.raises(synthlik.SynthlikError, match="rows of a stack share their noise"):
+        quick(lambda t, rng: t + rng.normal(), [1, 2], summarise=None, batched=True, observed={"independent": True})
+
+
+def test_serve_also_refuses_rows_that_share_noise():
+    Path("model.py").write_text(
+        "import synthlik\nsynthlik.serve(lambda t, rng, n: rng.normal(size=(n, 1)) + rng.normal(), vectorised=True)"
+    )
+    Path("y.csv").write_text("1\n")
+    config = {
+        "simulator": {"name": "plugin", "command": [sys.executable, "model.py"]},
+        "observed": {"data": "y.csv"},
+        "parameters": [{"name": "mu", "prior": "normal(0, 2)"}],
+    }
+    Path("config.json").write_text(json.dumps(config))
+    with pytest.raises(AssertionError, match="rows of a stack share their noise"):
+        command("check", "config.json", "--workers", "1")
 
 
 def test_noise_that_is_partly_shared_is_told_from_ties_and_heavy_tails():

@@ -64,6 +64,7 @@ _REWORDINGS = [
     (r"\b([Rr]aise|[Ss]et|[Rr]emove|or) (sampler|likelihood)\.(\w+)(?![\w=:]|\.\w)", r'\1 \2["\3"]'),
     (r"set simulator\.on_failure: reject", 'add simulator={"on_failure": "reject"}'),
     (r"Set simulator\.private_folder: true", 'Add simulator={"private_folder": True}'),
+    (r"^at .*? with seed \d+, (simulate: the model depends)", r"\1"),
     (r"--workers 1\b", "workers=1"),
     (r"(`exclude`) in the config", r"\1"),
     (r"^observed\.summaries: each row of .*?[/\\]model[/\\]summaries\.(npy|csv)", "data: each data set"),

@@ -59,7 +59,10 @@ class SavedModel(Model):
         leave_warning(text)
 
     def _watched_block(self, theta: Array, seed: int, n: int, width: int) -> bytes:
+        started = time.monotonic()
         values = super()._watched_block(theta, seed, n, width)
+        if not self.data_files:  # so there may have been no trial, in which to check this
+            self._check_rows(theta[: len(self.parameters)], (time.monotonic() - started) / n)
         if self.changed_values is None:  # by now the model has imported what it needs
             self.changed_values = module_values.changed_values()
         if self.changed_values and self.value_checks < _CHECK_SIMULATIONS and self.value_check_seconds < _CHECK_SECONDS:
