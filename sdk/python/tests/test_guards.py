@@ -203,6 +203,7 @@ def test_another_form_warns_only_if_it_changes_the_summaries(observed, simulated
     ("observed", "simulated", "summarise", "matters"),
     [
         (GAPPY, DATA[:3], np.nanmean, True),
+        (GAPPY, DATA[:3], np.mean, False),
         ([1, None, 3], [1, 5, 3], lambda d: np.nanmean(np.array(d, float)), True),
         (np.ma.masked_invalid(GAPPY), DATA[:3], np.mean, True),
         (TABLE.assign(a=GAPPY), TABLE, lambda d: d["a"].mean(), True),

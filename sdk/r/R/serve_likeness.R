@@ -54,8 +54,10 @@ with_gaps <- function(simulated, observed) {
 
 # Warns if a simulated data set would have other summaries if it lacked the values that the data lack.
 compare_gaps <- function(observed, specimen, summaries_of, simulate_again, most = 30, most_seconds = 5) {
-  is_suspect <- fills_gaps(specimen, observed) && !summaries_agree(specimen, with_gaps(specimen, observed), summaries_of)
-  if (!is_suspect) return()
+  if (!fills_gaps(specimen, observed)) return()
+  # The host refuses a summary that the gaps make NA, unless it is excluded.
+  usable_summaries_of <- function(data) summaries_of(data)[!is.na(summaries_of(with_gaps(specimen, observed)))]
+  if (summaries_agree(specimen, with_gaps(specimen, observed), usable_summaries_of)) return()
   # A model in which values go missing at random may have had none in one simulation.
   deadline <- Sys.time() + most_seconds
   for (i in seq_len(most)) {

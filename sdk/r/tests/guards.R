@@ -35,6 +35,7 @@ stopifnot(
   warns(gappy, whole, function(d) mean_of_rest(d$a)),
   warns(gappy, as.matrix(whole), function(d) mean_of_rest(d[, "a"])),
   !warns(gappy, whole, function(d) mean(d$b)),
+  !warns(gappy, whole, colMeans),
   !warns(gappy, whole, function(d) mean(d$a[-2])),
   !warns(gappy, whole, function(d) mean_of_rest(d$a), again = function() gappy),
   warns(whole, as.matrix(whole), length),

@@ -14,6 +14,11 @@ Summariser = Callable[[Any], Array]
 
 _TOLERANCE = 1e-5  # libraries add up in different orders, perhaps in single precision
 
+GAPS_WARNING = (
+    "The observed data have missing values where simulated data sets have none, so the simulations hold more "
+    "information than the data, and the posterior may be wrong. Make the same values missing in simulate."
+)
+
 
 def form_warning(observed: Any, simulated: Any, summaries_of: Summariser) -> str | None:
     """Summarise the observed data as they are, and in a simulated data set's containers and order."""
@@ -30,13 +35,9 @@ def gaps_matter(observed: Any, simulated: Any, summaries_of: Summariser) -> bool
     """Report whether a simulated data set would have other summaries if it lacked the values that the data lack."""
     if not has_gaps(observed):
         return False
-    return not _agree(simulated, _with_gaps(simulated, observed), summaries_of)
-
-
-GAPS_WARNING = (
-    "The observed data have missing values where simulated data sets have none, so the simulations hold more "
-    "information than the data, and the posterior may be wrong. Make the same values missing in simulate."
-)
+    with_gaps = _with_gaps(simulated, observed)
+    usable = ~np.isnan(summaries_of(copy.deepcopy(with_gaps)))  # the command refuses the others, unless excluded
+    return not _agree(simulated, with_gaps, lambda data: summaries_of(data)[usable])
 
 
 def _agree(first: Any, second: Any, summaries_of: Summariser) -> bool:
