@@ -153,7 +153,7 @@ func (t *tuner) checkAtomsAreMet(ctx context.Context, sims *core.Batch, where lo
 		return nil
 	}
 	standIn, err := t.prepare(ctx, t.firstGuess())
-	if err != nil {
+	if err != nil || standIn.Augmented() { // such a likelihood discounts the summary, and names it
 		return err
 	}
 	var missed []string
