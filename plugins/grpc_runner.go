@@ -35,7 +35,8 @@ var handshakeLine = regexp.MustCompile(`1\|(\d+)\|(unix|tcp)\|.*`)
 
 func (r *pluginRunner) Start(context.Context) (err error) {
 	l := r.launcher
-	if r.process, err = child.Start(l.command(l.arguments, r.env...), r.folder, l.setup.Log); err != nil {
+	stderr := &child.Tail{Log: l.setup.Log, Warn: func(text string) { l.model.warn(l.setup.Log, text) }}
+	if r.process, err = child.Start(l.command(l.arguments, r.env...), r.folder, stderr); err != nil {
 		return l.cannotStart(err)
 	}
 	r.process.Stdin.Close() // nothing is sent there, so a program that the model runs must not wait on it

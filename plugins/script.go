@@ -81,7 +81,7 @@ func (d *scriptDriver) open(ctx context.Context, l *launcher) (session, core.Des
 	if d.model.trials != nil {
 		env = append(slices.Clone(env), "SYNTHLIK_TRIALS=1")
 	}
-	process, err := child.Start(l.command(l.arguments, env...), d.folder, d.setup.Log)
+	process, err := child.Start(l.command(l.arguments, env...), d.folder, &child.Tail{Log: d.setup.Log})
 	if err != nil {
 		return nil, core.Description{}, l.cannotStart(err)
 	}

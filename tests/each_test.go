@@ -25,7 +25,8 @@ import (
 )
 
 // Each model here has three summaries: μ itself, a uniform draw, and how many θ had
-// reached it together. A few values of μ make it misbehave.
+// reached it together. That count has a fraction which differs from row to row, or it would look like a value
+// that workers had read from one another's files. A few values of μ make it misbehave.
 const (
 	slowMu    = 10 // takes 0.2 s
 	hangingMu = 20 // never ends
@@ -64,7 +65,8 @@ func (e *echoPlugin) Simulate(ctx context.Context, theta []float64, seed uint64,
 	case failingMu:
 		return errors.New("out of cheese")
 	}
-	return dst.SetRow(0, []float64{theta[0], rand.New(rand.NewPCG(seed, 1)).Float64(), e.together})
+	draw := rand.New(rand.NewPCG(seed, 1)).Float64()
+	return dst.SetRow(0, []float64{theta[0], draw, e.together + draw})
 }
 
 const echoPython = `import sys, time
@@ -82,7 +84,8 @@ def rows(mus, rng, together):
     if 30 in mus or (50 in mus and len(mus) > 1):
         raise ValueError("out of cheese")
     time.sleep(0.2 * (10 in mus) + 3600 * (20 in mus))
-    return np.column_stack([mus, rng.random(len(mus)), np.full(len(mus), together)])
+    draws = rng.random(len(mus))
+    return np.column_stack([mus, draws, together + draws])
 
 def batched(thetas, rng):
     assert (thetas[:, 0] == 7).all()
@@ -109,7 +112,7 @@ synthlik_serve(function(theta) {
 // Given arguments it is a command, and otherwise a script, which counts the requests that it finds waiting.
 const echoShell = `answer() {
   case $2 in 10) sleep 0.2;; 20) sleep 3600;; 30) echo "out of cheese" >&2; exit 1;; 40) return;; esac
-  echo "$2 $1 $together"
+  echo "$2 $1 $together.$1"
 }
 together=1
 if [ $# -gt 0 ]; then answer "$1" "$2"; exit; fi

@@ -154,6 +154,15 @@ synthlik.serve(simulate)`)
 	}
 }
 
+func TestPythonWarnsOfNoiseWithAFixedSeed(t *testing.T) {
+	skipIfShort(t)
+	p := newModel(t, "python", `def simulate(theta, rng):
+    return theta + np.random.default_rng(42).normal() + rng.normal(0, 0.1, 2)
+synthlik.serve(simulate)`)
+	p.write("s.csv", "4,1.5\n")
+	p.check(fromSummaries).expect(0, "warning: The simulator warns: ", "seed")
+}
+
 func TestRContainersNameTheSummaries(t *testing.T) {
 	skipIfShort(t)
 	for name, value := range map[string]string{

@@ -17,7 +17,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestAKilledProgramHasNotSucceeded(t *testing.T) {
-	process, err := Start(exec.Command(os.Args[0], "idle"), "", nil)
+	process, err := Start(exec.Command(os.Args[0], "idle"), "", &Tail{})
 	if err != nil {
 		t.Fatal(err)
 	}

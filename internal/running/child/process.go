@@ -25,8 +25,8 @@ type Process struct {
 }
 
 // Start starts cmd. When it ends, its descendants are killed. scratch is as for [NewGroup].
-func Start(cmd *exec.Cmd, scratch string, log *slog.Logger) (*Process, error) {
-	p := &Process{Stderr: &Tail{Log: log}, Done: make(chan struct{})}
+func Start(cmd *exec.Cmd, scratch string, stderr *Tail) (*Process, error) {
+	p := &Process{Stderr: stderr, Done: make(chan struct{})}
 	childIn, stdin, err := os.Pipe()
 	if err != nil {
 		return nil, err
@@ -95,7 +95,8 @@ func (p *Process) Ended(within time.Duration) bool {
 
 // A Tail logs what is written to it, and keeps the end for error messages.
 type Tail struct {
-	Log *slog.Logger
+	Log  *slog.Logger
+	Warn func(text string) // if not nil, it is given the rest of each line that begins with warningMark
 
 	mu   sync.Mutex
 	text []byte
@@ -104,6 +105,8 @@ type Tail struct {
 const (
 	tailBytes = 4096
 	tailLines = 25
+
+	warningMark = "#warning\t"
 )
 
 func (t *Tail) Write(p []byte) (int, error) {
@@ -115,6 +118,11 @@ func (t *Tail) Write(p []byte) (int, error) {
 	}
 	if text := bytes.TrimSpace(p); len(text) > 0 && t.Log != nil {
 		t.Log.Debug("simulator: " + string(text[:min(len(text), tailBytes)]))
+	}
+	for line := range bytes.Lines(p) {
+		if text, marked := bytes.CutPrefix(line, []byte(warningMark)); marked && t.Warn != nil {
+			t.Warn(string(bytes.TrimSpace(text)))
+		}
 	}
 	return len(p), nil
 }

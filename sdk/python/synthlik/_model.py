@@ -117,7 +117,9 @@ class Model:
             self.order.names = names
 
     def _warn(self, text: str) -> None:
-        print(f"Warning: {text}", file=sys.stderr, flush=True)
+        """Have the command show a warning. It is one write, on a line of its own, so that it arrives whole."""
+        sys.stderr.write(f"\n#warning\t{text}\n")
+        sys.stderr.flush()
 
     def _form_of(self, data: Any) -> wire.TryResponse:
         """Describe a trial's data set, and keep it as the pattern for the observed data."""

@@ -13,11 +13,13 @@ from .failures import FOLDER_VARIABLE
 _KEPT = "warnings.json"
 
 
-def leave_warning(text: str) -> None:
+def leave_warning(text: str) -> bool:
+    """Report whether there is a call of fit to leave it for. There is none when the command resumes the run."""
     folder = os.environ.get(FOLDER_VARIABLE)
     if folder is not None:
         with open(Path(folder) / f"{os.getpid()}.warnings", "a", encoding="utf-8") as file:
             print(text, file=file)
+    return folder is not None
 
 
 def warnings_left(folder: Path) -> list[str]:

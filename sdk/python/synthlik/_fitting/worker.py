@@ -55,8 +55,8 @@ class SavedModel(Model):
         self.changed_values: dict[module_values.Place, bytes] | None = None
 
     def _warn(self, text: str) -> None:
-        super()._warn(text)
-        leave_warning(text)
+        if not leave_warning(text):
+            super()._warn(text)
 
     def _watched_block(self, theta: Array, seed: int, n: int, width: int) -> bytes:
         started = time.monotonic()
