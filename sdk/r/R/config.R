@@ -68,6 +68,13 @@ parameters_from <- function(priors) {
 
 parameter_from <- function(name, prior) {
   if (is_string(prior)) return(list(name = name, prior = unname(prior)))
+  if (is.numeric(prior) && length(prior) == 2) {
+    # Other packages take a pair for bounds, and fixing a vector at them would be a silent mistake.
+    invalid(
+      paste0("priors$", name), 'a pair is ambiguous; write "uniform(lo, hi)" for bounds, ',
+      "or list(value = c(a, b)) to fix a vector"
+    )
+  }
   if (is.numeric(prior)) return(list(name = name, value = unname(prior)))
   if (is.list(prior) && !is.object(prior) && has_names(prior) && !"name" %in% names(prior)) {
     return(c(list(name = name), prior))

@@ -28,9 +28,12 @@ def _keys_of(prior: Any, key: str) -> dict[str, Any]:
         if "prior" in keys:
             keys["prior"] = _text_of(keys["prior"], key)
         return keys
-    if isinstance(prior, tuple):
+    if isinstance(prior, tuple) or (_is_numeric(prior) and np.shape(prior) == (2,)):
         # Other packages take a pair for bounds, and fixing a vector at them would be a silent mistake.
-        raise InputError(f'{key}: a tuple is ambiguous; write "uniform(lo, hi)" for bounds, or a list to fix a vector')
+        raise InputError(
+            f'{key}: a tuple or a pair is ambiguous; write "uniform(lo, hi)" for bounds, '
+            'or {"value": [a, b]} to fix a vector'
+        )
     if _is_numeric(prior):
         return {"value": np.asarray(prior).tolist()}
     raise InputError(
