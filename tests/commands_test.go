@@ -60,17 +60,24 @@ func TestRunDirectory(t *testing.T) {
 	}
 }
 
+// With several workers, the search for interference is not counted, so that the draws do not depend on it.
 func TestSimulationsAreCountedAndCapped(t *testing.T) {
 	skipIfShort(t)
-	p := newFake(t, "script", "")
-	p.write("model.sh", "tee -a requests | { "+awkScript("a, b")+"; }")
-	p.run("run", "simulator.command=[sh, model.sh]", "likelihood={block_size: 500}", "sampler={max_simulations: 30000}").expect(0, "missed its target")
-	var made int64
-	for line := range strings.Lines(p.read("requests")) {
-		made += Must(strconv.ParseInt(strings.Fields(line)[2], 10, 64))
-	}
-	if counted := p.summary("run").Simulations; counted != made || made > 30000 || made < 15000 {
-		t.Errorf("%d simulations were made and %d counted", made, counted)
+	for workers, mostUncounted := range map[string]int64{"1": 0, "2": 40} {
+		t.Run(workers+" workers", func(t *testing.T) {
+			p := newFake(t, "script", "")
+			p.write("model.sh", "tee -a requests | { "+awkScript("a, b")+"; }")
+			p.run("run", "simulator.command=[sh, model.sh]", "likelihood={block_size: 500}", "sampler={max_simulations: 30000}",
+				"--workers", workers).expect(0, "missed its target")
+			var made int64
+			for line := range strings.Lines(p.read("requests")) {
+				made += Must(strconv.ParseInt(strings.Fields(line)[2], 10, 64))
+			}
+			counted := p.summary("run").Simulations
+			if made < counted || made > counted+mostUncounted || made > 30000 || made < 15000 {
+				t.Errorf("%d simulations were made and %d counted", made, counted)
+			}
+		})
 	}
 }
 
