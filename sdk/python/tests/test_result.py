@@ -20,7 +20,7 @@ def test_vectors_integers_and_fixed_values():
     priors = {
         "x": {"prior": stats.norm(0, 3), "size": 2, "lower": -np.inf, "upper": np.float32(9)},
         "k": stats.randint(0, 4),
-        "offset": np.array([10, 20]),
+        "offset": {"value": np.array([10, 20])},
     }
 
     def simulate(theta, rng):
