@@ -27,7 +27,9 @@ func (t *tuner) inspect(ctx context.Context, where *location) error {
 	if err := standIn.RefuseAtoms(sims); err != nil {
 		return err
 	}
-	if where.thorough && !standIn.Augmented() { // such a likelihood allows for a misfit
+	// A likelihood with adjustments allows for a misfit, and names the summary itself.
+	judgesReach := where.thorough && !standIn.Augmented()
+	if judgesReach {
 		survey, err := estimate.Survey(ctx, t.problem, t.survey)
 		if err != nil {
 			return err
@@ -39,7 +41,10 @@ func (t *tuner) inspect(ctx context.Context, where *location) error {
 		where.leastN = leastNForTies(sims, t.problem.Observation.DataSets())
 	}
 	t.warnOfNearMisses(sims)
-	return t.checkAtomsAreMet(ctx, sims, *where)
+	if judgesReach && where.unreached == "" {
+		t.warnOfUnmetAtoms(standIn.Likelihood.Value, sims)
+	}
+	return nil
 }
 
 // sampleAt returns the pilot's simulations at theta, or a few if the likelihood has no pilot.
@@ -145,23 +150,19 @@ func (t *tuner) warnOfNearMisses(sims *core.Batch) {
 	}
 }
 
-// checkAtomsAreMet warns of an atom that the model gives somewhere, but hardly ever at the mode.
+// warnOfUnmetAtoms warns of an atom that the model gives somewhere, but hardly ever at the mode.
 // Nearly every estimate of its probability would be zero.
-func (t *tuner) checkAtomsAreMet(ctx context.Context, sims *core.Batch, where location) error {
+func (t *tuner) warnOfUnmetAtoms(likelihood core.Likelihood, sims *core.Batch) {
 	const leastRows = 1000
-	if !where.thorough || where.unreached != "" || sims.Rows < leastRows {
-		return nil
-	}
-	standIn, err := t.prepare(ctx, t.firstGuess())
-	if err != nil || standIn.Augmented() { // such a likelihood discounts the summary, and names it
-		return err
+	if sims.Rows < leastRows {
+		return
 	}
 	var missed []string
 	for j, name := range t.problem.Observation.Names {
 		sorted := stats.Sorted(sims.Column(nil, j))
 		isMissed := func(x float64) bool {
 			from, to := ties.Matching(sorted, x, ties.Tolerance(x))
-			return from == to && ties.CountedBy(standIn.Likelihood.Value, j, x)
+			return from == to && ties.CountedBy(likelihood, j, x)
 		}
 		if slices.ContainsFunc(t.problem.Observation.ValuesOf(j), isMissed) {
 			missed = append(missed, name)
@@ -172,5 +173,4 @@ func (t *tuner) checkAtomsAreMet(ctx context.Context, sims *core.Batch, where lo
 			"The model can hardly produce it together with the other summaries, so the posterior may be wrong. "+
 			"Check the data; then revise the model, or use `exclude`.", sims.Rows, names.Phrase("summary", "summaries", missed)))
 	}
-	return nil
 }
