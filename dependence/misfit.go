@@ -6,8 +6,6 @@ import (
 	"math"
 	"sort"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/misfit"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
@@ -60,7 +58,7 @@ func findMisfit(ctx context.Context, sims *core.Batch, names []string, df float6
 		return "", err
 	}
 	n := rowsToCheck(z)
-	if a, b, found := worstPair(len(z), n, newPairCheck(z, n, df).divergence); found {
+	if a, b, found := misfit.WorstPair(len(z), float64(n), newPairCheck(z, n, df).divergence); found {
 		return fmt.Sprintf("summaries %s and %s depend on each other in a way that no correlation describes.",
 			names[columns[a]], names[columns[b]]), nil
 	}
@@ -106,8 +104,7 @@ func mixturePredictsBetter(ctx context.Context, z [][]float64, df float64) bool 
 	return err == nil && gainsClearly(ofMixture, ofStudent, misfit.Bad)
 }
 
-// The grid on which a pair is checked has this many cells each way.
-const gridSide = 6
+const gridSide = misfit.GridSide
 
 // A grid counts the simulations in each of its cells, which are equally likely if the copula is right.
 type grid [gridSide][gridSide]float64
@@ -133,25 +130,6 @@ func rowsToCheck(z [][]float64) int {
 	const leastRows, mostValues = 250, 5e7
 	pairs := len(z) * (len(z) - 1) / 2
 	return min(len(z[0]), max(leastRows, mostValues/pairs))
-}
-
-// worstPair returns the two of d summaries whose grid of n simulations is most uneven, if that is badly and beyond chance.
-func worstPair(d, n int, divergenceOf func(a, b int) float64) (a, b int, found bool) {
-	// Of runs whose copula is right, at most this share are warned.
-	const falseAlarms = 1e-4
-	pairs := d * (d - 1) / 2
-
-	// If the copula is right, 2n times a pair's divergence is about χ².
-	chance := distuv.ChiSquared{K: gridSide*gridSide - 1}
-	worst := max(misfit.Bad+chance.Mean()/float64(2*n), chance.Quantile(1-falseAlarms/float64(pairs))/float64(2*n))
-	for i := range d {
-		for j := range i {
-			if divergence := divergenceOf(j, i); divergence > worst {
-				a, b, found, worst = j, i, true, divergence
-			}
-		}
-	}
-	return a, b, found
 }
 
 // A pairCheck compares two summaries with a t copula. Under that, the first and the second's standardised

@@ -7,6 +7,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/blame"
+	"github.com/synthlik/synthlik/internal/numerics/misfit"
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -31,7 +32,7 @@ func findMixtureMisfit(ctx context.Context, sims *core.Batch, names []string, si
 		return "", blame.Among(err, columns)
 	}
 	n := rowsToCheck(z)
-	a, b, found := worstPair(len(z), n, newMixtureCheck(fitted.mixture, firstRows(z, n)).divergence)
+	a, b, found := misfit.WorstPair(len(z), float64(n), newMixtureCheck(fitted.mixture, firstRows(z, n)).divergence)
 	if !found {
 		return "", nil
 	}

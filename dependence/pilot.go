@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/numerics/latent"
 	"github.com/synthlik/synthlik/internal/numerics/ranks"
 )
 
@@ -14,13 +13,7 @@ const usualPilot = 3000
 // continuousScores returns the normal scores, with variances of one, of the summaries
 // that have few ties or none. columns says which those are.
 func continuousScores(ctx context.Context, sims *core.Batch) (z [][]float64, columns []int, err error) {
-	summaries := make([]latent.Summary, sims.Cols)
-	ranker := ranks.Ranker{AllowConstant: true} // whether that is a fault is for its marginal to say
-	ranker.Visit = func(_, j int, sorted []float64) error {
-		ranker.DescribeTies(&summaries[j], sorted)
-		return nil
-	}
-	scores, err := ranker.Scores(ctx, sims)
+	scores, summaries, err := ranks.ScoresAndTies(ctx, sims)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -45,25 +45,17 @@ func tiesWarning(evidence string) string {
 
 // worstPair returns the two summaries, one of them tied, whose table of counts departs most from the copula's.
 func (t *twins) worstPair() (a, b int, found bool) {
-	const side = 6
 	d := len(t.columns)
 	simulated, drawn := make([][]int, d), make([][]int, d)
 	for j := range d {
-		simulated[j], drawn[j] = inBins(t.simulated[j], t.drawn[j], side)
+		simulated[j], drawn[j] = inBins(t.simulated[j], t.drawn[j], GridSide)
 	}
-	worst := badDivergence(side*side, len(t.simulated[0]), d*(d-1)/2)
-	for i := range d {
-		for j := range i {
-			if !t.summaries[i].Tied && !t.summaries[j].Tied {
-				continue
-			}
-			divergence := divergence(crossed(simulated[j], simulated[i], side), crossed(drawn[j], drawn[i], side))
-			if divergence > worst {
-				a, b, found, worst = j, i, true, divergence
-			}
+	return WorstPair(d, t.effectiveSize(), func(a, b int) float64 {
+		if !t.summaries[a].Tied && !t.summaries[b].Tied {
+			return 0 // the copula checks such a pair itself
 		}
-	}
-	return a, b, found
+		return divergence(crossed(simulated[a], simulated[b]), crossed(drawn[a], drawn[b]))
+	})
 }
 
 // differTogether compares the first principal component of the scores. A class that all the summaries share
@@ -72,7 +64,7 @@ func (t *twins) differTogether() bool {
 	const bins = 16
 	axis := leadingAxis(t.correlation)
 	simulated, drawn := inBins(projected(t.simulated, axis), projected(t.drawn, axis), bins)
-	return divergence(counted(simulated, bins), counted(drawn, bins)) > badDivergence(bins, len(simulated), 1)
+	return divergence(counted(simulated, bins), counted(drawn, bins)) > badDivergence(bins, t.effectiveSize(), 1)
 }
 
 // leadingAxis is the power method. Where it converges slowly, the leading axes serve about equally well.
@@ -122,10 +114,10 @@ func counted(bins []int, size int) []float64 {
 }
 
 // crossed returns a square table of counts, by row.
-func crossed(rows, columns []int, side int) []float64 {
-	counts := make([]float64, side*side)
+func crossed(rows, columns []int) []float64 {
+	counts := make([]float64, GridSide*GridSide)
 	for i, row := range rows {
-		counts[row*side+columns[i]]++
+		counts[row*GridSide+columns[i]]++
 	}
 	return counts
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/latent"
@@ -30,13 +29,7 @@ const drawsPerSimulation = 4
 
 // newTwins returns nil if no summary has ties, or if there is no dependence to check.
 func newTwins(ctx context.Context, sims *core.Batch) (*twins, error) {
-	all := make([]latent.Summary, sims.Cols)
-	ranker := ranks.Ranker{AllowConstant: true}
-	ranker.Visit = func(_, j int, sorted []float64) error {
-		ranker.DescribeTies(&all[j], sorted)
-		return nil
-	}
-	scores, err := ranker.Scores(ctx, sims)
+	scores, all, err := ranks.ScoresAndTies(ctx, sims)
 	if err != nil {
 		return nil, err
 	}
@@ -102,12 +95,7 @@ func divergence(simulated, drawn []float64) (sum float64) {
 	return sum
 }
 
-// badDivergence is the least that is both bad and beyond chance, for the worst of some tables of n simulations.
-func badDivergence(cells, n, tables int) float64 {
-	// Of runs whose copula is right, at most this share are warned.
-	const falseAlarms = 1e-4
-	// If the copula is right, a divergence is about χ² times this.
-	scale := (1 + 1.0/drawsPerSimulation) / float64(2*n)
-	chance := distuv.ChiSquared{K: float64(cells - 1)}
-	return max(Bad+scale*chance.Mean(), scale*chance.Quantile(1-falseAlarms/float64(tables)))
+// effectiveSize is below the number of simulations, since the draws that they are compared with are noisy too.
+func (t *twins) effectiveSize() float64 {
+	return float64(len(t.simulated[0])) / (1 + 1.0/drawsPerSimulation)
 }

@@ -1,9 +1,11 @@
 package ranks
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 
+	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/latent"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -14,6 +16,18 @@ func (r *Ranker) shuffle(scores []float64, j int) {
 	copy(scores, r.untied)
 	rng := rand.New(new(vec.Stream(vec.Mix(uint64(j)))))
 	rng.Shuffle(len(scores), func(a, b int) { scores[a], scores[b] = scores[b], scores[a] })
+}
+
+// ScoresAndTies is [Ranker.Scores] for a batch that is ranked once, with each summary's ties described.
+func ScoresAndTies(ctx context.Context, sims *core.Batch) (scores [][]float64, summaries []latent.Summary, err error) {
+	summaries = make([]latent.Summary, sims.Cols)
+	ranker := Ranker{AllowConstant: true} // whether that is a fault is for its marginal to say
+	ranker.Visit = func(_, j int, sorted []float64) error {
+		ranker.DescribeTies(&summaries[j], sorted)
+		return nil
+	}
+	scores, err = ranker.Scores(ctx, sims)
+	return scores, summaries, err
 }
 
 // DescribeTies sets what a latent copula needs to know of a summary's ties. It may be called from Visit.
