@@ -14,6 +14,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/running/engine"
@@ -52,7 +53,8 @@ func newConsole(to io.Writer) *console {
 	return &console{to: to, terminal: ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"}
 }
 
-func (c *console) message(level slog.Level, text string) {
+func (c *console) message(level slog.Level, n notice.Notice) {
+	text := n.String()
 	if level < logging.LevelNote || c.quiet && level < logging.LevelPassing {
 		return
 	}

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 	"os"
@@ -9,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
@@ -49,8 +49,9 @@ func openLog(path string, next *slog.Logger) (*runLog, error) {
 	return &runLog{next: next, file: file, found: info.Size()}, nil
 }
 
-func (l *runLog) write(level slog.Level, text string) {
-	l.next.Log(context.Background(), level, text)
+func (l *runLog) write(level slog.Level, n notice.Notice) {
+	logging.Log(l.next, level, n)
+	text := n.String()
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if level >= slog.LevelWarn && len(l.warnings) < maxWarnings && !slices.Contains(l.warnings, text) {

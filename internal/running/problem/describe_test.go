@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/problem/problemtest"
@@ -20,7 +21,8 @@ func openWithData(t *testing.T, model sdk.Model, data string) (*problem.Problem,
 	c := problemtest.Config(t, model)
 	c.Observed = config.Observed{Data: WriteFile(t, t.TempDir(), "data.csv", data)}
 	var said strings.Builder
-	log := slog.New(logging.Sink(func(level slog.Level, text string) {
+	log := slog.New(logging.Sink(func(level slog.Level, n notice.Notice) {
+		text := n.String()
 		said.WriteString(logging.Label(level) + ": " + text + "\n")
 	}))
 	p := Must(problem.Open(t.Context(), c, problem.Options{Workers: 1, Log: log}))

@@ -1,0 +1,70 @@
+package notice
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Phrase is text in which the settings are marked.
+type Phrase []Piece
+
+// A Piece is some words. If it has a key, they name that setting, and an SDK may put its own in their place.
+type Piece struct {
+	Shown string `json:"shown"`           // in the command's words
+	Key   string `json:"key,omitempty"`   // a config key or a flag
+	Value any    `json:"value,omitempty"` // if the words also give the setting a value
+}
+
+// Setting names a config key or a flag, such as "sampler.max_simulations" or "--resume".
+func Setting(key string) Piece { return Piece{Shown: key, Key: key} }
+
+// Set gives a config key or a flag a value, as in "simulator.private_folder: true" or "--workers 1".
+func Set(key string, value any) Piece {
+	separator := ": "
+	if strings.HasPrefix(key, "--") {
+		separator = " "
+	}
+	return Piece{Shown: fmt.Sprint(key, separator, value), Key: key, Value: value}
+}
+
+// As returns the piece with other words for the command to show.
+func (p Piece) As(shown string) Piece {
+	p.Shown = shown
+	return p
+}
+
+// Phrasef formats as [fmt.Sprintf] does, but an argument that is a [Piece] or a [Phrase] keeps its marks.
+// Each of those needs a %s of its own, in order.
+func Phrasef(format string, args ...any) Phrase {
+	const gap = "\x00gap\x00" // stands for a marked argument while the others are formatted
+	var marked []Phrase
+	plain := slices.Clone(args)
+	for i, arg := range args {
+		switch arg := arg.(type) {
+		case Piece:
+			marked, plain[i] = append(marked, Phrase{arg}), gap
+		case Phrase:
+			marked, plain[i] = append(marked, arg), gap
+		}
+	}
+	var phrase Phrase
+	for i, words := range strings.SplitN(fmt.Sprintf(format, plain...), gap, len(marked)+1) {
+		if i > 0 {
+			phrase = append(phrase, marked[i-1]...)
+		}
+		if words != "" {
+			phrase = append(phrase, Piece{Shown: words})
+		}
+	}
+	return phrase
+}
+
+// String is the phrase in the command's words.
+func (p Phrase) String() string {
+	var text strings.Builder
+	for _, piece := range p {
+		text.WriteString(piece.Shown)
+	}
+	return text.String()
+}
