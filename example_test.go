@@ -22,7 +22,7 @@ func ExampleRun() {
 	simulator := sdk.Func(func(theta []float64, rng *rand.Rand) []float64 {
 		return []float64{theta[0] + rng.NormFloat64()}
 	})
-	result, err := synthlik.Run(context.Background(), "testdata/normal.yaml", synthlik.Options{Simulator: simulator})
+	result, err := synthlik.Run(context.Background(), "tests/library/testdata/normal.yaml", synthlik.Options{Simulator: simulator})
 	if err != nil {
 		log.Fatal(err)
 	}

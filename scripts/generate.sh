@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 go generate ./internal/numerics/vec
 sdk/r/generate.sh
-go test . -run TestExportedAPI -update
+go test ./tests/library -run TestExportedAPI -update
 go run ./cmd/synthlik schema >docs/config.schema.json
 {
   printf '# Components\n\nEvery built-in part, as `synthlik list --markdown` prints it. [Method](method.md) has the formulas.\n\n'

@@ -43,3 +43,11 @@ func Mentions(tb testing.TB, text string, phrases ...string) {
 		}
 	}
 }
+
+// SkipIfShort leaves a test that takes over a second or so to the full suite.
+func SkipIfShort(tb testing.TB) {
+	tb.Helper()
+	if testing.Short() {
+		tb.Skip("too slow for -short")
+	}
+}

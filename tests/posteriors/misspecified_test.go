@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"fmt"
@@ -59,7 +59,7 @@ func discounted(result *synthlik.Result) (summaries []string) {
 }
 
 func TestAnImpossibleSummaryIsDiscountedAndNamed(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, c := range map[string]struct {
 		problem exact
 		named   string
@@ -86,7 +86,7 @@ func TestAnImpossibleSummaryIsDiscountedAndNamed(t *testing.T) {
 
 // The fourth summary is within its own range, but is always near the third, and here is not. Either may be at fault.
 func TestSummariesAtOddsShareTheBlame(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := withAFourth(1.4, func(_, third float64, rng *rand.Rand) float64 { return third + 0.05*rng.NormFloat64() }).run(t)
 	if got := fmt.Sprint(discounted(result)); got != "[s3 s4]" {

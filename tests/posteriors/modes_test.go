@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"fmt"
@@ -80,7 +80,7 @@ func checkQuiet(t *testing.T, result *synthlik.Result) {
 
 // Only the size of the parameters' sum is observed, so the posterior is two crescents.
 func TestTwoCrescents(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	crescents := func(theta []float64, rng *rand.Rand) []float64 {
 		angle, radius := math.Pi*(rng.Float64()-0.5), 0.1+0.01*rng.NormFloat64()
@@ -99,7 +99,7 @@ func TestTwoCrescents(t *testing.T) {
 
 // Two of the five parameters are the square roots of SDs, so their signs are unknown.
 func TestFourModesInFiveDimensions(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	points := func(theta []float64, rng *rand.Rand) (summaries []float64) {
 		rho := math.Tanh(theta[4])
@@ -116,7 +116,7 @@ func TestFourModesInFiveDimensions(t *testing.T) {
 }
 
 func TestTwoModesInTenDimensions(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	firstSquared := func(theta []float64, rng *rand.Rand) []float64 {
 		summaries := shifted(slices.Repeat([]float64{0.3}, 10)...)(theta, rng)
@@ -131,7 +131,7 @@ func TestTwoModesInTenDimensions(t *testing.T) {
 
 // Only the distance from the origin is observed, so every direction is as likely as any other.
 func TestARing(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	distance := func(theta []float64, rng *rand.Rand) []float64 {
 		return []float64{math.Hypot(theta[0], theta[1]) + 0.05*rng.NormFloat64()}
@@ -144,7 +144,7 @@ func TestARing(t *testing.T) {
 }
 
 func TestAGivenProposalIsWarnedOfModes(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := twoModes("parameters.0.start=2", "sampler.proposal=[[0.03]]").run(t)
 	Mentions(t, fmt.Sprint(result.Warnings), "several modes", "Remove sampler.proposal")
@@ -175,7 +175,7 @@ func TestAnObservationOutOfReachEndsTuning(t *testing.T) {
 
 // The surrogate begins with points from every mode, so it needs no advice about a proposal that it does not have.
 func TestTheSurrogateStartsInEveryMode(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := twoModes("sampler={name: surrogate, max_simulations: 300000}", "parameters.p1.start=2").run(t)
 	// The surrogate is held to about 0.1 in total variation.

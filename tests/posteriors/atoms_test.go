@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"errors"
@@ -157,7 +157,7 @@ func TestWideCountsThatAreUneven(t *testing.T) {
 func TestCountsThatShareAHiddenClassAreWarnedOf(t *testing.T) {
 	for name, otherMean := range map[string]float64{"all zero at once": 0, "all low at once": 2} {
 		t.Run(name, func(t *testing.T) {
-			skipIfShort(t)
+			SkipIfShort(t)
 			t.Parallel()
 			simulate := func(theta []float64, rng *rand.Rand) []float64 {
 				if rng.Float64() < theta[0] {
@@ -342,7 +342,7 @@ func TestALikelihoodWithoutProbabilitiesIsRefused(t *testing.T) {
 	for _, likelihood := range []string{"gaussian", "unbiased", "robust", "{marginal: kde}", "{marginal: tkde}", "{marginal: {name: kde, bandwidth: 0.3}}"} {
 		t.Run(likelihood, func(t *testing.T) {
 			if likelihood != "gaussian" {
-				skipIfShort(t)
+				SkipIfShort(t)
 			}
 			t.Parallel()
 			e := rareCount("likelihood=" + likelihood)
@@ -364,14 +364,14 @@ func TestAnAtomThatIsMetLaterEndsTheRun(t *testing.T) {
 }
 
 func TestNarrowCountsUnderANormalAreWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := infer(t, repeated(3, poisson), "1,0,3", []string{"gamma(6, 4)"}, "likelihood=gaussian")
 	Mentions(t, fmt.Sprint(result.Warnings), "often give exactly the observed value of summary s1")
 }
 
 func TestARareEventUnderANormalIsWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	event := repeated(1, func(theta float64, rng *rand.Rand) float64 { return binomial(1, theta, rng) })
 	result := infer(t, event, "1", []string{"uniform(0, 0.2)"}, "likelihood=gaussian", "sampler.iterations=200")
@@ -379,7 +379,7 @@ func TestARareEventUnderANormalIsWarnedOf(t *testing.T) {
 }
 
 func TestAnExcessOfZerosUnderANormalIsWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	value := repeated(1, func(theta float64, rng *rand.Rand) float64 {
 		return binomial(1, 0.8, rng) * (theta + 10 + rng.NormFloat64())
@@ -405,7 +405,7 @@ func TestAnImpossibleObservationIsWarnedOf(t *testing.T) {
 		"2.1,2,2": {capped(1).simulate, "summary s1 often reaches 2 and never passes it"},
 	} {
 		t.Run(observed, func(t *testing.T) {
-			skipIfShort(t)
+			SkipIfShort(t)
 			t.Parallel()
 			result := infer(t, c.simulate, observed, []string{"normal(0, 3)"}, "likelihood.simulations=100", "sampler.iterations=10")
 			Mentions(t, fmt.Sprint(result.Warnings), "cannot reach the observation", c.want)
@@ -414,7 +414,7 @@ func TestAnImpossibleObservationIsWarnedOf(t *testing.T) {
 }
 
 func TestACapWithTooFewDigitsIsWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	atMost := repeated(1, func(theta float64, rng *rand.Rand) float64 { return min(4+theta+rng.NormFloat64(), math.Log(100)) })
 	result := infer(t, atMost, "4.61", []string{"normal(0, 1)"}, "sampler.iterations=100")
@@ -422,7 +422,7 @@ func TestACapWithTooFewDigitsIsWarnedOf(t *testing.T) {
 }
 
 func TestManyDegenerateEstimatesAreWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	collinearAboveZero := func(theta []float64, rng *rand.Rand) []float64 {
 		x := theta[0] + rng.NormFloat64()

@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik"
+	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 // checkFound is for data that lie at the model's centre, so that the truth is well inside the posterior.
@@ -23,7 +24,7 @@ func checkFound(t *testing.T, result *synthlik.Result, truth []float64, widest f
 
 // Over most of this prior the octiles are astronomically large, and a KDE's log is all noise.
 func TestSearchSolvesGAndK(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	octiles := func(theta []float64, rng *rand.Rand) (summaries []float64) { // of 1000 draws, from their uniform spacings
 		sums := make([]float64, 9)
@@ -42,7 +43,7 @@ func TestSearchSolvesGAndK(t *testing.T) {
 
 // Each parameter is tied to the one before, up to 1000 times more tightly than the first is known.
 func TestSearchFollowsANarrowRidge(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	ridge := func(theta []float64, rng *rand.Rand) (summaries []float64) {
 		for i, x := range theta {

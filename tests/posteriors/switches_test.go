@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"fmt"

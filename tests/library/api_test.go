@@ -1,4 +1,4 @@
-package synthlik_test
+package library
 
 import (
 	"flag"
@@ -20,6 +20,7 @@ var update = flag.Bool("update", false, "rewrite api.txt")
 
 // Every line of api.txt is a promise. Add lines; never change or remove one, and never add a method to an interface.
 func TestExportedAPI(t *testing.T) {
+	t.Chdir("../..")
 	var lines []string
 	err := filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && entry.IsDir() && path != "." && (entry.Name()[0] == '.' || slices.Contains([]string{"internal", "examples", "cmd", "testdata"}, entry.Name())) {

@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"math"
@@ -46,7 +46,7 @@ const emulatorESS = 400
 // check runs the problem, and allows each mean and SD four Monte Carlo errors. The run must not warn.
 func (s solved) check(t *testing.T, settings ...string) {
 	t.Helper()
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := s.run(t, settings...)
 	var worstMean, worstSD float64

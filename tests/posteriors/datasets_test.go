@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"fmt"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/synthlik/synthlik"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 // A law is one summary's distribution given θ. A draw of NaN is invalid.
@@ -84,7 +85,7 @@ func (l law) observedAt(truth float64, dataSets int, settings ...string) exact {
 // checkDataSets runs each problem on the sampler's defaults. It must not warn, and three of its quantiles must be right.
 // fitError is the error that the sampler's fit adds to the Monte Carlo error, in posterior SDs.
 func checkDataSets(t *testing.T, sampler string, fitError float64, problems map[string]exact) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, e := range problems {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -144,7 +145,7 @@ func TestIndependentDataSetsUnderTheEmulator(t *testing.T) {
 }
 
 func TestTooFewSimulationsForTheDataSetsAreWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for warning, e := range map[string]exact{
 		"150 simulations in an estimate are too few for 100 data sets": normalMean.observedAt(1, 100,
 			"likelihood={name: gaussian, simulations: 150}"),

@@ -1,4 +1,5 @@
-package synthlik_test
+// Package library uses Synthlik as a Go program does, and holds its exported names to api.txt.
+package library
 
 import (
 	"context"
@@ -58,7 +59,7 @@ func requireSameDraws(t *testing.T, got, want *synthlik.Result) {
 }
 
 func TestMemoryGivesTheDrawsOfFiles(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, c := range map[string]struct {
 		yaml, file string
 		observed   map[string]any
@@ -110,7 +111,7 @@ func ownChain() core.Likelihood {
 }
 
 func TestGoValuesGiveTheDrawsOfTheirNames(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	run := func(changes map[string]any, likelihood core.Likelihood, set ...string) *synthlik.Result {
 		return Must(synthlik.RunConfig(t.Context(), smallSpec(changes), synthlik.Options{Likelihood: likelihood, Set: set}))
 	}

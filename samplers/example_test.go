@@ -1,4 +1,4 @@
-package synthlik_test
+package samplers_test
 
 import (
 	"context"
@@ -79,14 +79,16 @@ func init() {
 }
 
 // A sampler whose plan has Raw set is given a [core.RawTarget], which makes and stores simulations for it.
-func Example_rawSampler() {
+func Example_rejectionABC() {
 	simulator := sdk.Func(func(theta []float64, rng *rand.Rand) []float64 {
 		return []float64{theta[0] + rng.NormFloat64()}
 	})
-	result, err := synthlik.Run(context.Background(), "testdata/normal.yaml", synthlik.Options{
-		Simulator: simulator,
-		Set:       []string{"sampler=rejection", "likelihood=null"},
-	})
+	result, err := synthlik.RunConfig(context.Background(), map[string]any{
+		"simulator":  simulator,
+		"observed":   map[string]any{"summaries": []float64{3}},
+		"parameters": []map[string]any{{"name": "mu", "prior": "uniform(-10, 10)"}},
+		"sampler":    "rejection",
+	}, synthlik.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

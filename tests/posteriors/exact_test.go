@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"math"
@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik"
+	. "github.com/synthlik/synthlik/internal/testkit"
 	"github.com/synthlik/synthlik/sdk"
 )
 
@@ -64,7 +65,7 @@ func checkExact(t *testing.T, problems map[string]exact) {
 	for name, e := range problems {
 		t.Run(name, func(t *testing.T) {
 			if !e.quick {
-				skipIfShort(t)
+				SkipIfShort(t)
 			}
 			t.Parallel()
 			result := e.run(t)
@@ -103,7 +104,7 @@ func TestNormalSummaries(t *testing.T) { checkExact(t, map[string]exact{"five": 
 
 // A plain KDE at n = 100 makes this SD about 6% too large.
 func TestAutoDoesNotWidenThePosterior(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	p := fiveNormals("sampler.ess=20000").run(t).Parameters[0]
 	want := math.Sqrt(1 / (5 + 1.0/9))

@@ -1,4 +1,5 @@
-package synthlik_test
+// Package posteriors holds whole runs to posteriors that are known exactly.
+package posteriors
 
 import (
 	"fmt"
@@ -15,14 +16,6 @@ import (
 	. "github.com/synthlik/synthlik/internal/testkit"
 	"github.com/synthlik/synthlik/sdk"
 )
-
-// skipIfShort leaves a test that takes over a second or so to the full suite.
-func skipIfShort(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("too slow for -short")
-	}
-}
 
 // inferWith runs on observed summaries, with a parameter for each prior, named p1, p2, ...
 func inferWith(t *testing.T, o synthlik.Options, observed string, priors []string) (*synthlik.Result, error) {
@@ -107,7 +100,7 @@ func TestIgnoredParametersKeepTheirPriors(t *testing.T) {
 	} {
 		t.Run(prior, func(t *testing.T) {
 			if prior != "beta(0.5, 3)" { // its two bounds make the walk's Jacobian matter most
-				skipIfShort(t)
+				SkipIfShort(t)
 			}
 			t.Parallel()
 			result := infer(t, noise, "0.3", []string{prior})
@@ -119,7 +112,7 @@ func TestIgnoredParametersKeepTheirPriors(t *testing.T) {
 }
 
 func TestConstraintsShapeThePrior(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := infer(t, noise, "0.3", []string{"uniform(0, 1)", "uniform(0, 1)"}, `constraints=["p2 < p1"]`)
 	checkLaw(t, result.Parameters[0], math.Sqrt)
@@ -127,7 +120,7 @@ func TestConstraintsShapeThePrior(t *testing.T) {
 
 // Validity has probability p, so a uniform prior becomes Beta(2, 1).
 func TestInvalidSimulationsCarryInformation(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := infer(t, func(theta []float64, rng *rand.Rand) []float64 {
 		if rng.Float64() > theta[0] {
@@ -144,7 +137,7 @@ func TestSamplersAreExact(t *testing.T) {
 	for _, sampler := range []string{"{}", "{blocks: 5}", "{proposal: [[1]], chains: 1}"} {
 		t.Run(sampler, func(t *testing.T) {
 			if sampler != "{}" {
-				skipIfShort(t)
+				SkipIfShort(t)
 			}
 			t.Parallel()
 			result := infer(t, shifted(1), "2", []string{"normal(0, 1)"}, "likelihood={name: unbiased, simulations: 10}", "sampler="+sampler, "sampler.ess=10000")
@@ -154,7 +147,7 @@ func TestSamplersAreExact(t *testing.T) {
 }
 
 func TestBlocksRaiseAcceptance(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	many := func(theta []float64, rng *rand.Rand) []float64 {
 		return shifted(slices.Repeat([]float64{1}, 20)...)(slices.Repeat(theta, 20), rng)
@@ -169,7 +162,7 @@ func TestBlocksRaiseAcceptance(t *testing.T) {
 }
 
 func TestScalesFarApart(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := infer(t, shifted(1e-9, 1e6), "3e-8\n5e7\n", []string{"uniform(0, 1e-3)", "uniform(-1e10, 1e10)"}, "likelihood=unbiased")
 	checkLaw(t, result.Parameters[0], distuv.Normal{Mu: 3e-8, Sigma: 1e-9}.Quantile)
@@ -188,7 +181,7 @@ func narrow(theta []float64, rng *rand.Rand) []float64 {
 }
 
 func TestStartIsFoundInASmallRegion(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := infer(t, narrow, "7\n-4\n", []string{"uniform(-10, 10)", "uniform(-10, 10)"}, "likelihood=gaussian")
 	checkLaw(t, result.Parameters[1], distuv.Normal{Mu: -4, Sigma: 0.1}.Quantile)
@@ -204,7 +197,7 @@ func TestCountsNeedNoTuning(t *testing.T) {
 }
 
 func TestRobustFlagsWhatTheModelCannotMatch(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	meanAndVariance := func(theta []float64, rng *rand.Rand) []float64 { // of 50 draws from N(θ, 1)
 		return []float64{theta[0] + rng.NormFloat64()/math.Sqrt(50), distuv.ChiSquared{K: 49, Src: rng}.Rand() / 49}
@@ -234,7 +227,7 @@ func squared(theta []float64, rng *rand.Rand) []float64 {
 }
 
 func TestWarnings(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	wide := []string{"uniform(-4, 4)", "uniform(-4, 4)"}
 	Mentions(t, fmt.Sprint(infer(t, squared, "4\n0\n", wide, "sampler={iterations: 1000, proposal: [[0.01, 0], [0, 0.2]]}").Warnings), "chains disagree on parameter p1")
@@ -242,7 +235,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestSurrogateKeepsBothModes(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := infer(t, squared, "4\n0\n", []string{"uniform(-4, 4)", "uniform(-4, 4)"}, "likelihood={name: gaussian, simulations: 200}", "sampler={name: surrogate, max_simulations: 100000}")
 	// Each mode's height rests on some 100 estimates of SD 0.3 or so, which moves its share by about 0.02.
@@ -254,7 +247,7 @@ func TestSurrogateKeepsBothModes(t *testing.T) {
 }
 
 func TestSurrogateToleratesZeroLikelihood(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	result := infer(t, narrow, "7\n-4\n", []string{"uniform(4, 8)", "uniform(-5, 0)"}, "sampler={name: surrogate, max_simulations: 80000}", "likelihood=gaussian", `constraints=["p1 < 7"]`)
 	// The first is half of a normal. The surrogate's own error in a mean is a few hundredths of an SD.

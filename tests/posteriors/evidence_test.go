@@ -1,4 +1,4 @@
-package synthlik_test
+package posteriors
 
 import (
 	"math"
@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/synthlik/synthlik"
+	. "github.com/synthlik/synthlik/internal/testkit"
 	"github.com/synthlik/synthlik/sdk"
 )
 
@@ -123,7 +124,7 @@ func TestLogEvidence(t *testing.T) {
 	for name, model := range models {
 		for sampler, setting := range samplers {
 			t.Run(name+"/"+sampler, func(t *testing.T) {
-				skipIfShort(t)
+				SkipIfShort(t)
 				t.Parallel()
 				model.check(t, model.run(t, setting))
 			})
@@ -153,7 +154,7 @@ func TestEvidenceOnRequest(t *testing.T) {
 }
 
 func TestEvidenceOfIrregularPriorsOnRequest(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	t.Parallel()
 	for proposal, model := range map[string]knownEvidence{"[[16]]": integerEvidence, "[[0.5, 0], [0, 0.5]]": hierarchyEvidence} {
 		model.check(t, model.run(t, "sampler={iterations: 500, warmup: 100, evidence: true, proposal: "+proposal+"}"))
@@ -196,7 +197,7 @@ func TestAbsentEvidenceIsExplained(t *testing.T) {
 	}
 	for phrase, model := range cases {
 		t.Run(phrase, func(t *testing.T) {
-			skipIfShort(t)
+			SkipIfShort(t)
 			t.Parallel()
 			model.priors = []string{"normal(0, 0.3)"}
 			result := model.run(t)
