@@ -30,22 +30,22 @@ func (a *app) printSimulations(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	if k.Raw == nil {
+	if k.Training == nil {
 		return core.Invalid("", "the sampler of %s does not keep its simulations, as the emulator does; "+
 			"make a table with `synthlik simulate CONFIG --prior -n N`", dir)
 	}
-	stored, err := rundir.ReadSimulations(filepath.Join(dir, rundir.StoreFile), k.Raw)
+	stored, err := rundir.ReadSimulations(filepath.Join(dir, rundir.StoreFile), k.Training)
 	if err != nil {
 		return err
 	}
 	defer stored.Close()
-	if name, shared := simtable.SharedName(k.Raw.Parameters, k.Raw.Summaries); shared {
+	if name, shared := simtable.SharedName(k.Training.Parameters, k.Training.Summaries); shared {
 		a.log.Warn(fmt.Sprintf("A parameter and a summary are both named %q. "+
 			"Rename the parameter, in this table and in the config, before a run starts from it.", name))
 	}
 
 	w := csv.NewWriter(a.stdout)
-	_ = w.Write(slices.Concat(k.Raw.Parameters, k.Raw.Summaries)) // a later write, or Error, reports a failure
+	_ = w.Write(slices.Concat(k.Training.Parameters, k.Training.Summaries)) // a later write, or Error, reports a failure
 	err = stored.Each(func(_ int, theta, summaries []float64) error {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)

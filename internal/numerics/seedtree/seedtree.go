@@ -21,9 +21,9 @@ const (
 	Review                        // the checks after sampling
 	Command                       // the commands that simulate without a run
 	Calibration                   // the data sets of `calibrate`
-	Raw                           // the simulations that a raw sampler asks for
+	Training                      // the simulations that a sampler learns from
 	PriorTable                    // the table of `simulate --prior`
-	AfterTable                    // with a table's digest, the root of Sampler and Raw in a run that starts from it
+	AfterTable                    // with a table's digest, the root of Sampler and Training in a run that starts from it
 	Survey                        // the simulations at draws from the prior that a likelihood is prepared with
 	Prediction                    // the draws that `predict` takes, and their simulations
 	Evidence                      // the estimates and the draws from the prior that the log evidence takes

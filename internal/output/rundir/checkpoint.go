@@ -35,11 +35,11 @@ type Checkpoint struct {
 	Acceptance    float64 `json:"acceptance"`
 	Approximation string  `json:"approximation,omitempty"`
 
-	Raw *Raw `json:"raw,omitempty"` // nil unless the sampler takes raw simulations
+	Training *Training `json:"raw,omitempty"` // nil unless the sampler learns from the simulations themselves
 }
 
-// Raw is what a raw sampler's run adds to its checkpoint. With the store, it is all that a report needs.
-type Raw struct {
+// Training is what such a run, a training run, adds to its checkpoint. With the store, it is all that a report needs.
+type Training struct {
 	Parameters []string  `json:"parameters"` // the free ones
 	Summaries  []string  `json:"summaries"`  // with the excluded ones
 	InUse      []int     `json:"in_use"`     // where the others are among them, from 0
@@ -59,8 +59,8 @@ type Raw struct {
 
 // FormatNumber is the format of the run that the checkpoint is of.
 func (k *Checkpoint) FormatNumber() int {
-	if k.Raw != nil {
-		return RawFormat
+	if k.Training != nil {
+		return TrainingFormat
 	}
 	return Format
 }
@@ -79,14 +79,14 @@ func ReadCheckpoint(dir string) (*Checkpoint, error) {
 	if !found {
 		return nil, core.Invalid("", "%s is not a run directory: it has no %s", dir, CheckpointFile)
 	}
-	if k.Format != k.FormatNumber() || k.Raw != nil && !k.Raw.consistent() {
+	if k.Format != k.FormatNumber() || k.Training != nil && !k.Training.consistent() {
 		return nil, core.Invalid("", "%s is damaged; restore it, or start again in another folder", path)
 	}
 	return k, nil
 }
 
-func (r *Raw) consistent() bool {
-	outOfRange := func(j int) bool { return j < 0 || j >= len(r.Summaries) }
-	wholeDataSets := len(r.InUse) > 0 && len(r.Observed) > 0 && len(r.Observed)%len(r.InUse) == 0
-	return wholeDataSets && !slices.ContainsFunc(r.InUse, outOfRange) && r.TableRows >= 0
+func (t *Training) consistent() bool {
+	outOfRange := func(j int) bool { return j < 0 || j >= len(t.Summaries) }
+	wholeDataSets := len(t.InUse) > 0 && len(t.Observed) > 0 && len(t.Observed)%len(t.InUse) == 0
+	return wholeDataSets && !slices.ContainsFunc(t.InUse, outOfRange) && t.TableRows >= 0
 }

@@ -16,10 +16,10 @@ import (
 
 // The versions of the checkpoint, the summary and the files that they describe. A run has the lowest that can hold it.
 const (
-	Format    = 1
-	RawFormat = 2 // of a raw sampler's run: its checkpoint has [Raw], and its store holds numbered simulations
+	Format         = 1
+	TrainingFormat = 2 // of a training run: its checkpoint has [Training], and its store holds numbered simulations
 
-	newestFormat = RawFormat
+	newestFormat = TrainingFormat
 )
 
 // The files of a run.

@@ -14,13 +14,13 @@ import (
 // A simulation reaches the system at once, so a kill loses none. A power cut loses about this much work.
 const syncEvery = time.Second
 
-// In a run of RawFormat the store holds each simulation under its number: its free parameters, then all its summaries.
+// In a run of TrainingFormat the store holds each simulation under its number: its free parameters, then all its summaries.
 func simulationKey(number int) (key [keySize]byte) {
 	binary.LittleEndian.PutUint64(key[:], uint64(number))
 	return key
 }
 
-// A SimulationReader reads a raw run's simulations without changing the file, so the run may be at work.
+// A SimulationReader reads a training run's simulations without changing the file, so the run may be at work.
 type SimulationReader struct {
 	store      *Store // nil if the run has no store yet
 	dim, width int
@@ -28,22 +28,22 @@ type SimulationReader struct {
 }
 
 // ReadSimulations opens the store at path. It refuses one that lacks simulations which the checkpoint relies on.
-func ReadSimulations(path string, raw *Raw) (*SimulationReader, error) {
+func ReadSimulations(path string, t *Training) (*SimulationReader, error) {
 	store, err := readStore(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, core.Under("", err)
 	}
-	r := &SimulationReader{store: store, dim: len(raw.Parameters), width: len(raw.Summaries)}
+	r := &SimulationReader{store: store, dim: len(t.Parameters), width: len(t.Summaries)}
 	if store != nil {
 		for key := range store.index {
 			r.numbers = append(r.numbers, int(binary.LittleEndian.Uint64(key[:])))
 		}
 		slices.Sort(r.numbers)
 	}
-	if found, _ := slices.BinarySearch(r.numbers, raw.Stored); found < raw.Stored {
+	if found, _ := slices.BinarySearch(r.numbers, t.Stored); found < t.Stored {
 		r.Close()
 		return nil, core.Invalid("", "%s has been cut or damaged: it holds %d of the %d simulations that the run relies on; "+
-			"restore it, or start again in another folder", path, found, raw.Stored)
+			"restore it, or start again in another folder", path, found, t.Stored)
 	}
 	return r, nil
 }
@@ -80,7 +80,7 @@ func (r *SimulationReader) Close() {
 	}
 }
 
-// A SimulationWriter adds simulations to a raw run's store, and syncs it in the background.
+// A SimulationWriter adds simulations to a training run's store, and syncs it in the background.
 type SimulationWriter struct {
 	store *Store
 

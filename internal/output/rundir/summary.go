@@ -49,7 +49,7 @@ type Summary struct {
 	Evidence      Evidence `json:"evidence,omitzero"`
 
 	Counts
-	InvalidShare float64        `json:"invalid_share"` // of those after tuning; for a raw sampler, near the posterior
+	InvalidShare float64        `json:"invalid_share"` // of those after tuning; for a training run, near the posterior
 	Noise        Number         `json:"loglik_sd"`
 	Seconds      float64        `json:"seconds"`
 	Sampler      map[string]any `json:"sampler,omitempty"`
@@ -61,13 +61,13 @@ type Summary struct {
 func (s Summary) MarshalJSON() ([]byte, error) {
 	type fields Summary // without this method
 	var acceptance, invalidShare *float64
-	if s.Acceptance > 0 || (s.Format != RawFormat && s.Approximation == "") {
+	if s.Acceptance > 0 || (s.Format != TrainingFormat && s.Approximation == "") {
 		acceptance = &s.Acceptance
 	}
-	if s.Format != RawFormat && acceptance != nil {
+	if s.Format != TrainingFormat && acceptance != nil {
 		return json.Marshal(fields(s))
 	}
-	if s.Format != RawFormat {
+	if s.Format != TrainingFormat {
 		return json.Marshal(struct {
 			fields
 			Acceptance *float64 `json:"acceptance"`

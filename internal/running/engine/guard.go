@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
 	"github.com/synthlik/synthlik/internal/running/simulate"
+	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 // These join the checks of the seed to the search for workers that interfere with one another.
@@ -29,10 +29,10 @@ func guarded(ctx context.Context, p *problem.Problem, check seedCheck) (verdict 
 
 // guardedProbe is guarded for a raw sampler, whose limit is hard. allow is told how many simulations the probes took.
 func guardedProbe(ctx context.Context, p *problem.Problem, allow func(probes int) simulate.Allowance) (
-	verdict raw.Verdict, finding simulate.Finding, err error,
+	verdict training.Verdict, finding simulate.Finding, err error,
 ) {
 	finding, err = p.Scheduler.Guard(ctx, func() (simulate.Clue, simulate.Allowance, error) {
-		verdict, err = raw.Probe(ctx, p)
+		verdict, err = training.Probe(ctx, p)
 		clue := simulate.Clue{
 			Theta:          verdict.Theta,
 			Unreproducible: verdict.Warning == simulate.Unreproducible,
@@ -44,9 +44,9 @@ func guardedProbe(ctx context.Context, p *problem.Problem, allow func(probes int
 }
 
 // probeAndWarn is guardedProbe for a command that keeps no run, and so has no draws to keep the same.
-func probeAndWarn(ctx context.Context, p *problem.Problem, spare int) (raw.Verdict, error) {
+func probeAndWarn(ctx context.Context, p *problem.Problem, spare int) (training.Verdict, error) {
 	verdict, finding, err := guardedProbe(ctx, p, func(probes int) simulate.Allowance {
-		allowance := raw.GuardAllowance(max(spare, raw.LeastSpare), probes, 0)
+		allowance := training.GuardAllowance(max(spare, training.LeastSpare), probes, 0)
 		allowance.Quiet = allowance.Usual
 		return allowance
 	})
@@ -61,7 +61,7 @@ func probeAndWarn(ctx context.Context, p *problem.Problem, spare int) (raw.Verdi
 // probeRaw makes the first checks of a raw run's simulator, and puts what they find in the checkpoint.
 func (r *run) probeRaw(ctx context.Context, spare int) error {
 	verdict, finding, err := guardedProbe(ctx, r.problem, func(probes int) simulate.Allowance {
-		allowance := raw.GuardAllowance(spare, probes, 0)
+		allowance := training.GuardAllowance(spare, probes, 0)
 		allowance.Fixed = true
 		return allowance
 	})
@@ -69,10 +69,10 @@ func (r *run) probeRaw(ctx context.Context, spare int) error {
 		return err
 	}
 	k := &r.checkpoint
-	k.Raw.Probes = int(r.problem.Ledger.Counts.Simulations)
+	k.Training.Probes = int(r.problem.Ledger.Counts.Simulations)
 	k.Witness, k.WitnessAt, k.WitnessSeed = verdict.Witness, verdict.Theta, verdict.Seed
 	if verdict.Warning != "" {
-		k.Raw.Doubts = []string{verdict.Warning}
+		k.Training.Doubts = []string{verdict.Warning}
 	}
 	r.keepFinding(finding, spare)
 	return nil
@@ -82,14 +82,14 @@ func (r *run) probeRaw(ctx context.Context, spare int) error {
 // It may have more workers than it began with, so it looks for interference too, unless it has warned of that.
 func (r *run) guardedWitness(ctx context.Context, in *rawInputs, held int) (witness []float64, err error) {
 	k := &r.checkpoint
-	if slices.ContainsFunc(k.Raw.Doubts, simulate.WarnsOfSharing) {
-		return raw.Witness(ctx, r.problem, k.WitnessAt, k.WitnessSeed)
+	if slices.ContainsFunc(k.Training.Doubts, simulate.WarnsOfSharing) {
+		return training.Witness(ctx, r.problem, k.WitnessAt, k.WitnessSeed)
 	}
-	used := k.Raw.Probes + k.Raw.Witnesses + max(held-in.tableRows, 0)
-	allowance := raw.GuardAllowance(in.spare(), used, k.Raw.Witnesses)
+	used := k.Training.Probes + k.Training.Witnesses + max(held-in.tableRows, 0)
+	allowance := training.GuardAllowance(in.spare(), used, k.Training.Witnesses)
 	allowance.Quiet = 0 // the rest of the reserve is for later resumes
 	finding, err := r.problem.Scheduler.Guard(ctx, func() (simulate.Clue, simulate.Allowance, error) {
-		witness, err = raw.Witness(ctx, r.problem, k.WitnessAt, k.WitnessSeed)
+		witness, err = training.Witness(ctx, r.problem, k.WitnessAt, k.WitnessSeed)
 		return simulate.Clue{Theta: k.WitnessAt}, allowance, err
 	})
 	if err != nil {
@@ -102,11 +102,11 @@ func (r *run) guardedWitness(ctx context.Context, in *rawInputs, held int) (witn
 // keepFinding charges a search for interference to the run. A short one that found nothing comes
 // out of the reserve for witnesses, so that the sampler's share and its draws do not depend on it.
 func (r *run) keepFinding(finding simulate.Finding, spare int) {
-	k := r.checkpoint.Raw
+	k := r.checkpoint.Training
 	if finding.Warning != "" {
 		k.Doubts = append(k.Doubts, finding.Warning)
 	}
-	if finding.Warning == "" && k.Witnesses+finding.Spent <= raw.WitnessReserve(spare) {
+	if finding.Warning == "" && k.Witnesses+finding.Spent <= training.WitnessReserve(spare) {
 		k.Witnesses += finding.Spent
 	} else {
 		k.Probes += finding.Spent

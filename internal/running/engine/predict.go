@@ -10,7 +10,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
+	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 // A Posterior is a stored run, read for prediction. Its directory is neither locked nor changed.
@@ -58,7 +58,7 @@ func (s *Posterior) Open(ctx context.Context, c *config.Config, o problem.Option
 		return nil, false, core.Invalid("simulator", "the run's config has none, as when a run is made from a table "+
 			"or by a Go program; give one, as in --set 'simulator={name: script, command: [Rscript, model.R]}'")
 	}
-	if stored := s.checkpoint.Raw; stored != nil {
+	if stored := s.checkpoint.Training; stored != nil {
 		o.Summaries = stored.Summaries
 	}
 	p, err = problem.Open(ctx, c, o)
@@ -84,8 +84,8 @@ func (s *Posterior) compareWith(ctx context.Context, p *problem.Problem) (change
 	switch {
 	case k.Witness == nil: // the run never simulated, or its simulator ignores the seed
 		return false, nil
-	case k.Raw != nil:
-		witness, err = raw.Witness(ctx, p, k.WitnessAt, k.WitnessSeed)
+	case k.Training != nil:
+		witness, err = training.Witness(ctx, p, k.WitnessAt, k.WitnessSeed)
 	default:
 		witness, err = p.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
 	}

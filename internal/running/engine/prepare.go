@@ -8,8 +8,8 @@ import (
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
 	"github.com/synthlik/synthlik/internal/running/simulate"
+	"github.com/synthlik/synthlik/internal/running/training"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
@@ -40,11 +40,11 @@ func IsRaw(c *config.Config) bool {
 }
 
 func checkRawPlan(c *config.Config, plan core.Plan) error {
-	if plan.Table == "" && plan.MaxSimulations < raw.LeastSpare {
+	if plan.Table == "" && plan.MaxSimulations < training.LeastSpare {
 		return core.Invalid("sampler", "its limit of %d simulations does not cover the checks of the simulator; "+
-			"allow at least %d", plan.MaxSimulations, raw.LeastSpare)
+			"allow at least %d", plan.MaxSimulations, training.LeastSpare)
 	}
-	_, err := raw.LikelihoodOf(c)
+	_, err := training.LikelihoodOf(c)
 	return err
 }
 

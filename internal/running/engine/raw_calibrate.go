@@ -9,7 +9,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
+	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 // calibrateRaw is Calibrate for a raw sampler. Each data set starts from the table, if any, and has a budget of its own.
@@ -43,7 +43,7 @@ func calibrateRaw(
 
 // infer runs the sampler in memory. The simulations that made the data set count against its limit.
 func (in *rawInputs) infer(ctx context.Context, p *problem.Problem) (*rundir.History, error) {
-	t := in.newTarget(p, raw.NewSet(len(p.Prior.Names()), p.Observation.Columns))
+	t := in.newTarget(p, training.NewSet(len(p.Prior.Names()), p.Observation.Columns))
 	if err := in.addTable(t); err != nil {
 		return nil, err
 	}

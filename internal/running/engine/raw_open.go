@@ -15,7 +15,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/input/simtable"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
+	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 // rawInputs is what a raw sampler starts from.
@@ -24,9 +24,9 @@ type rawInputs struct {
 	limit       int             // max_simulations
 	table       *simtable.Table // nil if there is none
 	tableRows   int
-	parameters  []string    // with a table, the names of them all
-	tableDigest []byte      // set by open
-	chains      []raw.Chain // set by open
+	parameters  []string         // with a table, the names of them all
+	tableDigest []byte           // set by open
+	chains      []training.Chain // set by open
 
 	servesDataSets bool // the sampler can take several
 	askedSimulator bool // for its summaries' names alone
@@ -54,7 +54,7 @@ func (in *rawInputs) spare() int { return in.limit - in.tableRows }
 
 // tableOnly reports whether a new run would make no simulations of its own.
 func (in *rawInputs) tableOnly() bool {
-	return in.table != nil && (in.config.Simulator.Value == nil || in.spare() < raw.LeastSpare)
+	return in.table != nil && (in.config.Simulator.Value == nil || in.spare() < training.LeastSpare)
 }
 
 // tableOnlyNote says why a run makes no simulations of its own.
@@ -65,7 +65,7 @@ func (in *rawInputs) tableOnlyNote() string {
 		return text + ", since the config has no simulator."
 	}
 	text += fmt.Sprintf(": max_simulations counts those rows, and must be at least %s to add to them.",
-		humanize.Comma(int64(in.tableRows+raw.LeastSpare)))
+		humanize.Comma(int64(in.tableRows+training.LeastSpare)))
 	if c.Observed.Data != "" {
 		return text + " The simulator is started only to summarise observed.data."
 	}
@@ -135,7 +135,7 @@ func (in *rawInputs) match(p *problem.Problem) error {
 		return core.Invalid("sampler.name", "%s serves one data set, and there are %d; use emulator or metropolis",
 			in.config.Sampler.Name, count)
 	}
-	likelihood, err := raw.LikelihoodOf(in.config)
+	likelihood, err := training.LikelihoodOf(in.config)
 	if err != nil {
 		return err
 	}
@@ -153,7 +153,7 @@ func (in *rawInputs) match(p *problem.Problem) error {
 }
 
 // newTarget returns a target with the given simulations. The caller sets its allowance and its recorder.
-func (in *rawInputs) newTarget(p *problem.Problem, set *raw.Set) *rawTarget {
+func (in *rawInputs) newTarget(p *problem.Problem, set *training.Set) *rawTarget {
 	return &rawTarget{problem: p, set: set, chains: in.chains, tableDigest: in.tableDigest}
 }
 

@@ -13,7 +13,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
+	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 // executeRaw is execute for a sampler whose plan has Raw set. There is nothing to tune.
@@ -27,12 +27,12 @@ func (r *run) executeRaw(ctx context.Context, c *config.Config, plan core.Plan) 
 		return nil, err
 	}
 	k := &r.checkpoint
-	var set *raw.Set
+	var set *training.Set
 	if !r.fresh {
-		if err := checkSameRows(k.Raw, in); err != nil {
+		if err := checkSameRows(k.Training, in); err != nil {
 			return nil, err
 		}
-		if set, err = readSet(r.dir.Path, k.Raw); err != nil {
+		if set, err = readSet(r.dir.Path, k.Training); err != nil {
 			return nil, err
 		}
 	}
@@ -46,7 +46,7 @@ func (r *run) executeRaw(ctx context.Context, c *config.Config, plan core.Plan) 
 	r.problem.Ledger.AddTime(time.Duration(k.Seconds * float64(time.Second)))
 	if r.fresh {
 		err = r.describeRaw(in)
-		set = raw.NewSet(len(k.Raw.Parameters), k.Raw.InUse)
+		set = training.NewSet(len(k.Training.Parameters), k.Training.InUse)
 	} else {
 		err = r.checkSameRawInputs(in)
 	}
@@ -59,7 +59,7 @@ func (r *run) executeRaw(ctx context.Context, c *config.Config, plan core.Plan) 
 			return nil, err
 		}
 	}
-	for _, warning := range k.Raw.Doubts {
+	for _, warning := range k.Training.Doubts {
 		r.log.Warn(warning)
 	}
 	if err := r.save(); err != nil {
@@ -84,20 +84,20 @@ func (r *run) executeRaw(ctx context.Context, c *config.Config, plan core.Plan) 
 
 	limit := 0
 	if !options.NoSimulations {
-		limit = samplerLimit(in, k.Raw)
+		limit = samplerLimit(in, k.Training)
 	}
 	t.allowance = set.Allowance(limit)
 	return r.sampleRaw(ctx, c, t)
 }
 
 // samplerLimit is max_simulations less what the checks take. It is the same however often the run is resumed.
-func samplerLimit(in *rawInputs, k *rundir.Raw) int {
-	return in.limit - k.Probes - max(k.Witnesses, raw.WitnessReserve(in.spare()))
+func samplerLimit(in *rawInputs, k *rundir.Training) int {
+	return in.limit - k.Probes - max(k.Witnesses, training.WitnessReserve(in.spare()))
 }
 
 // rawOptions settles whether this sitting may simulate. set is nil for a new run.
-func (r *run) rawOptions(in *rawInputs, set *raw.Set) problem.Options {
-	o, k := r.options.Problem, r.checkpoint.Raw
+func (r *run) rawOptions(in *rawInputs, set *training.Set) problem.Options {
+	o, k := r.options.Problem, r.checkpoint.Training
 	if k == nil || k.Probes == 0 {
 		o.NoSimulations = in.tableOnly()
 		return o
@@ -111,7 +111,7 @@ func (r *run) rawOptions(in *rawInputs, set *raw.Set) problem.Options {
 func (r *run) describeRaw(in *rawInputs) (err error) {
 	k, observation := &r.checkpoint, r.problem.Observation
 	k.Data = observation.Digest
-	k.Raw = &rundir.Raw{
+	k.Training = &rundir.Training{
 		Parameters:  r.problem.Prior.Names(),
 		Summaries:   observation.All,
 		InUse:       observation.Columns,
@@ -125,21 +125,21 @@ func (r *run) describeRaw(in *rawInputs) (err error) {
 
 func (r *run) checkSameRawInputs(in *rawInputs) error {
 	k, observation := &r.checkpoint, r.problem.Observation
-	if !slices.Equal(k.Raw.Summaries, observation.All) {
+	if !slices.Equal(k.Training.Summaries, observation.All) {
 		return refuse("the summaries have changed: they are " + strings.Join(observation.All, ", ") +
-			", not " + strings.Join(k.Raw.Summaries, ", "))
+			", not " + strings.Join(k.Training.Summaries, ", "))
 	}
 	if err := r.checkSameData(); err != nil {
 		return err
 	}
-	if k.Raw.TableDigest != hex.EncodeToString(in.tableDigest) {
+	if k.Training.TableDigest != hex.EncodeToString(in.tableDigest) {
 		return refuseTable(in)
 	}
 	return nil
 }
 
 // checkSameRows is as much of the table as can be compared before the simulator has named its summaries.
-func checkSameRows(k *rundir.Raw, in *rawInputs) error {
+func checkSameRows(k *rundir.Training, in *rawInputs) error {
 	switch {
 	case k.TableRows == in.tableRows:
 		return nil
@@ -161,13 +161,13 @@ func (r *run) noteRawInputs(in *rawInputs, o problem.Options) {
 	if in.table != nil {
 		k.Notes = in.table.Notes
 	}
-	if o.NoSimulations && k.Raw.Probes == 0 {
+	if o.NoSimulations && k.Training.Probes == 0 {
 		k.Notes = append(k.Notes, in.tableOnlyNote())
 	}
 	for _, note := range k.Notes {
 		logging.Note(r.log, note)
 	}
-	if o.NoSimulations && k.Raw.Probes > 0 {
+	if o.NoSimulations && k.Training.Probes > 0 {
 		logging.Note(r.log, "The run has made all its simulations, so its posterior is for the simulator as it was then.")
 	}
 }
@@ -176,18 +176,18 @@ func (r *run) noteRawInputs(in *rawInputs, o problem.Options) {
 // held is how many simulations the run has stored.
 func (r *run) checkRawSimulator(ctx context.Context, in *rawInputs, held int) error {
 	k := &r.checkpoint
-	if k.Raw.Probes == 0 {
+	if k.Training.Probes == 0 {
 		return r.probeRaw(ctx, in.spare())
 	}
 	if k.Witness == nil {
 		return nil
 	}
-	if k.Raw.Witnesses >= raw.WitnessReserve(in.spare()) {
+	if k.Training.Witnesses >= training.WitnessReserve(in.spare()) {
 		logging.Note(r.log, "The simulator is taken to be unchanged: "+
 			"earlier resumes have used up the simulations that max_simulations holds back to check that.")
 		return nil
 	}
-	k.Raw.Witnesses++
+	k.Training.Witnesses++
 	if err := r.save(); err != nil { // first, so that it counts even if the run is killed
 		return err
 	}
@@ -199,7 +199,7 @@ func (r *run) checkRawSimulator(ctx context.Context, in *rawInputs, held int) er
 		return nil
 	}
 	// The run's own simulator made nothing. Counting this would let refusals use up the reserve, and so end the check.
-	k.Raw.Witnesses--
+	k.Training.Witnesses--
 	if err := r.save(); err != nil {
 		return err
 	}

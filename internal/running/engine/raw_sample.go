@@ -46,12 +46,12 @@ func (r *run) sampleRaw(ctx context.Context, c *config.Config, t *rawTarget) (*r
 		return nil, errors.Join(stopped, err)
 	}
 	status := sampling.Status()
-	r.checkpoint.Counts = rawCounts(r.checkpoint.Raw, t.set)
+	r.checkpoint.Counts = rawCounts(r.checkpoint.Training, t.set)
 	if err := errors.Join(files.draws.Flush(), r.save(), r.writeConfig(c, status.Options)); err != nil {
 		return nil, cmp.Or(stopped, err)
 	}
 	review := func(draws *rundir.Draws, s *rundir.Summary) (*rundir.Checks, error) {
-		checks, predictive := reviewRaw(r.checkpoint.Raw, t.set, draws, s)
+		checks, predictive := reviewRaw(r.checkpoint.Training, t.set, draws, s)
 		if !s.Finished {
 			return checks, nil
 		}
@@ -81,7 +81,7 @@ func (r *run) advanceRaw(ctx context.Context, sampling core.Sampling, t *rawTarg
 		return nil
 	}
 	for ctx.Err() == nil {
-		progress.beginStep(sampling.Status(), t.set.Count()-r.checkpoint.Raw.Stored)
+		progress.beginStep(sampling.Status(), t.set.Count()-r.checkpoint.Training.Stored)
 		done, err := sampling.Step(ctx)
 		if err != nil {
 			return err
@@ -101,8 +101,8 @@ func (r *run) saveRawStep(sampling core.Sampling, t *rawTarget, files *fileRecor
 	}
 	k := &r.checkpoint
 	made, _ := t.set.Unbroken()
-	k.Raw.Stored, k.Raw.Details = made.Rows, sampling.Status().Details
-	r.problem.Ledger.Counts = budget.Counts(rawCounts(k.Raw, t.set))
+	k.Training.Stored, k.Training.Details = made.Rows, sampling.Status().Details
+	r.problem.Ledger.Counts = budget.Counts(rawCounts(k.Training, t.set))
 	return r.saveSampling(sampling, files)
 }
 

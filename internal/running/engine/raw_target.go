@@ -10,7 +10,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/raw"
+	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 var errNoLikelihood = errors.New("a sampler whose plan has Raw set has no likelihood to estimate")
@@ -18,8 +18,8 @@ var errNoLikelihood = errors.New("a sampler whose plan has Raw set has no likeli
 // A rawTarget is all that a raw sampler sees of a run. It implements [core.RawTarget].
 type rawTarget struct {
 	problem   *problem.Problem
-	set       *raw.Set
-	chains    []raw.Chain
+	set       *training.Set
+	chains    []training.Chain
 	allowance int
 	recorder  recorder
 	// tableDigest is nil with no table. It is part of every seed's path, since the
@@ -77,7 +77,7 @@ func (t *rawTarget) Simulate(ctx context.Context, first int, thetas *core.Batch)
 	t.set.Reserve(end)
 	made := func(i int) bool { return t.set.Has(first + i) }
 	done := func(i int, summaries []float64) error { return t.add(first+i, thetas.Row(i), summaries) }
-	return t.problem.Scheduler.Each(ctx, thetas, first, t.seedAt(seedtree.Raw), made, done)
+	return t.problem.Scheduler.Each(ctx, thetas, first, t.seedAt(seedtree.Training), made, done)
 }
 
 func (t *rawTarget) add(number int, theta, summaries []float64) error {

@@ -38,7 +38,7 @@ func Reopen(ctx context.Context, dir string, o problem.Options) (*report.Run, er
 	switch {
 	case page.Summary.Finished && page.Summary.Draws == page.Draws.Count:
 		page.Checks, err = storedChecks(dir)
-	case k.Raw != nil:
+	case k.Training != nil:
 		err = summariseUnfinishedRaw(dir, k, page)
 	default:
 		err = summariseUnfinished(ctx, dir, k, page, o)

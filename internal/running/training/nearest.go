@@ -1,4 +1,4 @@
-package raw
+package training
 
 import (
 	"math"

@@ -1,6 +1,6 @@
 // Package raw holds what a run needs when its sampler takes the simulations themselves, one at each of many θ:
 // the set of simulations, the limit on their number, the checks of the simulator, and the config's transforms.
-package raw
+package training
 
 import (
 	"github.com/synthlik/synthlik/core"
