@@ -19,6 +19,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/trips"
 )
 
@@ -39,7 +40,7 @@ type Relay struct {
 
 	// These are nil if the workers are trusted.
 	checker *spotChecker
-	sources sources
+	sources replay.Sources
 	witness atomic.Pointer[[]byte] // its message, from the first block on
 
 	dispatching sync.Mutex
@@ -66,7 +67,7 @@ func Host(ctx context.Context, o Options, p *problem.Problem) (_ *Relay, err err
 	}
 	if !o.TrustWorkers {
 		r.checker = newSpotChecker(p, r.roster)
-		r.sources = sourcesOf(p.Config)
+		r.sources = replay.SourcesOf(p.Config)
 	}
 	if o.Listen != "" {
 		if r.server, err = o.embed(); err != nil {

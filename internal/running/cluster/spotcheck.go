@@ -8,6 +8,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/trips"
 )
@@ -23,7 +24,7 @@ const (
 // A spotChecker makes a few of the workers' blocks again, with the run's own simulator. A witness has only
 // one θ. This finds a simulator that differs at others, or that changes while it serves.
 type spotChecker struct {
-	comparer *comparer
+	replayer *replay.Replayer
 	roster   *roster
 	log      *slog.Logger
 
@@ -34,7 +35,7 @@ type spotChecker struct {
 }
 
 func newSpotChecker(p *problem.Problem, workers *roster) *spotChecker {
-	return &spotChecker{comparer: newComparer(p), roster: workers, log: p.Log, began: time.Now()}
+	return &spotChecker{replayer: newReplayer(p), roster: workers, log: p.Log, began: time.Now()}
 }
 
 // check is given every result before it is used. It fails if the run must stop.
@@ -46,7 +47,7 @@ func (s *spotChecker) check(ctx context.Context, worker string, made []core.Bloc
 		return nil
 	}
 	began := time.Now()
-	found, err := s.comparer.compare(ctx, block, block.Dst.Data)
+	found, err := s.replayer.Replay(ctx, recordOf(block))
 	if err != nil {
 		return failedOnRun(err)
 	}
@@ -54,13 +55,13 @@ func (s *spotChecker) check(ctx context.Context, worker string, made []core.Bloc
 	s.received = 0
 
 	switch found {
-	case different:
+	case replay.Differs:
 		return workerDiffers(worker, first)
-	case unrepeatable:
+	case replay.Unrepeatable:
 		s.givenUp = true
 		s.log.Warn("The workers' simulations cannot be checked, since one seed gives different results. " +
 			"Only the model's own files are compared, so restart the workers after changing anything that those use.")
-	case alike:
+	case replay.Same:
 	}
 	return nil
 }

@@ -10,14 +10,15 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
 // A witness is a block that the run has made with its own simulator. A worker must make the same before it serves.
 // Its message is this as JSON, a line end, and as many of the block's packed values as fit.
 type witness struct {
-	Block   taskBlock `json:"block"`
-	Sources sources   `json:"sources,omitempty"`
+	Block   taskBlock      `json:"block"`
+	Sources replay.Sources `json:"sources,omitempty"`
 }
 
 func encodeWitness(w witness, values []float64, maxPayload int) []byte {
@@ -41,12 +42,12 @@ func (r *Relay) makeWitness(ctx context.Context, first core.Block) error {
 	if r.checker == nil || r.witness.Load() != nil {
 		return nil
 	}
-	made, err := r.checker.comparer.remake(ctx, first)
+	made, err := r.checker.replayer.Make.Alone(ctx, recordOf(first))
 	if err != nil {
 		return failedOnRun(err)
 	}
 	block := taskBlock{Theta: first.Theta, Seed: first.Seed, Rows: first.Dst.Rows}
-	message := encodeWitness(witness{Block: block, Sources: r.sources}, made[0].Data, int(r.conn.MaxPayload()))
+	message := encodeWitness(witness{Block: block, Sources: r.sources}, made.Gave.Data, int(r.conn.MaxPayload()))
 	r.witness.Store(&message)
 	return nil
 }
@@ -82,17 +83,19 @@ func (w *worker) compareWith(ctx context.Context, run string) (comparison, error
 		return comparison{Difference: "the size of its simulations"}, nil //nolint:nilerr // it has become a refusal
 	}
 
-	found, failure := w.comparer.compare(ctx, blocks[0], values)
+	record := recordOf(blocks[0])
+	record.Gave.Data, record.Cut = values, true
+	found, failure := w.replayer.Replay(ctx, record)
 	if ctx.Err() != nil {
 		return comparison{}, context.Cause(ctx)
 	}
-	c := comparison{Changed: w.sources.changed(theirs.Sources)}
+	c := comparison{Changed: w.sources.Changed(theirs.Sources)}
 	switch {
 	case failure != nil:
 		c.Difference = fmt.Sprintf("its simulator, which fails where the run's does not (%.200s)", failure)
-	case found == different:
+	case found == replay.Differs:
 		c.Difference = "its simulator's code: the same parameters and seed give other summaries"
-	case found == unrepeatable && c.Changed != "":
+	case found == replay.Unrepeatable && c.Changed != "":
 		c.Difference = "its simulator's code, in " + c.Changed
 	}
 	return c, nil

@@ -16,6 +16,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
@@ -26,8 +27,8 @@ const maxSilence = 8 * lease
 type worker struct {
 	runner     *simulate.Runner
 	parameters int // how many the simulator takes
-	comparer   *comparer
-	sources    sources // as they were when the simulator started
+	replayer   *replay.Replayer
+	sources    replay.Sources // as they were when the simulator started
 	name       string
 	hello      hello
 	conn       *nats.Conn
@@ -42,8 +43,8 @@ func Serve(ctx context.Context, o Options, p *problem.Problem, wait time.Duratio
 	w := &worker{
 		runner:     p.Runner,
 		parameters: len(p.Prior.All),
-		comparer:   newComparer(p),
-		sources:    sourcesOf(p.Config),
+		replayer:   newReplayer(p),
+		sources:    replay.SourcesOf(p.Config),
 		name:       o.Name,
 		inbox:      make(chan *nats.Msg, 1024),
 		reply:      nats.NewInbox(),

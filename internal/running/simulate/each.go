@@ -48,7 +48,7 @@ func (s *Scheduler) Each(ctx context.Context, thetas *core.Batch, first int, see
 		blocks := make([]core.Block, len(held))
 		for k, start := range held {
 			rows := thetas.Slice(start, min(start+size, thetas.Rows))
-			blocks[k] = s.blockAt(&rows, seedtree.Derive(seed, uint64(first+start)))
+			blocks[k] = s.blockAt(&rows, rows.Rows, seedtree.Derive(seed, uint64(first+start)))
 		}
 		watching := s.watchesEchoes()
 		if watching {
@@ -98,11 +98,11 @@ func (s *Scheduler) rowsInBlock(rows int) int {
 	}
 }
 
-// blockAt returns a block with a simulation for each row of thetas.
-func (s *Scheduler) blockAt(thetas *core.Batch, seed uint64) core.Block {
+// blockAt returns a block of n simulations. thetas has a row for each, or one for all.
+func (s *Scheduler) blockAt(thetas *core.Batch, n int, seed uint64) core.Block {
 	arguments := make([]float64, 0, thetas.Rows*len(s.runner.order))
 	for i := range thetas.Rows {
 		arguments = s.runner.appendArguments(arguments, thetas.Row(i))
 	}
-	return core.Block{Theta: arguments, Seed: seed, Dst: *core.NewBatch(thetas.Rows, s.runner.Width)}
+	return core.Block{Theta: arguments, Seed: seed, Dst: *core.NewBatch(n, s.runner.Width)}
 }

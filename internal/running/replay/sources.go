@@ -1,6 +1,8 @@
-package cluster
+package replay
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"maps"
 	"os"
@@ -12,9 +14,9 @@ import (
 	"github.com/synthlik/synthlik/internal/input/table"
 )
 
-// sources has a hash of each file that may hold a simulator's code, by the name that the config would give it.
+// Sources has a hash of each file that may hold a simulator's code, by the name that the config would give it.
 // Files that differ may still be the same model, so they decide only when simulations cannot be compared.
-type sources map[string]string
+type Sources map[string]string
 
 // Other files in a command are left out, since they may be the simulator's own output.
 var codeExtensions = []string{".py", ".r", ".jl", ".m", ".sh", ".pl", ".rb", ".js", ".lua", ".jar"}
@@ -23,9 +25,9 @@ func isCode(name string) bool {
 	return slices.Contains(codeExtensions, strings.ToLower(filepath.Ext(name)))
 }
 
-// sourcesOf covers the scripts in the simulator's command, those beside the config, which they may
+// SourcesOf covers the scripts in the simulator's command, those beside the config, which they may
 // import, and the program itself if its path is relative to the config. A built-in simulator has none.
-func sourcesOf(c *config.Config) sources {
+func SourcesOf(c *config.Config) Sources {
 	settings := c.Settled()
 	program := settings["simulator.command[0]"]
 	if program == "" {
@@ -47,21 +49,22 @@ func sourcesOf(c *config.Config) sources {
 		}
 	}
 
-	found := sources{}
+	found := Sources{}
 	for _, name := range names {
 		path := name
 		if !filepath.IsAbs(name) {
 			path = filepath.Join(c.Directory, name)
 		}
 		if content, err := table.ReadFile(path, table.MaxBytes); err == nil {
-			found[filepath.Clean(name)] = hash(string(content))
+			sum := sha256.Sum256(content)
+			found[filepath.Clean(name)] = hex.EncodeToString(sum[:12])
 		}
 	}
 	return found
 }
 
-// changed names the files that both have, with other contents. It is empty if there are none.
-func (s sources) changed(other sources) string {
+// Changed names the files that both have, with other contents. It is empty if there are none.
+func (s Sources) Changed(other Sources) string {
 	const listed = 3
 	var names []string
 	for _, name := range slices.Sorted(maps.Keys(s)) {

@@ -1,0 +1,25 @@
+package cluster
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/synthlik/synthlik/internal/running/replay"
+)
+
+func TestWitnessFitsThePayload(t *testing.T) {
+	const maxPayload = 1024
+	values := make([]float64, 500)
+	for i := range values {
+		values[i] = float64(i)
+	}
+	files := replay.Sources{}
+	for _, x := range values {
+		files[hash(x)] = hash(x)
+	}
+	message := encodeWitness(witness{Block: taskBlock{Seed: 3, Rows: 250}, Sources: files}, values, maxPayload)
+	got, first, err := decodeWitness(message)
+	if err != nil || len(message) > maxPayload || got.Block.Seed != 3 || len(first) < 100 || !slices.Equal(first, values[:len(first)]) {
+		t.Errorf("%d bytes held %+v and %v: %v", len(message), got, first, err)
+	}
+}
