@@ -127,7 +127,7 @@ func TestThePilotChooses(t *testing.T) {
 		prepared := Must(Part(core.Dependences, c.spec).Prepare(t.Context(), pilotOf(c.sims)))
 		var got float64
 		err := core.Decode(core.Encode(prepared).(map[string]any)[c.key], &got)
-		if err != nil || got < c.least || got > c.most || prepared.Needs() != (core.Needs{}) {
+		if err != nil || !(c.least <= got && got <= c.most) || prepared.Needs() != (core.Needs{}) {
 			t.Errorf("%s: it chose %v, and still needs %+v", name, core.Encode(prepared), prepared.Needs())
 		}
 	}

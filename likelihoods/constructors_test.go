@@ -80,7 +80,7 @@ func (m settledScale) At(x float64) (logPDF, score float64) {
 
 func TestPreparedGoValuesStayApart(t *testing.T) {
 	got := estimates(t, likelihoods.Semiparametric(fixedScale{sd: 1}, nil))
-	if got[0] == got[1] || got[1] != got[2] {
+	if !testkit.Differ(got[0], got[1]) || got[1] != got[2] {
 		t.Errorf("the estimates are %v; preparing should change it once", got)
 	}
 }

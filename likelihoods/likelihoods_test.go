@@ -37,7 +37,7 @@ func TestFullShrinkageNeedsFewerSimulationsThanSummaries(t *testing.T) {
 		if !(math.Abs(diagonal-general) < 1e-8) {
 			t.Errorf("%s: %g, and %g in the limit", named("0"), diagonal, general)
 		}
-		if half := Must(estimate(t, named("0.5"), pilot, sims, observed)); half == diagonal {
+		if half := Must(estimate(t, named("0.5"), pilot, sims, observed)); !Differ(half, diagonal) {
 			t.Errorf("%s: γ makes no difference", named("0.5"))
 		}
 	}
@@ -71,7 +71,7 @@ func TestOverrides(t *testing.T) {
 		return estimate(t, "{name: semiparametric, "+rest+"}", nil, sims, observed)
 	}
 	byName := Must(at("marginal: kde, overrides: [{summaries: [s1, s3], marginal: tkde}]"))
-	if byPosition := Must(at("marginal: tkde, overrides: [{summaries: [2], marginal: kde}]")); byName != byPosition || byName == Must(at("marginal: kde")) {
+	if byPosition := Must(at("marginal: tkde, overrides: [{summaries: [2], marginal: kde}]")); byName != byPosition || !Differ(byName, Must(at("marginal: kde"))) {
 		t.Errorf("%g by name and %g by position", byName, byPosition)
 	}
 	_, err := at("overrides: [{summaries: [s4], marginal: kde}]")

@@ -49,7 +49,7 @@ func TestRunDirectory(t *testing.T) {
 	if !strings.HasPrefix(draws, ".chain,.iteration,theta1,theta2,loglik\n1,1,") || strings.Count(draws, "\n") != 401 {
 		t.Errorf("draws.csv begins %.80q", draws)
 	}
-	if s.Format != 1 || !s.Finished || s.Simulations < 100*s.Estimates || s.Estimates < 100 || len(s.Parameters) != 2 || s.Acceptance == 0 {
+	if s.Format != 1 || !s.Finished || s.Simulations < 100*s.Estimates || s.Estimates < 100 || len(s.Parameters) != 2 || !(s.Acceptance > 0) {
 		t.Errorf("summary.json holds %+v", s)
 	}
 	Mentions(t, p.read("run/config.yaml"), "bandwidth: silverman", "epsilon: 0", "seed: 1")
@@ -143,7 +143,7 @@ func TestCheckRecommendsByCost(t *testing.T) {
 		p := newFake(t, "plugin", "sleep")
 		out := p.ok("check", "config.yaml", "--set", "likelihood=null", "--set", "sampler=emulator", "--workers", "1")
 		// 32 simulations of 20 ms take long enough to time, and so may 8 on a busy machine.
-		if tried := numbersIn(strings.Fields(out)[3])[0]; tried > 32 {
+		if tried := numbersIn(strings.Fields(out)[3])[0]; !(tried <= 32) {
 			t.Errorf("%g slow simulations were tried at once", tried)
 		}
 		Mentions(t, out, "for 20,000 simulations", "{name: emulator, max_simulations: 20000}")

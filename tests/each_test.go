@@ -267,7 +267,7 @@ func TestEachGivesTheSameRowsWhateverTheWorkers(t *testing.T) {
 				together = max(together, got[i][togetherColumn])
 			}
 		}
-		if canTell := kind != "r" && kind != "command"; canTell && together < 10 {
+		if canTell := kind != "r" && kind != "command"; canTell && !(together >= 10) {
 			s.t.Errorf("at most %g values of θ reached the model together", together)
 		}
 	})

@@ -78,7 +78,7 @@ func TestExamplesRun(t *testing.T) {
 				if !(math.Abs(mean-want.truth) <= 4*sd) { // an integer's SD may be 0
 					t.Errorf("%s is %g ± %g, and the data were simulated at %g", want.name, mean, sd, want.truth)
 				}
-				if !want.vague && sd > widestShareOfPrior*want.priorSD {
+				if !want.vague && !(sd <= widestShareOfPrior*want.priorSD) {
 					t.Errorf("%s has SD %g, and its prior %g, so little was learnt", want.name, sd, want.priorSD)
 				}
 			}

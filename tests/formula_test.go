@@ -165,7 +165,7 @@ func TestManualOnFormulasCanBeFollowed(t *testing.T) {
 	Mentions(t, p.read("run/config.yaml"), "name: formula")
 	for j, want := range examples["ma2"] {
 		got := p.summary("run").Parameters[j]
-		if !within(float64(got.Mean), want.truth, 4*float64(got.SD)) || float64(got.SD) > widestShareOfPrior*want.priorSD {
+		if !within(float64(got.Mean), want.truth, 4*float64(got.SD)) || !(float64(got.SD) <= widestShareOfPrior*want.priorSD) {
 			t.Errorf("%s is %v ± %v, and the data were simulated at %g", want.name, got.Mean, got.SD, want.truth)
 		}
 	}

@@ -36,7 +36,7 @@ func TestCompareModels(t *testing.T) {
 	logFactor := *p.summary("minus").LogEvidence - *p.summary("plus").LogEvidence
 	cells := strings.Fields(strings.Split(out, "\n")[1])
 	number := func(k int) float64 { return Must(strconv.ParseFloat(cells[k], 64)) }
-	if logFactor > -0.5 || !within(number(3), logFactor, 0.006) || !within(number(6), 1/(1+math.Exp(-logFactor)), 0.0006) {
+	if !(logFactor <= -0.5) || !within(number(3), logFactor, 0.006) || !within(number(6), 1/(1+math.Exp(-logFactor)), 0.0006) {
 		t.Errorf("the log Bayes factor is %g, and the command prints\n%s", logFactor, out)
 	}
 

@@ -82,7 +82,7 @@ func TestFormulaReproducesJohnson(t *testing.T) {
 	// The measure can tell transforms apart.
 	sorted := stats.Sorted(skewed.Draw(n, 1))
 	other := Must(tkde(formula("asinh(x)", "")).Fit(sorted, math.NaN(), nil))
-	if distance := totalVariation(Must(johnson.Fit(sorted, math.NaN(), nil)), other, sorted); distance < 2*limit {
+	if distance := totalVariation(Must(johnson.Fit(sorted, math.NaN(), nil)), other, sorted); !(distance >= 2*limit) {
 		t.Errorf("a map that was not fitted is only %g away", distance)
 	}
 }

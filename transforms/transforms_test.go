@@ -124,9 +124,7 @@ func TestHPTReachesTheOptimum(t *testing.T) {
 			least := math.Inf(1)
 			for u := -3.0; u <= 3; u += 0.15 {
 				for lambda := -1.0; lambda <= 1.01; lambda += 0.05 {
-					if l := loss(math.Exp(u)/rms, min(lambda, 1)); l < least {
-						least = l
-					}
+					least = min(least, loss(math.Exp(u)/rms, min(lambda, 1)))
 				}
 			}
 			total += max(0, loss(m.right.psi, m.right.lambda)-least)

@@ -15,3 +15,6 @@ func Near(tb testing.TB, what string, got, want, limit float64) {
 		tb.Errorf("%s is %v, want %v ± %v", what, got, want, limit)
 	}
 }
+
+// Differ reports whether a and b are different numbers. Unlike a != b, it is false if either is NaN.
+func Differ(a, b float64) bool { return a < b || a > b }

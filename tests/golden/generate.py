@@ -166,7 +166,7 @@ def require_distinct(name: str, loglik: float, tolerance: float, mistakes: dict[
     shifts = {mistake: abs(value - loglik) for mistake, value in mistakes.items()}
     listed = ", ".join(f"{mistake} {shift:.2g}" for mistake, shift in shifts.items())
     print(f"{name}: tolerance {tolerance:g}; moved by {listed}")
-    if min(shifts.values()) <= 2 * tolerance:
+    if not all(shift > 2 * tolerance for shift in shifts.values()):
         raise ValueError(f"{name} cannot tell a mistake from the right value")
 
 

@@ -212,7 +212,7 @@ func TestRobustFlagsWhatTheModelCannotMatch(t *testing.T) {
 		robust := fit("{name: robust, adjust: " + adjust + "}")
 		warnings := fmt.Sprint(robust.Warnings)
 		t.Logf("%s: acceptance %.3f against %.4f", adjust, robust.Acceptance, plain.Acceptance)
-		if Mentions(t, warnings, "cannot match summary variance"); strings.Contains(warnings, "summary mean") || strings.Contains(warnings, "stuck") || robust.Acceptance < 20*plain.Acceptance {
+		if Mentions(t, warnings, "cannot match summary variance"); strings.Contains(warnings, "summary mean") || strings.Contains(warnings, "stuck") || !(robust.Acceptance >= 20*plain.Acceptance) {
 			t.Errorf("%s: %s", adjust, warnings)
 		}
 		// The mean still places θ. Its error is 1/√50, which the adjustment widens by about a quarter.
@@ -258,7 +258,7 @@ func TestSurrogateToleratesZeroLikelihood(t *testing.T) {
 			t.Errorf("%s is %g ± %g, want %g ± %g", p.Name, p.Mean, p.SD, means[j], sds[j])
 		}
 	}
-	if largest := slices.Max(slices.Concat(result.Parameters[0].Draws...)); largest >= 7 {
+	if largest := slices.Max(slices.Concat(result.Parameters[0].Draws...)); !(largest < 7) {
 		t.Errorf("a draw of %g breaks the constraint", largest)
 	}
 }

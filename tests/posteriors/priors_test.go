@@ -216,7 +216,7 @@ func sharesFromCounts() solved {
 	s := solved{
 		parameters: []string{`{name: share, prior: "dirichlet(2, 2, 2)"}`},
 		simulate: func(theta []float64, rng *rand.Rand) []float64 {
-			if math.Abs(theta[0]+theta[1]+theta[2]-1) > 1e-12 || slices.Min(theta) <= 0 {
+			if !Within(theta[0]+theta[1]+theta[2], 1, 1e-12) || !(slices.Min(theta) > 0) {
 				panic("these are not shares")
 			}
 			first := binomial(total, theta[0], rng)

@@ -175,9 +175,7 @@ func TestOnlyPinnedChildrenAreCentred(t *testing.T) {
 func TestVectorsTakeOneNumberOrAList(t *testing.T) {
 	joint := Must(read(`{name: c, value: [1, 2]}, {name: d, size: 2, value: 7}, {name: x, size: 2, prior: "normal(c, d)"}`))
 	Mentions(t, fmt.Sprint(joint.All, joint.Complete([]float64{8, 9})), "[c[1] c[2] d[1] d[2] x[1] x[2]] [1 2 7 7 8 9]")
-	if median := joint.Marginals[1].Quantile(0.5); math.Abs(median-2) > 1e-9 {
-		t.Errorf("x[2] has median %g, and c[2] is 2", median)
-	}
+	Near(t, "the median of x[2]", joint.Marginals[1].Quantile(0.5), 2, 1e-9)
 }
 
 func TestBadParameters(t *testing.T) {
@@ -219,7 +217,5 @@ func TestBadParameters(t *testing.T) {
 
 func TestAnArgumentMayNameAParameterWithADot(t *testing.T) {
 	joint := Must(read(`{name: log.mu, value: 3}, {name: x, prior: "normal(2 * log.mu, 1)"}`))
-	if median := joint.Marginals[0].Quantile(0.5); math.Abs(median-6) > 1e-9 {
-		t.Errorf("x has median %g, want 6", median)
-	}
+	Near(t, "the median of x", joint.Marginals[0].Quantile(0.5), 6, 1e-9)
 }

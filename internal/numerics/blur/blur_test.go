@@ -33,7 +33,7 @@ func TestOnlyANarrowPeakIsBlurred(t *testing.T) {
 			for range 2000 {
 				s.Sample = append(s.Sample, c.draw(rng))
 			}
-			if got := s.Excess(n); (got > 1.2) != c.blurred {
+			if got := s.Excess(n); math.IsNaN(got) || (got > 1.2) != c.blurred {
 				t.Errorf("the excess is %.2f", got)
 			}
 			if size := s.SizeThatResolves(n); (size > n) != c.blurred {

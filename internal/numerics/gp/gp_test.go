@@ -115,7 +115,7 @@ func TestAnOutlierIsDiscounted(t *testing.T) {
 		t.Fatal(err)
 	}
 	// What remains is the loss of one ordinary point, whose noise is 0.3.
-	if after := want - p.Mean(x); before < 0.6 || !(math.Abs(after) <= 0.3) {
+	if after := want - p.Mean(x); !(before >= 0.6) || !(math.Abs(after) <= 0.3) {
 		t.Errorf("the dent is %.2f deep before, and %.2f after", before, after)
 	}
 }

@@ -15,10 +15,13 @@ func eachLevel[T interface{ Run(string, func(T)) bool }](t T, f func(T)) {
 	}
 }
 
+// near is false if either is NaN, so two kernels that both fail do not agree.
 func near(got, want, relative, absolute float64) bool {
-	return got == want || math.IsNaN(got) && math.IsNaN(want) ||
-		!math.IsInf(want, 0) && math.Abs(got-want) <= relative*math.Abs(want)+absolute
+	return got == want || !math.IsInf(want, 0) && math.Abs(got-want) <= relative*math.Abs(want)+absolute
 }
+
+// bothNaN is how kernels agree outside their domain.
+func bothNaN(got, want float64) bool { return math.IsNaN(got) && math.IsNaN(want) }
 
 // wholeRange holds the special values, every magnitude, and a dense cover of where exp is finite.
 func wholeRange() []float64 {
@@ -60,7 +63,7 @@ func TestMapsMatchTwins(t *testing.T) {
 			for i := range x {
 				// math.Exp, and so the twin, overflows between 709.4 and 709.8.
 				early := m.name == "HyperbolicPower" && math.Abs(got[i]) > 1e308 && math.IsInf(want[i], 0)
-				if !near(got[i], want[i], m.relative, 1e-323) && !early {
+				if !near(got[i], want[i], m.relative, 1e-323) && !bothNaN(got[i], want[i]) && !early {
 					t.Errorf("%s(%g) = %g, twin %g", m.name, x[i], got[i], want[i])
 					break
 				}
@@ -69,7 +72,7 @@ func TestMapsMatchTwins(t *testing.T) {
 				part := slices.Repeat([]float64{-7}, n+40)
 				m.kernel(part, x[3:3+n])
 				for i, v := range part {
-					if i < n && !near(v, got[3+i], 0, 0) || i >= n && v != -7 {
+					if i < n && v != got[3+i] && !bothNaN(v, got[3+i]) || i >= n && v != -7 {
 						t.Fatalf("%s of %d values wrote %g at %d", m.name, n, v, i)
 					}
 				}
@@ -91,7 +94,8 @@ func TestGaussSumsMatchTwinAndErfc(t *testing.T) {
 				t.Fatalf("twin's tail at %g is %g", z, want[1])
 			}
 			density, tail := GaussSums([]float64{z}, 0, 1, nearest)
-			if !near(density, want[0], 1e-15, 0) || !near(tail, want[1], 3e-13, 0) {
+			passedOn := math.IsNaN(z) && bothNaN(density, want[0]) && bothNaN(tail, want[1])
+			if !passedOn && (!near(density, want[0], 1e-15, 0) || !near(tail, want[1], 3e-13, 0)) {
 				t.Fatalf("at %g: %g and %g, twin %g", z, density, tail, want)
 			}
 		}
@@ -134,7 +138,8 @@ func TestSumsMatchTwins(t *testing.T) {
 				a := slices.Concat(got.dot[:], got.moments[:], got.gauss[:], got.tile[:], got.hyperbolic[:])
 				b := slices.Concat(want.dot[:], want.moments[:], want.gauss[:], want.tile[:], want.hyperbolic[:])
 				for k := range a {
-					if !near(a[k], b[k], 1e-12, 1e-11) {
+					passedOn := !(special < 1) && bothNaN(a[k], b[k])
+					if !passedOn && !near(a[k], b[k], 1e-12, 1e-11) {
 						t.Fatalf("n = %d ending in %g: sum %d is %g, twin %g", n, special, k, a[k], b[k])
 					}
 				}

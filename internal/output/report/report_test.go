@@ -92,7 +92,7 @@ func TestContoursHoldTheirMass(t *testing.T) {
 			}
 		}
 		want, tolerance := math.Sqrt(-2*math.Log(1-p)), g.Step()/4
-		if len(radii) == 0 || slices.Min(radii) < want-tolerance || slices.Max(radii) > want+tolerance {
+		if len(radii) == 0 || !Within(slices.Min(radii), want, tolerance) || !Within(slices.Max(radii), want, tolerance) {
 			t.Errorf("the contour of %g has radii %.3f, want %.3f", p, radii, want)
 		}
 	}

@@ -107,12 +107,12 @@ func TestLastRoundStaysLegibleBesideAWideOne(t *testing.T) {
 			if share := y.Norm(3+half) - y.Norm(3-half); !(share > 0.13) {
 				t.Errorf("the last interval has %g of the axis", share)
 			}
-			if y.Norm(3-narrowing*half) < 0 || y.Norm(3+narrowing*half) > 1 {
+			if !(y.Norm(3-narrowing*half) >= 0 && y.Norm(3+narrowing*half) <= 1) {
 				t.Error("the first interval is cut off")
 			}
 			ticks, previous := y.Tick.Marker.Ticks(y.Min, y.Max), math.Inf(-1)
 			for _, tick := range ticks {
-				if len(tick.Label) > 5 || y.Norm(tick.Value)-previous < 0.079 {
+				if len(tick.Label) > 5 || !(y.Norm(tick.Value)-previous >= 0.079) {
 					t.Errorf("the ticks %v are long or crowded", ticks)
 				}
 				previous = y.Norm(tick.Value)

@@ -102,7 +102,7 @@ func TestRunKeepsToItsShareOfTheBudget(t *testing.T) {
 	for _, limit := range []float64{5000, 100_000} {
 		p := openProblem(t, 5, fmt.Sprint("sampler.max_simulations=", limit))
 		result := Must(run(t, p, false))
-		if spent := float64(p.Ledger.Counts.Simulations); spent > 0.3*limit {
+		if spent := float64(p.Ledger.Counts.Simulations); !(spent <= 0.3*limit) {
 			t.Errorf("it spent %g of %g simulations", spent, limit)
 		}
 		if limit == 5000 {

@@ -53,7 +53,7 @@ func TestARunOutOfBudgetWarnsAndCanBeExtended(t *testing.T) {
 	sampling := samplertest.Run(t, o, target)
 	status := sampling.Status()
 	warnings := strings.Join(status.Warnings, "\n")
-	if !strings.Contains(warnings, "100 iterations") || !strings.Contains(warnings, "after 30 draws") || status.Done >= 1 {
+	if !strings.Contains(warnings, "100 iterations") || !strings.Contains(warnings, "after 30 draws") || !(status.Done < 1) {
 		t.Errorf("the status is %+v", status)
 	}
 

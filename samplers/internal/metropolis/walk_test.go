@@ -46,7 +46,7 @@ func checkMean(t *testing.T, name string, chains [][]core.Point, f func(x float6
 	}
 	got, sd := stat.MeanStdDev(means, nil)
 	standardError := sd / math.Sqrt(float64(len(means)))
-	if !(math.Abs(got-want) <= 4*standardError) || standardError > 0.03*want {
+	if !(math.Abs(got-want) <= 4*standardError) || !(standardError <= 0.03*want) {
 		t.Errorf("the mean of %s is %.3f ± %.3f, want %.3f", name, got, standardError, want)
 	}
 }
@@ -147,7 +147,7 @@ func TestWarmupRemakesTheEstimateOfAStuckChain(t *testing.T) {
 		t.Fatal("the estimate was remade too soon")
 	}
 	samplertest.Step(t, w)
-	if current.LogLik == lucky || current.Theta[0] != target.From[0] || changed(firstSeeds, current.Seeds) != 3 {
+	if math.IsNaN(current.LogLik) || current.LogLik == lucky || current.Theta[0] != target.From[0] || changed(firstSeeds, current.Seeds) != 3 {
 		t.Errorf("want a new estimate at the same θ, with all seeds new; got %+v", *current)
 	}
 }

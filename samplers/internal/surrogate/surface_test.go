@@ -100,7 +100,7 @@ func TestAChainGivesTwoModesTheirWeights(t *testing.T) {
 	const pq = 0.25 * 0.75
 	rho := 1 - hops/length/(2*pq)
 	standardError := math.Sqrt(pq / length * (1 + rho) / (1 - rho))
-	if !(math.Abs(left/length-0.25) <= 4*standardError) || standardError > 0.02 {
+	if !(math.Abs(left/length-0.25) <= 4*standardError) || !(standardError <= 0.02) {
 		t.Errorf("the left mode has %.3f ± %.3f, want 0.25", left/length, standardError)
 	}
 }
@@ -135,7 +135,7 @@ func TestPredictionIntervalsCoverOnlyTheTrueLikelihood(t *testing.T) {
 			points = append(points, &core.Point{Theta: []float64{x}, LogLik: estimate})
 		}
 		check := checkPredictions(s, points)
-		if share := float64(check.Covered) / 400; check.Count != 400 || share < c.least || share > c.most {
+		if share := float64(check.Covered) / 400; check.Count != 400 || !(c.least <= share && share <= c.most) {
 			t.Errorf("with a bias of %g: %+v", c.bias, check)
 		}
 	}
@@ -150,10 +150,10 @@ func TestUncertaintyGrowsWithTheNoise(t *testing.T) {
 	// Regression on 40 points of variance 3 leaves an error of σ/√120 in the slope, and so in the mean.
 	// The remainder can only add to that, and the fitted σ has an error of about 11%.
 	quiet, noisy := measure(0.1), measure(2)
-	if least := 0.55 / math.Sqrt(120); quiet.Shift < 0.1*least || noisy.Shift < 2*least {
+	if least := 0.55 / math.Sqrt(120); !(quiet.Shift >= 0.1*least && noisy.Shift >= 2*least) {
 		t.Errorf("the shifts are too small: %+v and %+v", quiet, noisy)
 	}
-	if quiet.Near != 40 || quiet.Distance > 0.05 || noisy.Distance < 4*quiet.Distance {
+	if quiet.Near != 40 || !(quiet.Distance <= 0.05 && noisy.Distance >= 4*quiet.Distance) {
 		t.Errorf("got %+v and %+v", quiet, noisy)
 	}
 }

@@ -89,13 +89,13 @@ func TestItFindsTheModeOfANarrowRidge(t *testing.T) {
 	for _, noiseSD := range []float64{0, 1.5} {
 		t.Run(fmt.Sprint("noise ", noiseSD), func(t *testing.T) {
 			found := Must(Run(t.Context(), newTask(known{logLik: ridge, noiseSD: noiseSD})))
-			if ridge(found.Mode) < plausible || !slices.Equal(found.Start, found.Mode) {
+			if !(ridge(found.Mode) >= plausible) || !slices.Equal(found.Start, found.Mode) {
 				t.Errorf("the mode is %v and the start %v, want 3 and 2", found.Mode, found.Start)
 			}
 			// The unbounded scale is θ itself here. The warm-up can mend an SD that is out by a factor of three.
 			c := found.Covariance
 			along, across := math.Sqrt(c[0][0]+c[1][1]+2*c[0][1]), math.Sqrt(c[0][0]+c[1][1]-2*c[0][1])
-			if !(math.Abs(math.Log(along/0.2)) <= math.Log(3)) || along < 5*across {
+			if !(math.Abs(math.Log(along/0.2)) <= math.Log(3)) || !(along >= 5*across) {
 				t.Errorf("the SDs are %.3g along the ridge and %.3g across, want 0.2 and 0.01", along, across)
 			}
 		})
@@ -106,7 +106,7 @@ func TestTheRealLikelihoodCorrectsTheGuide(t *testing.T) {
 	actual := normalAt(3, 2, 0.1)
 	task := newTask(known{logLik: actual})
 	task.Guide.(*known).logLik = normalAt(3.6, 2, 0.1)
-	if found := Must(Run(t.Context(), task)); actual(found.Mode) < plausible {
+	if found := Must(Run(t.Context(), task)); !(actual(found.Mode) >= plausible) {
 		t.Errorf("the mode is %v, want 3 and 2", found.Mode)
 	}
 }
@@ -115,7 +115,7 @@ func TestEqualModesBothGiveStarts(t *testing.T) {
 	left, right := normalAt(-6, 0, 0.3), normalAt(6, 0, 0.3)
 	both := func(theta []float64) float64 { return max(left(theta), right(theta)) }
 	starts := Must(Run(t.Context(), newTask(known{logLik: both}))).Plausible[:2]
-	if starts[0][0]*starts[1][0] > 0 || both(starts[0]) < plausible || both(starts[1]) < plausible {
+	if !(starts[0][0]*starts[1][0] <= 0 && both(starts[0]) >= plausible && both(starts[1]) >= plausible) {
 		t.Errorf("the first two starts are %v, want one in each mode", starts)
 	}
 }
@@ -125,7 +125,7 @@ func TestTheStartKeepsTheGivenValues(t *testing.T) {
 	task := newTask(known{logLik: logLik})
 	task.Given = []float64{-5, open}
 	found := Must(Run(t.Context(), task))
-	if logLik(found.Mode) < plausible || !slices.Equal(found.Start, []float64{-5, found.Mode[1]}) {
+	if !(logLik(found.Mode) >= plausible) || !slices.Equal(found.Start, []float64{-5, found.Mode[1]}) {
 		t.Errorf("the mode is %v and the start %v", found.Mode, found.Start)
 	}
 
@@ -171,7 +171,7 @@ func TestScreeningFindsASmallRegionWhereTheModelWorks(t *testing.T) {
 	if err := p.screenIfEmpty(t.Context(), 0); err != nil || len(p.members) != 1 || wasted > 0 {
 		t.Errorf("it found %v, and wasted %d estimates; the error is %v", p.members, wasted, err)
 	}
-	if found := Must(Run(t.Context(), task)); logLik(found.Mode) < plausible {
+	if found := Must(Run(t.Context(), task)); !(logLik(found.Mode) >= plausible) {
 		t.Errorf("the mode is %v, want 3 and 2", found.Mode)
 	}
 }
