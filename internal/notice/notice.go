@@ -3,7 +3,7 @@
 package notice
 
 import (
-	"errors"
+	"encoding/json"
 	"slices"
 	"strings"
 
@@ -47,52 +47,27 @@ func (n Notice) Advise(format string, args ...any) Notice {
 	return n
 }
 
-// String is the text and the remedy in the command's words. A semicolon joins them, unless the text is a whole sentence.
-func (n Notice) String() string {
-	text, remedy := n.Text.String(), n.Remedy.String()
+// String is the text and the remedy in the command's words.
+func (n Notice) String() string { return n.whole().String() }
+
+// whole joins the text and the remedy by a semicolon, unless the text is a whole sentence.
+func (n Notice) whole() Phrase {
 	switch {
-	case remedy == "":
-		return text
-	case strings.HasSuffix(text, "."):
-		return text + " " + remedy
+	case len(n.Remedy) == 0:
+		return n.Text
+	case strings.HasSuffix(n.Text.String(), "."):
+		return Phrasef("%s %s", n.Text, n.Remedy)
 	}
-	return text + "; " + remedy
+	return Phrasef("%s; %s", n.Text, n.Remedy)
 }
 
-// Err returns the notice as an error.
-func (n Notice) Err() error { return &failure{n} }
-
-// Refusal returns the notice as an error in the user's input, which is shown after its key.
-func (n Notice) Refusal() error { return &core.InputError{Key: n.Key, Err: n.Err()} }
-
-type failure struct{ notice Notice }
-
-func (f *failure) Error() string { return f.notice.String() }
-
-// Of describes any error. Whatever its wrappers have said stays in the text, apart from a key that comes first.
-func Of(err error) Notice {
-	said := err.Error()
-	n := Plain(said)
-	inner, structured := errors.AsType[*failure](err)
-	if structured {
-		n = inner.notice
-	}
-	if input, ok := errors.AsType[*core.InputError](err); ok {
-		n.Key, said = input.Key, strings.TrimPrefix(said, input.Key+": ")
-		if !structured {
-			return New(Invalid, "%s", said).At(input.Key)
-		}
-	}
-	before, after, found := strings.Cut(said, n.String())
-	switch {
-	case !found:
-		return New(n.Code, "%s", said).At(n.Key)
-	case n.Remedy == nil:
-		n.Text = Phrasef("%s%s%s", before, n.Text, after)
-	default:
-		n.Text, n.Remedy = Phrasef("%s%s", before, n.Text), Phrasef("%s%s", n.Remedy, after)
-	}
-	return n
+// MarshalJSON implements json.Marshaler. It adds the message, by which a reader finds the notice of a text.
+func (n Notice) MarshalJSON() ([]byte, error) {
+	type fields Notice // without this method
+	return json.Marshal(struct {
+		fields
+		Message string `json:"message"`
+	}{fields(n), n.String()})
 }
 
 // A List holds notices in the order that they were given.
@@ -112,7 +87,40 @@ func (l List) Strings() []string {
 	return texts
 }
 
+// Keep is for a file that stores messages as text, with one list of notices beside them.
+// It adds each notice to the list and its words to the texts, unless they are there.
+func (l *List) Keep(texts *[]string, notices ...Notice) {
+	for _, n := range notices {
+		if !slices.Contains(*texts, n.String()) {
+			*texts = append(*texts, n.String())
+		}
+		if !slices.Contains(l.Strings(), n.String()) {
+			*l = append(*l, n)
+		}
+	}
+}
+
+// Behind returns the notice of each text. A text that has none, as in an older run, gets a plain one.
+func (l List) Behind(texts ...string) (found List) {
+	for _, text := range texts {
+		n := Plain(text)
+		if i := slices.Index(l.Strings(), text); i >= 0 {
+			n = l[i]
+		}
+		found = append(found, n)
+	}
+	return found
+}
+
 // A Source is a [core.Sampling] of ours, which can give the warnings of its status as notices.
 type Source interface {
 	Notices() List
+}
+
+// FromSampling returns the warnings of a sampling's status. A third party's become plain notices.
+func FromSampling(sampling core.Sampling) List {
+	if source, ok := sampling.(Source); ok {
+		return source.Notices()
+	}
+	return List{}.Behind(sampling.Status().Warnings...)
 }

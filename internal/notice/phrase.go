@@ -14,7 +14,21 @@ type Piece struct {
 	Shown string `json:"shown"`           // in the command's words
 	Key   string `json:"key,omitempty"`   // a config key or a flag
 	Value any    `json:"value,omitempty"` // if the words also give the setting a value
+	// Heading is whether the words are the key at fault and a colon, with which an error begins.
+	Heading bool `json:"heading,omitempty"`
+
+	// File is a file that the words speak of. An SDK that wrote it for its user shows Instead, which may be empty.
+	File    string `json:"file,omitempty"`
+	Instead string `json:"instead,omitempty"`
 }
+
+// OfFile marks words that name a data file, and gives others for a user of fit, who has never seen it.
+func OfFile(path, shown, instead string) Piece {
+	return Piece{Shown: shown, File: path, Instead: instead}
+}
+
+// OfConfig marks words that make sense only to someone who wrote the config, and gives others for a user of fit.
+func OfConfig(shown, instead string) Piece { return OfFile("config", shown, instead) }
 
 // Setting names a config key or a flag, such as "sampler.max_simulations" or "--resume".
 func Setting(key string) Piece { return Piece{Shown: key, Key: key} }
@@ -34,8 +48,8 @@ func (p Piece) As(shown string) Piece {
 	return p
 }
 
-// Phrasef formats as [fmt.Sprintf] does, but an argument that is a [Piece] or a [Phrase] keeps its marks.
-// Each of those needs a %s of its own, in order.
+// Phrasef formats as [fmt.Sprintf] does, but a [Piece], a [Phrase], a [Notice] or an error keeps its marks.
+// Each of those needs a %s or %v of its own, in order.
 func Phrasef(format string, args ...any) Phrase {
 	const gap = "\x00gap\x00" // stands for a marked argument while the others are formatted
 	var marked []Phrase
@@ -46,6 +60,10 @@ func Phrasef(format string, args ...any) Phrase {
 			marked, plain[i] = append(marked, Phrase{arg}), gap
 		case Phrase:
 			marked, plain[i] = append(marked, arg), gap
+		case Notice:
+			marked, plain[i] = append(marked, arg.whole()), gap
+		case error:
+			marked, plain[i] = append(marked, Of(arg).whole()), gap
 		}
 	}
 	var phrase Phrase

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A Checkpoint is all that a run needs to continue, beside its draws and its store.
@@ -22,11 +23,12 @@ type Checkpoint struct {
 	WitnessAt   []float64       `json:"witness_theta"`
 	WitnessSeed uint64          `json:"witness_seed,string"`
 
-	Notes    []string `json:"notes,omitempty"`
-	Warnings []string `json:"warnings,omitempty"`
-	Tuning   Counts   `json:"tuning"`
-	Counts   Counts   `json:"counts"`
-	Seconds  float64  `json:"seconds"`
+	Notes    []string    `json:"notes,omitempty"`
+	Warnings []string    `json:"warnings,omitempty"`
+	Notices  notice.List `json:"notices,omitempty"` // behind the notes and the warnings
+	Tuning   Counts      `json:"tuning"`
+	Counts   Counts      `json:"counts"`
+	Seconds  float64     `json:"seconds"`
 
 	// Where sampling stands.
 	Sampler       []byte  `json:"sampler,omitempty"`
@@ -49,9 +51,10 @@ type Training struct {
 	TableDigest string `json:"table_sha256,omitempty"`
 
 	// The simulations that checked the simulator, which are not stored, and the warnings that they led to.
-	Probes    int      `json:"probes"` // 0 until the simulator is first used
-	Witnesses int      `json:"witnesses"`
-	Doubts    []string `json:"doubts,omitempty"`
+	Probes    int         `json:"probes"` // 0 until the simulator is first used
+	Witnesses int         `json:"witnesses"`
+	Doubts    []string    `json:"doubts,omitempty"`
+	Notices   notice.List `json:"notices,omitempty"` // behind the doubts
 
 	Stored  int            `json:"stored"`            // how many simulations the saved sampler may rely on
 	Details map[string]any `json:"details,omitempty"` // from its status

@@ -3,6 +3,8 @@ package rundir
 import (
 	"encoding/json"
 	"math"
+
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A Number is null in JSON when it is not finite.
@@ -55,6 +57,7 @@ type Summary struct {
 	Sampler      map[string]any `json:"sampler,omitempty"`
 	Warnings     []string       `json:"warnings"`
 	Notes        []string       `json:"notes"`
+	Notices      notice.List    `json:"notices,omitempty"` // behind the warnings, the notes and the evidence's texts
 }
 
 // MarshalJSON implements json.Marshaler. A run has null for what its sampler has no notion of.
