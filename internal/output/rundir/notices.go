@@ -12,10 +12,10 @@ func (k *Checkpoint) Warn(notices ...notice.Notice) { k.Notices.Keep(&k.Warnings
 func (k *Checkpoint) Warned() notice.List { return k.Notices.Behind(k.Warnings...) }
 
 // Doubt adds warnings from the checks of the simulator.
-func (r *Raw) Doubt(notices ...notice.Notice) { r.Notices.Keep(&r.Doubts, notices...) }
+func (t *Training) Doubt(notices ...notice.Notice) { t.Notices.Keep(&t.Doubts, notices...) }
 
 // Doubted returns those warnings.
-func (r *Raw) Doubted() notice.List { return r.Notices.Behind(r.Doubts...) }
+func (t *Training) Doubted() notice.List { return t.Notices.Behind(t.Doubts...) }
 
 // Warn adds warnings.
 func (s *Summary) Warn(notices ...notice.Notice) { s.Notices.Keep(&s.Warnings, notices...) }
