@@ -7,47 +7,47 @@ import (
 	"sort"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/misfit"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // Misfit implements misfit.Dependence.
-func (copula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
-	evidence, err := findMisfit(ctx, sims, names, mostDF)
-	if evidence == "" {
-		return "", err
-	}
-	return "The Gaussian copula fits the simulations badly, so the posterior may be wrong: " + evidence +
-		" Set likelihood.dependence to mixture-copula, which follows curves and clusters in a few summaries, " +
-		"or to t-copula, which lets many be extreme together. Or use the emulator.", nil
+func (copula) Misfit(ctx context.Context, sims *core.Batch, names []string) (notice.List, error) {
+	finding, err := findMisfit(ctx, sims, names, mostDF)
+	return warnOfMisfit("The Gaussian copula", finding, notice.Phrasef(
+		"Set %s to mixture-copula, which follows curves and clusters in a few summaries, "+
+			"or to t-copula, which lets many be extreme together. Or use the emulator.", setting)), err
 }
 
 // Misfit implements misfit.Dependence.
-func (c *studentCopula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
-	evidence, err := findMisfit(ctx, sims, names, c.options.DF.Or(mostDF))
-	if evidence == "" {
-		return "", err
-	}
-	return "The t copula fits the simulations badly, so the posterior may be wrong: " + evidence +
-		" Set likelihood.dependence to mixture-copula, or use the emulator.", nil
+func (c *studentCopula) Misfit(ctx context.Context, sims *core.Batch, names []string) (notice.List, error) {
+	finding, err := findMisfit(ctx, sims, names, c.options.DF.Or(mostDF))
+	return warnOfMisfit("The t copula", finding, notice.Phrasef("Set %s to mixture-copula, or use the emulator.", setting)), err
 }
 
 // Misfit implements misfit.Dependence.
-func (c *mixtureCopula) Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error) {
+func (c *mixtureCopula) Misfit(ctx context.Context, sims *core.Batch, names []string) (notice.List, error) {
+	larger := notice.Phrasef("A larger mixture needs fewer summaries, or a higher %s.", notice.Setting("likelihood.simulations"))
 	if size := c.options.Components.Or(1); size > 1 {
-		evidence, err := findMixtureMisfit(ctx, sims, names, size, c.wantedSize)
-		if evidence == "" {
-			return "", err
-		}
-		return fmt.Sprintf("The mixture copula, with %d components, fits the simulations badly, so the posterior may be wrong: %s "+
-			"A larger mixture needs fewer summaries, or a higher likelihood.simulations. Or use the emulator.", size, evidence), nil
+		finding, err := findMixtureMisfit(ctx, sims, names, size, c.wantedSize)
+		return warnOfMisfit(fmt.Sprintf("The mixture copula, with %d components,", size), finding,
+			notice.Phrasef("%s Or use the emulator.", larger)), err
 	}
-	evidence, err := findMisfit(ctx, sims, names, mostDF)
-	if evidence == "" {
-		return "", err
+	finding, err := findMisfit(ctx, sims, names, mostDF)
+	return warnOfMisfit("The mixture copula has only one component, and", finding,
+		notice.Phrasef("%s Or try t-copula, or the emulator.", larger)), err
+}
+
+var setting = notice.Setting("likelihood.dependence")
+
+// warnOfMisfit returns no warning if the finding is empty.
+func warnOfMisfit(subject, finding string, remedy notice.Phrase) notice.List {
+	if finding == "" {
+		return nil
 	}
-	return "The mixture copula has only one component, and fits the simulations badly, so the posterior may be wrong: " + evidence +
-		" A larger mixture needs fewer summaries, or a higher likelihood.simulations. Or try t-copula, or the emulator.", nil
+	return notice.List{notice.New("copula-misfit", "%s fits the simulations badly, so the posterior may be wrong: %s",
+		subject, finding).At(setting.Key).Advise("%s", remedy)}
 }
 
 // findMisfit returns a sentence on how the continuous summaries depart from a t copula, or "" if they hardly do.

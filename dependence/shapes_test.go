@@ -166,7 +166,7 @@ func TestACopulaThatIsRightIsNotWarnedOf(t *testing.T) {
 				"{name: t-copula, df: 2}": studentBatch(n, d, 2, 0.7),
 			} {
 				copula := Part(core.Dependences, spec).Value.(misfit.Dependence)
-				if warning := Must(copula.Misfit(t.Context(), sims, make([]string, d))); warning != "" {
+				if warning := Must(copula.Misfit(t.Context(), sims, make([]string, d))); warning != nil {
 					t.Errorf("%s, with n = %d and d = %d: %s", spec, n, d, warning)
 				}
 			}
@@ -217,7 +217,7 @@ func TestAMixtureThatIsTooSmallIsWarnedOf(t *testing.T) {
 			pilot.Names[j] = fmt.Sprint("s", j+1)
 		}
 		prepared := Must(Part(core.Dependences, c.spec).Prepare(t.Context(), pilot))
-		warning := Must(prepared.Value.(misfit.Dependence).Misfit(t.Context(), c.sims, pilot.Names))
+		warning := Must(prepared.Value.(misfit.Dependence).Misfit(t.Context(), c.sims, pilot.Names)).String()
 		t.Log(name, core.Encode(prepared), warning)
 		if (warning == "") != (c.pair == "") || !strings.Contains(warning, c.pair) {
 			t.Errorf("%s, as %v: the warning is %q", name, core.Encode(prepared), warning)
@@ -235,5 +235,5 @@ func TestATCopulaThatHelpsOnlyInPartIsWarnedOf(t *testing.T) {
 	pilot := pilotOf(sims)
 	prepared := Must(Part(core.Dependences, "t-copula").Prepare(t.Context(), pilot))
 	warning := Must(prepared.Value.(misfit.Dependence).Misfit(t.Context(), sims, pilot.Names))
-	Mentions(t, warning, "t copula fits", "a mixture of normals predicts", "mixture-copula")
+	Mentions(t, warning.String(), "t copula fits", "a mixture of normals predicts", "mixture-copula")
 }

@@ -2,11 +2,11 @@ package likelihoods
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/mvn"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
@@ -175,10 +175,15 @@ func (l *robust) moveVariance(precision [][]float64, j int, old float64, rng *ra
 
 // Review flags a summary whose adjustment is on average beyond the prior's 90% point, which is scale·log 10.
 func (l *robust) Review(summary string, mean float64) string {
+	return l.Notices(summary, mean).String()
+}
+
+// Notices implements [notice.Reviewer].
+func (l *robust) Notices(summary string, mean float64) notice.List {
 	if math.Abs(mean) <= l.scale*math.Ln10 {
-		return ""
+		return nil
 	}
-	return fmt.Sprintf("The model cannot match summary %s: its adjustment averages %.3g, "+
-		"where the prior expects a size of %.3g. "+
-		"The posterior discounts it; revise the model, or exclude the summary.", summary, mean, l.scale)
+	return notice.List{notice.New("summary-adjusted", "The model cannot match summary %s: its adjustment averages %.3g, "+
+		"where the prior expects a size of %.3g. The posterior discounts it", summary, mean, l.scale).
+		At("observed").Advise("revise the model, or exclude the summary.")}
 }

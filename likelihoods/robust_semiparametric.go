@@ -2,11 +2,11 @@ package likelihoods
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/blame"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -83,7 +83,7 @@ func (l *robustSemiparametric) MinSimulations(d int) int {
 }
 
 // Misfit checks the copula of all the summaries, since which are discounted depends on θ.
-func (l *robustSemiparametric) Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (string, error) {
+func (l *robustSemiparametric) Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (notice.List, error) {
 	l.logQ = vec.Resize(l.logQ, sims.Cols)
 	return l.semiparametric.Misfit(ctx, sims, observed, names)
 }
@@ -205,11 +205,17 @@ func (*robustSemiparametric) Update(fit, latent []float64, _ *rand.Rand) error {
 }
 
 // Review flags a summary that is often discounted. Summaries that are at odds with each other share the blame, so often is well under half.
-func (*robustSemiparametric) Review(summary string, mean float64) string {
+func (l *robustSemiparametric) Review(summary string, mean float64) string {
+	return l.Notices(summary, mean).String()
+}
+
+// Notices implements [notice.Reviewer].
+func (*robustSemiparametric) Notices(summary string, mean float64) notice.List {
 	const often = 0.2
 	if mean < often {
-		return ""
+		return nil
 	}
-	return fmt.Sprintf("The model cannot match summary %s: the posterior discounts it with probability %.2f. "+
-		"Check the data; then revise the model, or exclude the summary.", summary, mean)
+	return notice.List{notice.New("summary-discounted",
+		"The model cannot match summary %s: the posterior discounts it with probability %.2f.", summary, mean).
+		At("observed").Advise("Check the data; then revise the model, or exclude the summary.")}
 }

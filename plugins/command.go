@@ -10,7 +10,9 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/child"
 	"github.com/synthlik/synthlik/internal/wire"
 )
@@ -58,7 +60,8 @@ func newCommandDriver(l *launcher) (driver, error) {
 				return nil, core.Invalid("simulator.command", "unknown placeholder {%s}; %s", found[1], core.Suggest(found[1], known))
 			}
 		}
-		l.setup.Log.Warn(fmt.Sprintf("The simulator's command has no {%s}, so it is never told that value.", name))
+		logging.Warn(l.setup.Log, notice.New("missing-placeholder",
+			"The simulator's command has no {%s}, so it is never told that value.", name).At("simulator.command"))
 	}
 	return d, nil
 }
@@ -160,9 +163,9 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 	case ctx.Err() != nil:
 		return nil, fmt.Errorf("%w: %s%s", context.Cause(ctx), line, tail)
 	case !cmd.ProcessState.Success():
-		return nil, faultf("the simulator failed (%s): %s%s", ending(err), line, tail)
+		return nil, faultf(notice.SimulatorFailed, "the simulator failed (%s): %s%s", ending(err), line, tail)
 	case summaries == nil:
-		return nil, faultf("the simulator printed no line of numbers: %s%s", line, tail)
+		return nil, faultf(notice.SimulatorFailed, "the simulator printed no line of numbers: %s%s", line, tail)
 	}
 	if labels == nil && len(heading) == len(summaries) {
 		labels = heading

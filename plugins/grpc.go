@@ -19,6 +19,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/trips"
 	"github.com/synthlik/synthlik/internal/wire"
 )
@@ -175,10 +176,10 @@ func (s *pluginSession) explain(ctx context.Context, err error) error {
 	case code == codes.Unimplemented:
 		return fmt.Errorf("%s does not speak version 1 of the simulator protocol (%s); rebuild it with this version's SDK", s.runner.launcher, message)
 	case code == codes.Unknown:
-		return faultf("the simulator failed: %s%s", message, process.Stderr)
+		return faultf(notice.SimulatorFailed, "the simulator failed: %s%s", message, process.Stderr)
 	}
 	process.Stop(time.Second)
-	return faultf("the simulator crashed (%s)%s", ending(process.Err), process.Stderr)
+	return faultf(notice.SimulatorCrashed, "the simulator crashed (%s)%s", ending(process.Err), process.Stderr)
 }
 
 func (s *pluginSession) simulate(ctx context.Context, r request) (done int, err error) {
@@ -217,7 +218,7 @@ func (s *pluginSession) simulate(ctx context.Context, r request) (done int, err 
 	case response.OtherWidth != nil:
 		return done, &core.WidthError{Got: int(*response.OtherWidth), Want: width}
 	case response.Failure != "" && done < len(blocks):
-		return done, faultf("the simulator failed:\n%s%s", strings.TrimSpace(response.Failure), s.runner.process.Stderr)
+		return done, faultf(notice.SimulatorFailed, "the simulator failed:\n%s%s", strings.TrimSpace(response.Failure), s.runner.process.Stderr)
 	case response.StoppedEarly && r.limit > 0 && done > 0 && len(values) == 0:
 		return done, nil
 	case done < len(blocks):

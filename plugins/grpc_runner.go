@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/child"
 	"github.com/synthlik/synthlik/internal/wire"
@@ -35,7 +36,7 @@ var handshakeLine = regexp.MustCompile(`1\|(\d+)\|(unix|tcp)\|.*`)
 
 func (r *pluginRunner) Start(context.Context) (err error) {
 	l := r.launcher
-	stderr := &child.Tail{Log: l.setup.Log, Warn: func(text string) { l.model.warn(l.setup.Log, text) }}
+	stderr := &child.Tail{Log: l.setup.Log, Line: func(line string) { l.model.heedWarning(l.setup.Log, line) }}
 	if r.process, err = child.Start(l.command(l.arguments, r.env...), r.folder, stderr); err != nil {
 		return l.cannotStart(err)
 	}
@@ -44,7 +45,8 @@ func (r *pluginRunner) Start(context.Context) (err error) {
 	r.stdout = reader
 	detach := context.AfterFunc(r.cancelled, func() { r.process.Stop(0) })
 	slow := time.AfterFunc(20*time.Second, func() {
-		logging.Passing(l.setup.Log, fmt.Sprintf("Still waiting for %s to start. A plugin must call its SDK's serve function; a program that reads `simulate` lines is `name: script`.", l))
+		logging.Passing(l.setup.Log, notice.New("slow-start", "Still waiting for %s to start.%s", notice.OfConfig(l.String(), "a worker"),
+			notice.OfConfig(" A plugin must call its SDK's serve function; a program that reads `simulate` lines is `name: script`.", "")))
 	})
 	go func() {
 		defer r.process.Stdout.Close()
@@ -69,20 +71,25 @@ func (r *pluginRunner) Start(context.Context) (err error) {
 
 func (r *pluginRunner) explainStart(err error) error {
 	version := r.handshake.Load()
+	plugin := notice.OfConfig("the plugin "+r.launcher.String(), "a worker")
+	var why notice.Notice
 	switch {
 	case r.cancelled.Err() != nil:
 		return context.Cause(r.cancelled)
 	case r.process == nil:
 		return err
 	case version == nil && r.killed.Load():
-		return fmt.Errorf("the plugin %s did not start within %s%s", r.launcher, startLimit, r.process.Stderr)
+		why = notice.New("start-timed-out", "%s did not start within %s%s", plugin, startLimit, r.process.Stderr)
 	case version == nil:
-		return fmt.Errorf("the plugin %s died at start-up (%s), before it called its SDK's serve function%s", r.launcher, ending(r.process.Err), r.process.Stderr)
+		why = notice.New("died-at-start", "%s died at start-up (%s), before it called its SDK's serve function%s",
+			plugin, ending(r.process.Err), r.process.Stderr)
 	case *version != fmt.Sprint(wire.Handshake.ProtocolVersion):
-		return fmt.Errorf("the plugin %s speaks protocol version %s, and this synthlik speaks version %d; use the SDK that came with it",
-			r.launcher, *version, wire.Handshake.ProtocolVersion)
+		why = notice.New("other-protocol", "%s speaks protocol version %s, and this synthlik speaks version %d",
+			plugin, *version, wire.Handshake.ProtocolVersion).Advise("use the SDK that came with it")
+	default:
+		why = notice.New("cannot-connect", "cannot connect to %s: %v%s", plugin, err, r.process.Stderr)
 	}
-	return fmt.Errorf("cannot connect to the plugin %s: %w%s", r.launcher, err, r.process.Stderr)
+	return why.At("simulator").Err()
 }
 
 func (r *pluginRunner) alive() bool {

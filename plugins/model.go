@@ -3,14 +3,12 @@ package plugins
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log/slog"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/trial"
 )
 
@@ -48,7 +46,7 @@ func (m *model) runTrials(ctx context.Context, try func(context.Context, trial.P
 		ctx := ctx
 		if m.timeout > 0 {
 			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeoutCause(ctx, m.timeout, faultf("the simulator timed out, with timeout: %s", m.timeout))
+			ctx, cancel = context.WithTimeoutCause(ctx, m.timeout, timedOut(m.timeout))
 			defer cancel()
 		}
 		return try(ctx, at)
@@ -75,25 +73,10 @@ func (p *pool) openFirst(ctx context.Context) (session, core.Description, error)
 		p.model.trials = nil
 		p.model.framed = trials != nil && trials.Frame != nil
 		if err != nil && trials != nil && trials.Failure != "" {
-			err = fmt.Errorf("%w\nThe observed data came as a plain array, since no simulation showed their form. "+
-				"The last one failed: %s", err, trials.Failure)
+			which := notice.OfConfig("The observed data came as a plain array, since no simulation showed their form. "+
+				"The last one", "A simulation")
+			err = notice.Wrap(nil, err, notice.Phrasef("\n%s failed: %s", which, trials.Failure))
 		}
 		return first, description, err
-	}
-}
-
-// The user is shown this many of a model's different warnings. The rest are in the run's log.
-const warningsShown = 5
-
-func (m *model) warn(log *slog.Logger, text string) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	switch {
-	case slices.Contains(m.warnings, text):
-	case len(m.warnings) < warningsShown:
-		m.warnings = append(m.warnings, text)
-		log.Warn("The simulator warns: " + text)
-	default:
-		log.Info("the simulator warns: " + text)
 	}
 }

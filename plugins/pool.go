@@ -2,7 +2,6 @@ package plugins
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"log/slog"
 	"sync"
@@ -12,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/trips"
 )
 
@@ -43,7 +43,15 @@ type driver interface {
 // a time-out or an exception. Any other error stops the run.
 type fault struct{ error }
 
-func faultf(format string, args ...any) error { return fault{fmt.Errorf(format, args...)} }
+func (f fault) Unwrap() error { return f.error }
+
+func faultf(code notice.Code, format string, args ...any) error {
+	return fault{notice.New(code, format, args...).At("simulator").Err()}
+}
+
+func timedOut(timeout time.Duration) error {
+	return faultf("simulator-timed-out", "the simulator timed out, with timeout: %s", timeout)
+}
 
 // A pool is a [core.Streamer] over a session for each worker, started when first needed.
 type pool struct {

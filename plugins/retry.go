@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/trips"
 )
 
@@ -73,7 +75,9 @@ func (p *pool) runAlone(ctx context.Context, s *session, block core.Block) (err 
 	if p.OnFailure != "reject" {
 		return blame(alone, lasting(err))
 	}
-	p.warned.Do(func() { p.log.Warn("Counting failed simulations as invalid. The first: " + err.Error()) })
+	p.warned.Do(func() {
+		logging.Warn(p.log, notice.New("failures-rejected", "Counting failed simulations as invalid. The first: %v", err).At("simulator"))
+	})
 	for i := range block.Dst.Data {
 		block.Dst.Data[i] = math.NaN()
 	}
@@ -115,7 +119,7 @@ func (p *pool) attempt(ctx context.Context, s *session, r request, last bool) (d
 			limit = rows * p.Timeout
 		}
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, limit, faultf("the simulator timed out, with timeout: %s", p.Timeout))
+		ctx, cancel = context.WithTimeoutCause(ctx, limit, timedOut(p.Timeout))
 		defer cancel()
 	}
 	start := time.Now()
@@ -172,6 +176,6 @@ func blame(unfilled []core.Block, err error) error {
 }
 
 func lasting(err error) error {
-	const remedy = "To count such simulations as invalid, set simulator.on_failure: reject."
-	return fmt.Errorf("%w\nIt failed %d times. %s", err, attempts, remedy)
+	return notice.New(notice.Of(err).Code, "%v\nIt failed %d times.", err, attempts).At("simulator").
+		Advise("To count such simulations as invalid, set %s.", notice.Set("simulator.on_failure", "reject")).Wrapping(err)
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/child"
 	"github.com/synthlik/synthlik/internal/running/trips"
@@ -73,7 +74,8 @@ type scriptSession struct {
 	spent   bool        // it cannot take another request
 	spoke   bool
 
-	marksNames bool // it has printed a #summaries line; only [scriptSession.read] uses this
+	marksNames    bool // it has printed a #summaries line; only [scriptSession.read] uses this
+	toldOfFailure bool // its output ended after a #failure line
 }
 
 func (d *scriptDriver) open(ctx context.Context, l *launcher) (session, core.Description, error) {
@@ -190,8 +192,8 @@ func (s *scriptSession) exchange(ctx context.Context, request string, rows int, 
 				continue // our own helper flushes and counts its rows, so it is only slow
 			}
 			s.warned.Do(func() {
-				logging.Passing(s.setup.Log, fmt.Sprintf("%s has been silent for %s, after %d of %d rows. Unless it is just slow, flush its output after each answer.",
-					s.launcher, patience.Round(time.Second), got, rows))
+				logging.Passing(s.setup.Log, notice.New("silent-script", "%s has been silent for %s, after %d of %d rows.",
+					s.launcher, patience.Round(time.Second), got, rows).Advise("Unless it is just slow, flush its output after each answer."))
 			})
 			closed, s.spent = time.Now(), true
 			go func() { <-sent; s.process.Stdin.Close() }()
@@ -222,15 +224,20 @@ func (s *scriptSession) explainEnd(got, rows int, closed bool) error {
 		return s.readErr
 	}
 	s.process.Stop(time.Second)
+	code := notice.SimulatorCrashed
+	if s.toldOfFailure {
+		code = notice.SimulatorFailed
+	}
 	switch how, output := ending(s.process.Err), s.process.Stderr; {
 	case closed && s.process.Err == nil:
 		return fmt.Errorf("%w: %d of the %d asked for; print one line of numbers, and nothing else on it, for each simulation%s", errTooFew, got, rows, output)
 	case s.process.Err == nil && s.spoke:
-		return faultf("the script exited after too few rows: %d of the %d asked for; it must answer in full, and keep reading its input%s", got, rows, output)
+		return faultf(code, "the script exited after too few rows: %d of the %d asked for; it must answer in full, and keep reading its input%s", got, rows, output)
 	case !s.spoke:
-		return faultf("the script %s died at start-up or on its first request (%s)%s", s.launcher, how, output)
+		return faultf(code, "%s died at start-up or on its first request (%s)%s",
+			notice.OfConfig("the script "+s.launcher.String(), "a worker"), how, output)
 	default:
-		return faultf("the simulator crashed (%s)%s", how, output)
+		return faultf(code, "the simulator crashed (%s)%s", how, output)
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -13,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/trial"
 )
 
@@ -58,7 +59,7 @@ func explainSummarising(data *core.Data, err error) error {
 	if _, refused := errors.AsType[*core.InputError](err); refused {
 		return err
 	}
-	return fmt.Errorf("while summarising %s, %w", data.Path, err)
+	return notice.Wrap(notice.Phrasef("while summarising %s, ", notice.OfFile(data.Path, data.Path, "the observed data")), err, nil)
 }
 
 // A file with one of these endings was meant to be a table.
@@ -71,8 +72,8 @@ func (d *scriptDriver) warnOfUnreadTable() {
 	if data.Err == nil || d.model.inR.Load() || !slices.Contains(tableEndings, strings.ToLower(filepath.Ext(data.Path))) {
 		return // the R helper does not answer unless it has the data
 	}
-	d.setup.Log.Warn(fmt.Sprintf("SYNTHLIK_DATA is not set, so unless the script reads the file itself, "+
-		"the observed summaries are wrong. The cause is in %v.", data.Err))
+	logging.Warn(d.setup.Log, notice.New("unread-table", "SYNTHLIK_DATA is not set, so unless the script reads the file itself, "+
+		"the observed summaries are wrong. The cause is in %v.", data.Err).At("observed.data"))
 }
 
 // ask sends a request that has one row for its answer.

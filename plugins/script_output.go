@@ -21,7 +21,7 @@ type answer struct {
 	offersTrials bool     // #trials
 	columns      []string // #columns, of a trial's data set
 	kinds        []string // #kinds, of those columns
-	failure      string   // #failure, of a trial
+	failure      string   // #failure, of a trial or before the script gives up
 }
 
 // read passes on the script's answers until its output ends.
@@ -55,6 +55,7 @@ func (s *scriptSession) read() {
 			return false
 		}
 	})
+	s.toldOfFailure = next.failure != ""
 	if refusal != nil {
 		s.readErr = refusal
 	}
@@ -70,8 +71,7 @@ func (s *scriptSession) readMark(line string, next *answer) error {
 	}
 	mark, text, _ := strings.Cut(line, "\t")
 	switch {
-	case mark == "#warning" && text != "":
-		s.model.warn(s.setup.Log, text)
+	case s.model.heedWarning(s.setup.Log, line):
 	case !s.tagged.Load():
 		if heading := s.model.headingIn(line); heading != nil && !s.marksNames {
 			next.heading = heading

@@ -9,7 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
 // drawsCommand holds the flags of `synthlik compare draws`.
@@ -47,7 +49,7 @@ func (cmd *drawsCommand) run(_ context.Context, args []string) error {
 			args[0], strings.Join(namesA, ", "), args[1], strings.Join(namesB, ", "))
 	}
 	if len(shared) < max(len(namesA), len(namesB)) {
-		cmd.app.log.Warn("Only the parameters in both are compared: " + strings.Join(shared, ", ") + ".")
+		logging.Warn(cmd.app.log, notice.New("other-parameters", "Only the parameters in both are compared: %s.", strings.Join(shared, ", ")))
 	}
 
 	distance := func(x, y string) string {

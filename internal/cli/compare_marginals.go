@@ -11,8 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/running/engine"
 )
@@ -194,7 +196,7 @@ func (cmd *marginalsCommand) resultsOf(ctx context.Context, c compare.Candidate,
 			return nil, context.Cause(ctx)
 		}
 		if result.Err != nil {
-			cmd.app.log.Warn(fmt.Sprintf("%s fails on %s: %v", c.Spec, name, result.Err))
+			logging.Warn(cmd.app.log, notice.New("marginal-failed", "%s fails on %s: %v", c.Spec, name, result.Err))
 		}
 	}
 	return results, nil

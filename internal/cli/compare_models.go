@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
@@ -44,11 +45,11 @@ func (a *app) compareModels(_ context.Context, dirs []string) error {
 
 	rows := [][]string{{"run", "log evidence", "se", "log Bayes factor", "se", "Bayes factor", "probability", "se"}}
 	for i, m := range models {
-		for _, warning := range m.Summary.Evidence.Warnings {
-			a.log.Warn(m.Name + ": " + warning)
+		for _, warning := range m.Summary.Notices.Behind(m.Summary.Evidence.Warnings...) {
+			logging.Warn(a.log, warning.After("%s: ", m.Name))
 		}
-		for _, warning := range m.Summary.Warnings {
-			a.log.Warn(m.Name + " ended with a warning, which may bear on its evidence too: " + warning)
+		for _, warning := range m.Summary.Warned() {
+			logging.Warn(a.log, warning.After("%s ended with a warning, which may bear on its evidence too: ", m.Name))
 		}
 		s := standings[i]
 		rows = append(rows, []string{

@@ -54,27 +54,26 @@ func newConsole(to io.Writer) *console {
 }
 
 func (c *console) message(level slog.Level, n notice.Notice) {
-	text := n.String()
 	if level < logging.LevelNote || c.quiet && level < logging.LevelPassing {
 		return
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.driven {
-		writeEvent(c.to, eventKind(level), text)
+		writeMessage(c.to, eventKind(level), n)
 		return
 	}
 	if c.bar != nil {
 		_ = c.bar.Clear()
 	}
-	fmt.Fprintf(c.to, "%s: %s\n", logging.Label(level), text)
+	fmt.Fprintf(c.to, "%s: %s\n", logging.Label(level), n)
 }
 
 // end gives the command's last words.
 func (c *console) end(err error, status int) {
 	switch {
 	case c.driven && err != nil:
-		writeEvent(c.to, "error", err.Error())
+		writeMessage(c.to, "error", noticeOf(err, status))
 	case err != nil:
 		fmt.Fprintln(c.to, "synthlik:", err)
 	}

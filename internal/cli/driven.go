@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"log/slog"
 	"strings"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
@@ -23,6 +25,26 @@ func writeEvent(to io.Writer, kind string, fields ...string) {
 		line += "\t" + eventEscapes.Replace(field)
 	}
 	fmt.Fprintln(to, line)
+}
+
+// writeMessage gives a message twice: as data, and then as text.
+func writeMessage(to io.Writer, kind string, n notice.Notice) {
+	if data, err := json.Marshal(n); err == nil { // the text serves without it
+		writeEvent(to, "notice", string(data))
+	}
+	writeEvent(to, kind, n.String())
+}
+
+// noticeOf describes the error with which the command ends.
+func noticeOf(err error, status int) notice.Notice {
+	n := notice.Of(err)
+	switch {
+	case status > statusSignal:
+		n.Code = "interrupted"
+	case status == statusBadInput && n.Code == notice.Other: // a mistake in the arguments
+		n.Code = notice.Invalid
+	}
+	return n
 }
 
 // eventKind tells a warning about the moment, such as a retry, from one about the result.

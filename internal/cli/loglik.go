@@ -14,6 +14,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/observed"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/estimate"
@@ -97,7 +98,8 @@ func (cmd *loglikCommand) fromSimulator(ctx context.Context, c *config.Config, o
 		return err
 	}
 	if e.Degeneracy != nil && slices.Contains(values, math.Inf(-1)) {
-		cmd.app.log.Warn("An estimate is -Inf: " + p.Observation.Explain(e.Degeneracy, "try another point") + ".")
+		logging.Warn(cmd.app.log, notice.New("degenerate-estimate", "An estimate is -Inf: %s.",
+			p.Observation.Explain(e.Degeneracy, "try another point")))
 	}
 	return cmd.print(values...)
 }
@@ -127,7 +129,8 @@ func (cmd *loglikCommand) fromFile(ctx context.Context, c *config.Config) error 
 	}
 	o.Select(sims)
 	if invalid := simulate.DropInvalid(sims); invalid > 0 {
-		log.Warn(fmt.Sprintf("%d of the %d simulations are invalid (NaN or Inf); the log of the valid share is added.",
+		logging.Warn(log, notice.New("some-invalid",
+			"%d of the %d simulations are invalid (NaN or Inf); the log of the valid share is added.",
 			invalid, n))
 	}
 

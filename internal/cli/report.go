@@ -54,9 +54,7 @@ func (cmd *reportCommand) run(ctx context.Context, args []string) error {
 	if err := report.Write(page, run); err != nil {
 		return err
 	}
-	for _, warning := range run.Summary.Warnings {
-		a.log.Warn(warning)
-	}
+	logging.Warn(a.log, run.Summary.Warned()...)
 	if err := a.printSummary(run.Summary, page); err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"encoding/csv"
-	"fmt"
 	"path/filepath"
 	"slices"
 
@@ -11,6 +10,8 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/simtable"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
@@ -40,7 +41,7 @@ func (a *app) printSimulations(ctx context.Context, args []string) error {
 	}
 	defer stored.Close()
 	if name, shared := simtable.SharedName(k.Training.Parameters, k.Training.Summaries); shared {
-		a.log.Warn(fmt.Sprintf("A parameter and a summary are both named %q. "+
+		logging.Warn(a.log, notice.New("shared-name", "A parameter and a summary are both named %q. "+
 			"Rename the parameter, in this table and in the config, before a run starts from it.", name))
 	}
 

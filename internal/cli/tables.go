@@ -15,7 +15,9 @@ import (
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
@@ -74,7 +76,8 @@ func (r *reader) samples(path string, least int) (labels []string, columns [][]f
 				"so it has no density; remove it", label, least)
 		}
 		if missing := t.Rows - len(column); missing > 0 {
-			r.app.log.Warn(fmt.Sprintf("Column %s has %d missing or infinite values, which are left out.", label, missing))
+			logging.Warn(r.app.log, notice.New("missing-values",
+				"Column %s has %d missing or infinite values, which are left out.", label, missing))
 		}
 		labels = append(labels, label)
 		columns = append(columns, column)

@@ -19,6 +19,12 @@ const (
 	Invalid Code = "invalid-value" // a [*core.InputError]
 )
 
+// These are given in more than one package.
+const (
+	SimulatorFailed  Code = "simulator-failed"  // it told of an error
+	SimulatorCrashed Code = "simulator-crashed" // its process ended without telling of one
+)
+
 // A Notice is a warning or an error.
 type Notice struct {
 	Code   Code   `json:"code"`
@@ -45,6 +51,11 @@ func (n Notice) At(key string) Notice {
 func (n Notice) Advise(format string, args ...any) Notice {
 	n.Remedy = Phrasef(format, args...)
 	return n
+}
+
+// After returns the notice with some words before its text.
+func (n Notice) After(format string, args ...any) Notice {
+	return n.between(Phrasef(format, args...), nil)
 }
 
 // String is the text and the remedy in the command's words.
@@ -87,6 +98,9 @@ func (l List) Strings() []string {
 	return texts
 }
 
+// String joins them with spaces.
+func (l List) String() string { return strings.Join(l.Strings(), " ") }
+
 // Keep is for a file that stores messages as text, with one list of notices beside them.
 // It adds each notice to the list and its words to the texts, unless they are there.
 func (l *List) Keep(texts *[]string, notices ...Notice) {
@@ -123,4 +137,20 @@ func FromSampling(sampling core.Sampling) List {
 		return source.Notices()
 	}
 	return List{}.Behind(sampling.Status().Warnings...)
+}
+
+// A Reviewer is a [core.Augmented] of ours, which can give its review as notices.
+type Reviewer interface {
+	Notices(summary string, mean float64) List
+}
+
+// FromReview returns a likelihood's warning about a summary, if it has one. A third party's becomes a plain notice.
+func FromReview(likelihood core.Augmented, summary string, mean float64) List {
+	if reviewer, ok := likelihood.(Reviewer); ok {
+		return reviewer.Notices(summary, mean)
+	}
+	if text := likelihood.Review(summary, mean); text != "" {
+		return List{Plain(text)}
+	}
+	return nil
 }

@@ -36,9 +36,7 @@ func Announce(t *table.Table, log *slog.Logger) {
 	for _, note := range t.Notes {
 		logging.Note(log, note)
 	}
-	for _, warning := range t.Warnings {
-		log.Warn(warning)
-	}
+	logging.Warn(log, t.Warnings...)
 }
 
 // AnnounceText logs which columns of a file are not used, because they are text.

@@ -12,6 +12,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
@@ -20,6 +21,8 @@ const MaxSummaries = 5000
 
 // ErrRequired is the error for a config that has no observed data, where a posterior is wanted.
 var ErrRequired = core.Invalid("observed", "is required; give {data: FILE} or {summaries: FILE}")
+
+var inConfig = notice.OfConfig(" in the config", "")
 
 // An Observation is the summaries that are in use: the simulator's, less those that the config excludes.
 type Observation struct {
@@ -38,8 +41,8 @@ type Observation struct {
 // raw is the data that the simulator was started with, if any.
 func Match(c *config.Config, raw Raw, simulator core.Description, width int, log *slog.Logger) (*Observation, error) {
 	if width > MaxSummaries {
-		return nil, core.Invalid("simulator", "it gives %d summaries, and the limit is %d; summarise its output further",
-			width, MaxSummaries)
+		return nil, notice.New("too-many-summaries", "it gives %d summaries, and the limit is %d", width, MaxSummaries).
+			At("simulator").Advise("summarise its output further").Refusal()
 	}
 	if err := names.Check(simulator.Summaries); err != nil {
 		return nil, core.Invalid("simulator", "its summaries: %w", err)
@@ -74,15 +77,17 @@ func Match(c *config.Config, raw Raw, simulator core.Description, width int, log
 func wrongWidth(c *config.Config, got, width int) error {
 	path, key := c.Observed.File()
 	if c.Observed.RowsAreDataSets() && c.Observed.Summaries != "" {
-		return core.Invalid(key, "each row of %s has %d summaries, but a simulation has %d; "+
-			"give a row for each data set and a column for each summary, and choose among more with observed.columns",
-			*path, got, width)
+		return notice.New("wrong-width", "%s has %d summaries, but a simulation has %d",
+			notice.OfFile(*path, "each row of "+*path, "each data set"), got, width).At(key).
+			Advise("give a row for each data set and a column for each summary, and choose among more with %s",
+				notice.Setting("observed.columns")).Refusal()
 	}
 	remedy := "give one value for each, and drop unwanted ones with `exclude`"
 	if c.Observed.Summaries != "" && width == 1 {
 		remedy += ". If they are independent data sets, give each a row, and add `independent: true` to observed"
 	}
-	return core.Invalid(key, "%s gives %d summaries, but a simulation has %d; %s", *path, got, width, remedy)
+	return notice.New("wrong-width", "%s gives %d summaries, but a simulation has %d", notice.OfFile(*path, *path, "it"), got, width).
+		At(key).Advise("%s", remedy).Refusal()
 }
 
 // without returns the observation less the summaries that a config's `exclude` lists.
@@ -103,7 +108,7 @@ func (o *Observation) without(exclude []any) (*Observation, error) {
 		rest.Values = append(rest.Values, vec.Pick(row, rest.Columns)...)
 	}
 	if len(rest.Names) == 0 {
-		return nil, core.Invalid("", "leaves no summary; keep at least one")
+		return nil, notice.New("all-excluded", "leaves no summary").Advise("keep at least one").Refusal()
 	}
 	return rest, nil
 }
@@ -137,11 +142,12 @@ func (o *Observation) checkFinite(key, path string) error {
 		}
 		listed := names.Phrase("summary", "summaries", missing)
 		if sets.Rows > 1 {
-			return core.Invalid(key, "data set %d of %s has no finite value of %s; "+
-				"supply it, remove that row, or add the summary to `exclude` in the config", i+1, path, listed)
+			return notice.New("observed-not-finite", "data set %d%s has no finite value of %s",
+				i+1, notice.OfFile(path, " of "+path, ""), listed).At(key).
+				Advise("supply it, remove that row, or add the summary to `exclude`%s", inConfig).Refusal()
 		}
-		return core.Invalid(key, "the observed value of %s is missing or infinite; "+
-			"supply it, or add it to `exclude` in the config", listed)
+		return notice.New("observed-not-finite", "the observed value of %s is missing or infinite", listed).At(key).
+			Advise("supply it, or add it to `exclude`%s", inConfig).Refusal()
 	}
 	return nil
 }

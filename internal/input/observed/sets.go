@@ -8,6 +8,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // This file is about an observation of several independent data sets.
@@ -23,8 +24,10 @@ func (o *Observation) DataSets() *core.Batch {
 // Join adds the data sets of another observation, which was summarised from the file at path.
 func (o *Observation) Join(other *Observation, path string) error {
 	if !slices.Equal(other.All, o.All) {
-		return core.Invalid("", "%s gives the %s, but the first file gives the %s; every data set must give the same ones, in one order",
-			path, names.Phrase("summary", "summaries", other.All), names.Phrase("summary", "summaries", o.All))
+		return notice.New("sets-differ", "%s gives the %s, but the first %s gives the %s",
+			notice.OfFile(path, path, "it"), names.Phrase("summary", "summaries", other.All),
+			notice.OfConfig("file", "data set"), names.Phrase("summary", "summaries", o.All)).
+			Advise("every data set must give the same ones, in one order").Refusal()
 	}
 	o.Values = slices.Concat(o.Values, other.Values)
 	o.Count += other.Count

@@ -3,7 +3,6 @@ package simtable
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -17,6 +16,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
@@ -41,7 +41,7 @@ type Table struct {
 func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 	file, err := table.ReadLarge(c.Table.Path)
 	if err != nil {
-		return nil, core.Under(c.Table.Key(), withoutFormatOptions(err))
+		return nil, withoutFormatOptions(notice.Of(err)).At(c.Table.Key()).Refusal()
 	}
 	t := &Table{Rows: file.Rows, source: c.Table, numbers: file.Batch, header: file.Columns}
 	for _, note := range file.Notes {
@@ -49,7 +49,7 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 		t.Notes = append(t.Notes, finding)
 	}
 	for _, warning := range file.Warnings {
-		t.Warnings = append(t.Warnings, withoutFormatOptions(errors.New(warning)).Error())
+		t.Warnings = append(t.Warnings, withoutFormatOptions(warning).String())
 	}
 	if leftOut := file.LeftOut(); leftOut != "" {
 		t.note("%s", leftOut)
@@ -70,12 +70,11 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 }
 
 // withoutFormatOptions replaces the reader's remedy, since a table of simulations takes no format options.
-func withoutFormatOptions(err error) error {
-	doubt, _, found := strings.Cut(err.Error(), "; settle it with the format option")
-	if !found {
-		return err
+func withoutFormatOptions(n notice.Notice) notice.Notice {
+	if n.Code != table.Ambiguous {
+		return n
 	}
-	return errors.New(doubt + "; save it as plain CSV, with one line of names and a decimal point")
+	return n.Advise("save it as plain CSV, with one line of names and a decimal point")
 }
 
 func (t *Table) invalid(format string, args ...any) error {

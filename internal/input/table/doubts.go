@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // This file is about tables that one person writes for one meaning, and another for another.
@@ -13,7 +15,7 @@ import (
 
 // doubt warns of a line that can be read in two ways.
 func (t *Table) doubt(line int, why, options string) {
-	t.Warnings = append(t.Warnings, ambiguous(line, why, options).Error())
+	t.Warnings = append(t.Warnings, notice.Of(ambiguous(line, why, options)))
 }
 
 // A line in which one number may have been cut in two: at a decimal comma, or between its thousands.

@@ -12,6 +12,7 @@ import (
 	"os"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Limits on a file, which are checked before memory is spent on it.
@@ -46,7 +47,7 @@ type Table struct {
 	Text              []TextColumn // the columns that are not in the matrix, with any row names that are not numbers
 	Mixed             bool         // beside its row names, it has text, or true and false
 	Notes             []string
-	Warnings          []string // of what may well have been meant otherwise
+	Warnings          notice.List // of what may well have been meant otherwise
 
 	body   []row // nil for an array, or a file that was read a line at a time
 	places []int // where each column of the matrix is among the cells of body
@@ -66,7 +67,7 @@ func Read(path string, format Format) (*Table, error) {
 		t.Notes[i] = path + ": " + note
 	}
 	for i, warning := range t.Warnings {
-		t.Warnings[i] = path + ": " + warning
+		t.Warnings[i] = warning.After("%s: ", path)
 	}
 	return t, nil
 }
@@ -146,7 +147,10 @@ func (t *Table) Vector() (values []float64, names []string, err error) {
 	return nil, nil, fmt.Errorf("has %d rows and %d columns, but should be one row or one column", t.Rows, t.Cols)
 }
 
-// ambiguous is the error for a line that can be read in two ways.
+// Ambiguous is the code of a line that can be read in two ways. Its remedy is a format option.
+const Ambiguous notice.Code = "ambiguous-table"
+
 func ambiguous(line int, why, options string) error {
-	return fmt.Errorf("line %d: %s; settle it with the format option %s (under observed.format, or in --format)", line, why, options)
+	return notice.New(Ambiguous, "line %d: %s", line, why).
+		Advise("settle it with the format option %s (under observed.format, or in --format)", options).Err()
 }

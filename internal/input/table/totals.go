@@ -1,10 +1,11 @@
 package table
 
 import (
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
+
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 var (
@@ -23,12 +24,15 @@ func (t *Table) checkTotals(body []row) {
 	}
 	isTotal := slices.ContainsFunc(last.cells, totalLabel.MatchString)
 	isMean := slices.ContainsFunc(last.cells, meanLabel.MatchString)
-	const warning = "line %d seems to hold the %s of the rows above, but is kept as data; delete it if so"
+	warn := func(what string) {
+		t.Warnings = append(t.Warnings, notice.New("row-of-totals",
+			"line %d seems to hold the %s of the rows above, but is kept as data", last.line, what).Advise("delete it if so"))
+	}
 	switch {
 	case isTotal && t.endsInSum(1):
-		t.Warnings = append(t.Warnings, fmt.Sprintf(warning, last.line, "totals"))
+		warn("totals")
 	case isMean && t.endsInSum(float64(t.Rows-1)):
-		t.Warnings = append(t.Warnings, fmt.Sprintf(warning, last.line, "means"))
+		warn("means")
 	case isTotal:
 		t.note("kept line %d as data, though it may be a row of totals; delete it if so", last.line)
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Bad is the log density that a copula must miss, for each simulation, to fit badly. That is the
@@ -13,12 +14,12 @@ const Bad = 0.1
 
 // A Dependence can check itself.
 type Dependence interface {
-	// Misfit returns a warning if the copula fits these simulations badly, or else "".
-	Misfit(ctx context.Context, sims *core.Batch, names []string) (string, error)
+	// Misfit returns a warning if the copula fits these simulations badly.
+	Misfit(ctx context.Context, sims *core.Batch, names []string) (notice.List, error)
 }
 
 // A Likelihood can check its dependence.
 type Likelihood interface {
 	// Misfit is a [Dependence]'s, for those of the simulations that the copula would be fitted to.
-	Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (string, error)
+	Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (notice.List, error)
 }

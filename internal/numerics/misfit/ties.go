@@ -10,23 +10,24 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
 // AmongTies returns a warning if the Gaussian copula, which joins the summaries that have ties, fits some
-// simulations badly. Otherwise it returns "".
+// simulations badly.
 //
 // Tied scores have no simple distribution to be checked against. So it draws from the fitted copula, and
 // compares those draws with the simulations.
-func AmongTies(ctx context.Context, sims *core.Batch, names []string) (string, error) {
+func AmongTies(ctx context.Context, sims *core.Batch, names []string) (notice.List, error) {
 	// With fewer simulations than this, the copula's own error of fit would pass for a misfit.
 	const leastRows, rowsPerSummary = 200, 5
 	if sims.Rows < max(leastRows, rowsPerSummary*sims.Cols) {
-		return "", nil
+		return nil, nil
 	}
 	t, err := newTwins(ctx, sims)
 	if t == nil {
-		return "", err
+		return nil, err
 	}
 	if t.differTogether() {
 		return tiesWarning("the summaries fall into groups together, as when they share a hidden class or are all zero at once"), nil
@@ -35,12 +36,13 @@ func AmongTies(ctx context.Context, sims *core.Batch, names []string) (string, e
 		return tiesWarning(fmt.Sprintf("summaries %s and %s depend on each other in a way that no correlation describes",
 			names[t.columns[a]], names[t.columns[b]])), nil
 	}
-	return "", nil
+	return nil, nil
 }
 
-func tiesWarning(evidence string) string {
-	return "The copula fits the simulated counts badly, so the posterior may be wrong: " + evidence + ". " +
-		"Use the emulator, or combine the counts into a few summaries, such as their total, that can be matched exactly."
+func tiesWarning(finding string) notice.List {
+	return notice.List{notice.New("counts-misfit",
+		"The copula fits the simulated counts badly, so the posterior may be wrong: %s.", finding).At("likelihood").
+		Advise("Use the emulator, or combine the counts into a few summaries, such as their total, that can be matched exactly.")}
 }
 
 // worstPair returns the two summaries, one of them tied, whose table of counts departs most from the copula's.

@@ -54,7 +54,7 @@ func TestAmongTies(t *testing.T) {
 				}
 			}
 			warning, err := AmongTies(t.Context(), sims, names)
-			if err != nil || !strings.Contains(warning, c.want) || (warning == "") != (c.want == "") {
+			if err != nil || !strings.Contains(warning.String(), c.want) || (warning == nil) != (c.want == "") {
 				t.Errorf("got %q and %v, want %q", warning, err, c.want)
 			}
 		})

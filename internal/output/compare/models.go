@@ -66,7 +66,7 @@ func (m Model) checkHasEvidence() error {
 	case !s.Finished:
 		return core.Invalid("", "%s is unfinished, so it has no log evidence; continue it with --resume", m.Name)
 	case s.Evidence.Absent != "":
-		return core.Invalid("", "%s has no log evidence. %s", m.Name, s.Evidence.Absent)
+		return s.Notices.Behind(s.Evidence.Absent)[0].After("%s has no log evidence. ", m.Name).At("").Refusal()
 	case s.LogEvidence == nil || s.LogEvidenceSE == nil:
 		return core.Invalid("", "%s has no log evidence, since an earlier version made it. Under metropolis, repeat its "+
 			"command with --resume --set sampler.evidence=true; under the emulator, extend it or run it again", m.Name)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
@@ -34,9 +35,8 @@ const (
 	degenerateLimit = 0.1
 )
 
-func warn(s *rundir.Summary, format string, args ...any) {
-	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
-}
+// The settings that several remedies name.
+var simulations, resume = notice.Setting("likelihood.simulations"), notice.Setting("--resume")
 
 // warnStuck watches the first parameter. An integer may rightly stand still, so in its place it watches whole draws.
 func warnStuck(s *rundir.Summary, d *rundir.Draws, firstIsWhole bool) {
@@ -48,9 +48,9 @@ func warnStuck(s *rundir.Summary, d *rundir.Draws, firstIsWhole bool) {
 	stoodStill := longest >= max(stuckIterations, length/10)
 	seldomMoves := length >= stuckIterations && s.Acceptance < stuckAcceptance
 	if stoodStill || seldomMoves {
-		warn(s, "A chain is stuck: it stood still for %d of %d iterations, and %.1f%% of proposals were accepted. "+
-			"Raise likelihood.simulations, use sampler.blocks, or make the proposal smaller.",
-			longest, length, 100*s.Acceptance)
+		s.Warn(notice.New("stuck-chain", "A chain is stuck: it stood still for %d of %d iterations, "+
+			"and %.1f%% of proposals were accepted.", longest, length, 100*s.Acceptance).At(simulations.Key).
+			Advise("Raise %s, use %s, or make the proposal smaller.", simulations, notice.Setting("sampler.blocks")))
 	}
 }
 
@@ -71,22 +71,27 @@ func warnUnconverged(s *rundir.Summary) {
 		if s.Chains == 1 {
 			who = "The two halves of the chain"
 		}
-		warn(s, "%s disagree on %s (R-hat up to %.3g). Run longer with --resume; if that does not help, "+
-			"the posterior may have several modes, so look at the traces and narrow the priors.",
-			who, names.Phrase("parameter", "parameters", disagreeing), worstRhat)
+		s.Warn(notice.New("chains-disagree", "%s disagree on %s (R-hat up to %.3g).",
+			who, names.Phrase("parameter", "parameters", disagreeing), worstRhat).
+			Advise("Run longer with %s; if that does not help, "+
+				"the posterior may have several modes, so look at the traces and narrow the priors.", resume))
 	}
 	if tooFewDraws != nil {
-		warn(s, "There are too few effective draws of %s: bulk and tail ESS should be %d or more, and R-hat at most %g. "+
-			"Raise sampler.iterations, or sampler.ess if the run stopped at that, and continue with --resume.",
-			names.Phrase("parameter", "parameters", tooFewDraws), leastESS, goodRhat)
+		s.Warn(notice.New("few-effective-draws",
+			"There are too few effective draws of %s: bulk and tail ESS should be %d or more, and R-hat at most %g.",
+			names.Phrase("parameter", "parameters", tooFewDraws), leastESS, goodRhat).At("sampler.iterations").
+			Advise("Raise %s, or %s if the run stopped at that, and continue with %s.",
+				notice.Setting("sampler.iterations"), notice.Setting("sampler.ess"), resume))
 	}
 }
 
 // warnPiled warns of a posterior whose density is highest at a bound of its prior. Distances from
 // the bound are in prior probability, so that a posterior which merely repeats its prior is not flagged.
 func warnPiled(s *rundir.Summary, name string, sorted []float64, m *prior.Marginal) {
-	const message = "The posterior of %s is piled on its prior's %s bound, %g. " +
-		"Widen the prior, unless the bound is a real limit."
+	warn := func(side string, bound float64) {
+		s.Warn(notice.New("piled-on-bound", "The posterior of %s is piled on its prior's %s bound, %g.", name, side, bound).
+			At("parameters").Advise("Widen the prior, unless the bound is a real limit."))
+	}
 	if m.Conditional || m.Share { // its bounds are not its own, or are no choice
 		return
 	}
@@ -100,10 +105,10 @@ func warnPiled(s *rundir.Summary, name string, sorted []float64, m *prior.Margin
 		onLower, onUpper = piledOn(lower, sorted, m), piledOn(upper, sorted, m)
 	}
 	if onLower && !math.IsInf(m.Lower, 0) && m.CouldWiden(m.Lower) {
-		warn(s, message, name, "lower", lower)
+		warn("lower", lower)
 	}
 	if onUpper && !math.IsInf(m.Upper, 0) && m.CouldWiden(m.Upper) {
-		warn(s, message, name, "upper", upper)
+		warn("upper", upper)
 	}
 }
 
@@ -122,13 +127,14 @@ func Review(s *rundir.Summary, checks *rundir.Checks, seedGroups int) {
 		limit = groupedNoiseLimit
 	}
 	if s.Noise > limit {
-		warn(s, "The likelihood is noisy: its log has SD %.3g over the posterior, where about %.2g is best. "+
-			"Raise likelihood.simulations, or use whitening with shrinkage.", s.Noise, limit/2)
+		s.Warn(notice.New("noisy-likelihood", "The likelihood is noisy: its log has SD %.3g over the posterior, "+
+			"where about %.2g is best.", s.Noise, limit/2).At(simulations.Key).
+			Advise("Raise %s, or use whitening with shrinkage.", simulations))
 	}
 	if s.InvalidShare > invalidLimit {
-		warn(s, "Many simulations were invalid (NaN, Inf or failed): %.0f%%. "+
-			"The posterior is conditional on a valid simulation; "+
-			"if they are faults rather than outcomes, mend the simulator or narrow the priors.", 100*s.InvalidShare)
+		s.Warn(notice.New("many-invalid", "Many simulations were invalid (NaN, Inf or failed): %.0f%%. "+
+			"The posterior is conditional on a valid simulation", 100*s.InvalidShare).At("simulator").
+			Advise("if they are faults rather than outcomes, mend the simulator or narrow the priors."))
 	}
 	if checks != nil {
 		warnFar(s, checks)
@@ -143,9 +149,10 @@ func ReviewDegenerate(s *rundir.Summary, all, tuning rundir.Counts) {
 	if estimates < leastEstimates || share <= degenerateLimit || s.InvalidShare > invalidLimit {
 		return
 	}
-	warn(s, "Many likelihood estimates were degenerate: %.0f%%. Their simulations supported no density, as when "+
-		"a summary is constant or two are collinear, so the posterior leaves out those parameter values. "+
-		"Use the default likelihood, raise likelihood.simulations, or `exclude` the summary at fault.", 100*share)
+	s.Warn(notice.New("many-degenerate", "Many likelihood estimates were degenerate: %.0f%%. "+
+		"Their simulations supported no density, as when a summary is constant or two are collinear, "+
+		"so the posterior leaves out those parameter values.", 100*share).At("likelihood").
+		Advise("Use the default likelihood, raise %s, or `exclude` the summary at fault.", simulations))
 }
 
 // warnFar names the summaries that the model does not match, each by itself or else given the others.
@@ -177,9 +184,11 @@ func warnFar(s *rundir.Summary, checks *rundir.Checks) {
 	anyDiscounted := slices.ContainsFunc(s.Latent, func(l rundir.Latent) bool { return l.Flagged })
 	switch {
 	case far != nil:
-		warn(s, "The observed value of %s is far outside what the fitted model produces. %s", names.Phrase("summary", "summaries", far), remedy)
+		s.Warn(notice.New("summary-far", "The observed value of %s is far outside what the fitted model produces.",
+			names.Phrase("summary", "summaries", far)).At("observed").Advise("%s", remedy))
 	case atOdds != nil && !anyDiscounted: // a discounted summary puts those that follow it at odds
-		warn(s, "The observed value of %s is at odds with the other summaries: the fitted model does not produce them together. %s",
-			names.Phrase("summary", "summaries", atOdds), remedy)
+		s.Warn(notice.New("summary-at-odds",
+			"The observed value of %s is at odds with the other summaries: the fitted model does not produce them together.",
+			names.Phrase("summary", "summaries", atOdds)).At("observed").Advise("%s", remedy))
 	}
 }

@@ -32,7 +32,7 @@ func Warn(log *slog.Logger, notices ...notice.Notice) {
 }
 
 // Passing logs at [LevelPassing].
-func Passing(log *slog.Logger, text string) { log.Log(context.Background(), LevelPassing, text) }
+func Passing(log *slog.Logger, n notice.Notice) { Log(log, LevelPassing, n) }
 
 // Note logs at [LevelNote].
 func Note(log *slog.Logger, text string) { log.Log(context.Background(), LevelNote, text) }

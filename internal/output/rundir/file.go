@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // WriteFile replaces a file in one step, so that a kill leaves the old one or the new.
@@ -107,5 +108,6 @@ func explain(err error) error {
 	if first, ok := errors.AsType[*fs.PathError](err); ok {
 		err = first // of several that were joined
 	}
-	return fmt.Errorf("the disk or quota is full (%w); free some space, then run the same command with --resume", err)
+	return notice.New("disk-full", "the disk or quota is full (%v)", err).At("--out").
+		Advise("free some space, then run the same command with %s", notice.Setting("--resume")).Wrapping(err)
 }

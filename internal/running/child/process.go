@@ -96,7 +96,7 @@ func (p *Process) Ended(within time.Duration) bool {
 // A Tail logs what is written to it, and keeps the end for error messages.
 type Tail struct {
 	Log  *slog.Logger
-	Warn func(text string) // if not nil, it is given the rest of each line that begins with warningMark
+	Line func(line string) // if not nil, it is shown each line
 
 	mu   sync.Mutex
 	text []byte
@@ -105,8 +105,6 @@ type Tail struct {
 const (
 	tailBytes = 4096
 	tailLines = 25
-
-	warningMark = "#warning\t"
 )
 
 func (t *Tail) Write(p []byte) (int, error) {
@@ -119,9 +117,9 @@ func (t *Tail) Write(p []byte) (int, error) {
 	if text := bytes.TrimSpace(p); len(text) > 0 && t.Log != nil {
 		t.Log.Debug("simulator: " + string(text[:min(len(text), tailBytes)]))
 	}
-	for line := range bytes.Lines(p) {
-		if text, marked := bytes.CutPrefix(line, []byte(warningMark)); marked && t.Warn != nil {
-			t.Warn(string(bytes.TrimSpace(text)))
+	if t.Line != nil {
+		for line := range bytes.Lines(p) {
+			t.Line(string(line))
 		}
 	}
 	return len(p), nil

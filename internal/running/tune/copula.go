@@ -25,8 +25,8 @@ func (t *tuner) checkCopula(ctx context.Context, estimator *estimate.Estimator, 
 		if _, degenerate := errors.AsType[*core.DegenerateError](err); degenerate {
 			continue // that is for the estimates to report
 		}
-		if warning != "" || err != nil {
-			t.warnAtOnce(warning)
+		if warning != nil || err != nil {
+			t.warnAtOnce(warning.String())
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package metropolis
 
 import (
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/importance"
 )
 
@@ -19,19 +20,24 @@ func (w *walk) weighJump(m *move, current *position) {
 // Evidence implements [importance.Source]. It does not hold for a likelihood with latent variables, which a jump keeps.
 func (w *walk) Evidence() importance.Evidence {
 	const fewestJumps = 30
-	const remedy = "Add --resume --set sampler.evidence=true, which makes further estimates and changes no draw."
+	further := notice.Set("sampler.evidence", true).As("--set sampler.evidence=true")
+	withRemedy := func(n notice.Notice) notice.Notice {
+		return n.At(further.Key).Advise("Add %s%s%s, which makes further estimates and changes no draw.",
+			notice.Setting("--resume"), notice.OfConfig(" ", ", and "), further)
+	}
 	jumps := &w.state.Jumps
 	switch {
 	case w.jumper == nil:
-		return importance.Evidence{Absent: "A plain random walk does not give it. " + remedy}
+		return importance.Absent(withRemedy(notice.New("no-jumps", "A plain random walk does not give it.")))
 	case w.options.SeedGroups > 1:
-		return importance.Evidence{Absent: "With sampler.blocks, the sampler's own estimates do not give it. " + remedy}
+		return importance.Absent(withRemedy(notice.New("seeds-carried-over",
+			"With %s, the sampler's own estimates do not give it.", notice.Setting("sampler.blocks"))))
 	case jumps.Count < fewestJumps || jumps.Sum == 0:
-		return importance.Evidence{Absent: "The run has too few jumps to give it. " + remedy}
+		return importance.Absent(withRemedy(notice.New("few-jumps", "The run has too few jumps to give it.")))
 	}
 	evidence := importance.Evidence{Log: jumps.LogMean(), Variance: jumps.Variance()}
 	if doubt := jumps.Doubt(); doubt != "" {
-		evidence.Doubts = []string{doubt + " " + remedy}
+		evidence.Doubt(withRemedy(notice.New("uneven-weights", "%s", doubt)))
 	}
 	return evidence
 }

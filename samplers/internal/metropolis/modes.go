@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
@@ -67,23 +68,23 @@ func (w *walk) countArrival(m *move, c *chain) {
 	}
 }
 
-// crossingWarning is for a run whose chains seldom moved between modes that matter, or else "".
+// crossingWarning is for a run whose chains seldom moved between modes that matter.
 // R-hat can miss that, if no chain is in one of them.
-func (w *walk) crossingWarning() string {
+func (w *walk) crossingWarning() notice.List {
 	// With fewer arrivals, a mode's weight is uncertain by a third or more.
 	const leastShare, leastArrivals = 0.05, 10
 	if w.jumper == nil || w.kept() == 0 {
-		return ""
+		return nil
 	}
 	large := slices.DeleteFunc(slices.Clone(w.state.Learning.Modes), func(m learntMode) bool { return m.Share < leastShare })
 	if len(large) < 2 {
-		return ""
+		return nil
 	}
 	rarest := slices.MinFunc(large, func(a, b learntMode) int { return a.Arrivals - b.Arrivals })
 	if rarest.Arrivals >= leastArrivals {
-		return ""
+		return nil
 	}
-	return fmt.Sprintf("The posterior has %d large modes, and the chains entered one of them only %d times, "+
-		"so their weights may be wrong. Run longer, raise sampler.warmup, or use priors that leave one mode.",
-		len(large), rarest.Arrivals)
+	return notice.List{notice.New("few-crossings", "The posterior has %d large modes, and the chains entered one of them "+
+		"only %d times, so their weights may be wrong.", len(large), rarest.Arrivals).At("sampler.warmup").
+		Advise("Run longer, raise %s, or use priors that leave one mode.", notice.Setting("sampler.warmup"))}
 }

@@ -2,8 +2,10 @@ package metropolis
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Status implements [core.Sampling].
@@ -18,18 +20,16 @@ func (w *walk) Status() core.Status {
 	if w.kept() == 0 {
 		status.Phase = "warm-up"
 	}
-	if !w.finished() && w.outOfBudget() {
-		status.Warnings = []string{w.budgetWarning()}
-	}
-	if warning := w.crossingWarning(); warning != "" {
-		status.Warnings = append(status.Warnings, warning)
-	}
+	status.Warnings = append(status.Warnings, w.Notices().Strings()...)
 	if w.jumper != nil {
 		status.Details["modes"] = len(w.state.Learning.Modes)
 		status.Details["jump_share"] = w.state.Learning.JumpShare
 	}
 	return status
 }
+
+// Notices implements [notice.Source].
+func (w *walk) Notices() notice.List { return slices.Concat(w.budgetWarning(), w.crossingWarning()) }
 
 // acceptanceRate is over the kept iterations or, before there are any, over the warm-up's latest window.
 func (w *walk) acceptanceRate() float64 {
@@ -72,12 +72,16 @@ func (w *walk) finalOptions() Options {
 	return final
 }
 
-func (w *walk) budgetWarning() string {
+func (w *walk) budgetWarning() notice.List {
+	if w.finished() || !w.outOfBudget() {
+		return nil
+	}
 	aim := fmt.Sprintf("a bulk and tail ESS of %g and an R-hat of at most %g", w.options.ESS, targetRhat)
 	if w.options.Iterations.Given {
 		aim = fmt.Sprintf("%d iterations", w.options.Iterations.Value)
 	}
-	return fmt.Sprintf("The run missed its target of %s: "+
-		"it reached max_simulations or max_time after %d draws per chain. "+
-		"Raise the limit and continue with --resume.", aim, w.kept())
+	limit := notice.Setting("sampler.max_simulations").As("max_simulations")
+	return notice.List{notice.New("missed-target", "The run missed its target of %s: it reached %s or %s after %d draws per chain.",
+		aim, limit, notice.Setting("sampler.max_time").As("max_time"), w.kept()).At(limit.Key).
+		Advise("Raise the limit and continue with %s.", notice.Setting("--resume"))}
 }

@@ -2,10 +2,10 @@ package surrogate
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/samplers/internal/state"
 )
@@ -102,8 +102,9 @@ func (s *sampling) writeDraws(ctx context.Context, rng *rand.Rand) error {
 		return err
 	}
 	if surface == nil {
-		return fmt.Errorf("the log-likelihood was -Inf at nearly all %d points that the budget allowed; "+
-			"run `synthlik check`, give a start, or raise max_simulations", s.estimatesMade())
+		return notice.New("no-finite-estimates", "the log-likelihood was -Inf at nearly all %d points that the budget allowed",
+			s.estimatesMade()).At(simulationLimit.Key).
+			Advise("run `synthlik check`, give a start, or raise %s", simulationLimit.As("max_simulations")).Err()
 	}
 	length := ceilDiv(s.options.Draws, chainCount)
 	chains := make([][][]float64, chainCount)

@@ -5,7 +5,10 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
+
+var simulationLimit = notice.Setting("sampler.max_simulations")
 
 // Status implements [core.Sampling].
 func (s *sampling) Status() core.Status {
@@ -16,7 +19,7 @@ func (s *sampling) Status() core.Status {
 		Approximation: fmt.Sprintf(
 			"This is the posterior of a surrogate: a Gaussian process fitted to %d likelihood estimates.", made),
 	}
-	if s.state.Written == 0 || s.state.Written < made { // the checks are made with the draws
+	if !s.checked() {
 		return status
 	}
 	uncertainty, predictions := s.state.Doubt, s.state.Fresh
@@ -36,9 +39,19 @@ func (s *sampling) Status() core.Status {
 		"fresh_within_95":             predictions.Covered,
 		"fresh_rms_error":             math.Sqrt(predictions.Squares / float64(max(1, predictions.Count))),
 	}
-	if reason := reasonToDistrust(uncertainty, predictions, s.dim()); reason != "" {
-		status.Warnings = []string{"The budget was too small to trust the surrogate: " + reason +
-			". Raise sampler.max_simulations and continue with --resume."}
-	}
+	status.Warnings = append(status.Warnings, s.Notices().Strings()...)
 	return status
+}
+
+// checked reports whether the checks, which are made with the draws, are up to date.
+func (s *sampling) checked() bool { return s.state.Written > 0 && s.state.Written >= s.estimatesMade() }
+
+// Notices implements [notice.Source].
+func (s *sampling) Notices() notice.List {
+	reason := reasonToDistrust(s.state.Doubt, s.state.Fresh, s.dim())
+	if !s.checked() || reason == "" {
+		return nil
+	}
+	return notice.List{notice.New("surrogate-untrusted", "The budget was too small to trust the surrogate: %s.", reason).
+		At(simulationLimit.Key).Advise("Raise %s and continue with %s.", simulationLimit, notice.Setting("--resume"))}
 }
