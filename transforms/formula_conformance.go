@@ -10,18 +10,18 @@ import (
 	"github.com/synthlik/synthlik/sdk/conformance"
 )
 
-// trialShapes make a symmetric sample, and one skewed to each side, from a standard normal.
-var trialShapes = []func(z float64) float64{
+// testShapes make a symmetric sample, and one skewed to each side, from a standard normal.
+var testShapes = []func(z float64) float64{
 	func(z float64) float64 { return z },
 	math.Exp,
 	func(z float64) float64 { return -math.Exp(-z) },
 }
 
-// checkConformance runs the checks that a transform in Go must pass, on the first trial sample that the formula
+// checkConformance runs the checks that a transform in Go must pass, on the first test sample that the formula
 // can serve. One such as log(x + a) is not meant for every shape, and Fit refuses a real sample that it cannot serve.
 func (f *formulaFamily) checkConformance() error {
-	for _, shape := range trialShapes {
-		sample := trialSample(shape)
+	for _, shape := range testShapes {
+		sample := testSample(shape)
 		fitted, ok := f.fitWithRoom(sample)
 		if !ok {
 			continue
@@ -35,8 +35,8 @@ func (f *formulaFamily) checkConformance() error {
 	return nil
 }
 
-// trialSample is standardised already, so the x in a check's message is the formula's x.
-func trialSample(shape func(z float64) float64) []float64 {
+// testSample is standardised already, so the x in a check's message is the formula's x.
+func testSample(shape func(z float64) float64) []float64 {
 	const size = 100 // even, so that no point is on the median, where a map may have a cusp
 	sample := make([]float64, size)
 	for i := range sample {

@@ -80,7 +80,7 @@ func coverageTable(c diagnose.Coverage) [][]string {
 	return rows
 }
 
-// binomialMargin is how near to its probability the share of successes in n trials falls, 95% of the time.
+// binomialMargin is how near to its probability the share of successes in n tries falls, 95% of the time.
 func binomialMargin(probability float64, n int) float64 {
 	return 1.96 * math.Sqrt(probability*(1-probability)/float64(n))
 }

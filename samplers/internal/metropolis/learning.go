@@ -10,7 +10,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
 )
 
-// A learning fits the jumper's outline during the warm-up. It has two kinds of evidence. The chains' positions
+// A learning fits the jumper's outline during the warm-up. It learns from two things. The chains' positions
 // are draws from the posterior, but only where the chains have been. The jumps that were proposed, accepted or not,
 // are an importance sample of every mode, but a poor one in many dimensions. Each counts by its effective size.
 type learning struct {
@@ -18,9 +18,9 @@ type learning struct {
 	JumpShare float64 // of the proposals
 	StepSize  float64 // as a multiple of the size that suits a normal posterior
 
-	Visits []visit // of the latter part of the warm-up so far
-	Trials []trial
-	Window tally // since the latest update
+	Visits []visit        // of the latter part of the warm-up so far
+	Trials []proposedJump // checkpoints hold it under this name
+	Window tally          // since the latest update
 }
 
 type learntMode struct {
@@ -36,8 +36,8 @@ type visit struct {
 	News float64 // how much of an independent draw it adds to the position before
 }
 
-// A trial is a jump that was proposed.
-type trial struct {
+// A proposedJump may have been accepted or not.
+type proposedJump struct {
 	U         []float64
 	LogWeight float64 // the log of the estimated posterior density over the jumps' density
 }
@@ -80,7 +80,7 @@ func (l *learning) observe(m *move, current *position) {
 			l.Window.JumpsAccepted++
 			news = newsOfJump
 		}
-		l.Trials = append(l.Trials, trial{U: slices.Clone(m.proposed(current).U), LogWeight: m.logJumpWeight(current)})
+		l.Trials = append(l.Trials, proposedJump{U: slices.Clone(m.proposed(current).U), LogWeight: m.logJumpWeight(current)})
 	default:
 		l.Window.Steps++
 		if m.accepted {
@@ -91,7 +91,7 @@ func (l *learning) observe(m *move, current *position) {
 	l.Visits = append(l.Visits, visit{U: slices.Clone(current.U), News: news})
 }
 
-// due reports whether the window holds enough proposals for an update. Windows lengthen with the evidence.
+// due reports whether the window holds enough proposals for an update. Windows lengthen as visits add up.
 func (l *learning) due(warmupEnds bool) bool {
 	const leastPerMode = 60
 	made, least := l.Window.Jumps+l.Window.Steps, float64(leastPerMode*(1+len(l.Modes)))/2
@@ -105,21 +105,21 @@ func (l *learning) due(warmupEnds bool) bool {
 func (l *learning) update(j *jumper, rng *rand.Rand) (rate float64) {
 	// Past this many, each mode would get too few of the warm-up's jumps to learn from.
 	const mostModes = 24
-	evidence := make([]evidence, len(l.Modes))
+	seen := make([]history, len(l.Modes))
 	for _, v := range l.Visits {
-		e := &evidence[j.modeAt(v.U)]
-		e.visits = append(e.visits, v)
+		h := &seen[j.modeAt(v.U)]
+		h.visits = append(h.visits, v)
 	}
-	for _, t := range l.Trials {
-		if !math.IsInf(t.LogWeight, 0) {
-			e := &evidence[j.modeAt(t.U)]
-			e.trials = append(e.trials, t)
+	for _, jump := range l.Trials {
+		if !math.IsInf(jump.LogWeight, 0) {
+			h := &seen[j.modeAt(jump.U)]
+			h.jumps = append(h.jumps, jump)
 		}
 	}
-	l.updateShares(evidence)
+	l.updateShares(seen)
 	var modes []learntMode
 	for m, mode := range l.Modes {
-		mode.refit(evidence[m].sample(), rng)
+		mode.refit(seen[m].sample(), rng)
 		if len(l.Modes) < mostModes {
 			modes = append(modes, mode.divided()...)
 		} else {
@@ -134,21 +134,21 @@ func (l *learning) update(j *jumper, rng *rand.Rand) (rate float64) {
 	return (window.JumpsAccepted + window.StepsAccepted) / (window.Jumps + window.Steps)
 }
 
-// updateShares moves each mode's share towards its share of the trials' weights.
-func (l *learning) updateShares(evidence []evidence) {
-	// The old shares count as this many effective trials.
-	const priorTrials = 5
+// updateShares moves each mode's share towards its share of the jumps' weights.
+func (l *learning) updateShares(seen []history) {
+	// The old shares count as this many effective jumps.
+	const priorJumps = 5
 	highest := math.Inf(-1)
-	for _, t := range l.Trials {
-		highest = max(highest, t.LogWeight)
+	for _, jump := range l.Trials {
+		highest = max(highest, jump.LogWeight)
 	}
 	if math.IsInf(highest, 0) {
 		return
 	}
 	masses, squares := make([]float64, len(l.Modes)), 0.0
-	for m, e := range evidence {
-		for _, t := range e.trials {
-			weight := math.Exp(t.LogWeight - highest)
+	for m, h := range seen {
+		for _, jump := range h.jumps {
+			weight := math.Exp(jump.LogWeight - highest)
 			masses[m] += weight
 			squares += weight * weight
 		}
@@ -157,7 +157,7 @@ func (l *learning) updateShares(evidence []evidence) {
 	effective := total * total / squares
 	for m := range l.Modes {
 		mode := &l.Modes[m]
-		mode.Share = (effective*masses[m]/total + priorTrials*mode.Share) / (effective + priorTrials)
+		mode.Share = (effective*masses[m]/total + priorJumps*mode.Share) / (effective + priorJumps)
 	}
 }
 
@@ -183,7 +183,7 @@ func (l *learning) updateMoves(w tally) {
 	}
 }
 
-// forget drops the oldest evidence. Visits go faster than trials, whose weights allow for where they came from.
+// forget drops the oldest visits and jumps. Visits go faster than jumps, whose weights allow for where they came from.
 func (l *learning) forget(w tally) {
 	// A cap keeps memory and checkpoints small in a long warm-up.
 	const most = 20_000

@@ -55,8 +55,8 @@ func (w *walk) proposeFromOutline(c int) {
 	m.jump = w.rng.Float64() < learning.JumpShare
 	seeds := m.proposal.Point.Seeds
 	// The warm-up's jumps are an importance sample, which must not lean on one seed.
-	isTrial := m.jump && w.state.Iteration < w.options.Warmup.Value
-	if isTrial || len(seeds) > 1 || w.rng.Float64() >= keepSeedsShare {
+	learntFrom := m.jump && w.state.Iteration < w.options.Warmup.Value
+	if learntFrom || len(seeds) > 1 || w.rng.Float64() >= keepSeedsShare {
 		seeds[w.rng.IntN(len(seeds))] = w.rng.Uint64()
 		m.freshSeeds = len(seeds) == 1
 	}

@@ -12,10 +12,10 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
-// evidence is what the warm-up has seen of one mode.
-type evidence struct {
+// A history is what the warm-up has seen of one mode.
+type history struct {
 	visits []visit
-	trials []trial
+	jumps  []proposedJump
 }
 
 // A sample is weighted points. The weights add up to its effective size.
@@ -24,32 +24,32 @@ type sample struct {
 	weights []float64
 }
 
-func (e evidence) sample() sample {
+func (h history) sample() sample {
 	var s sample
 	news := 0.0
-	for _, v := range e.visits {
+	for _, v := range h.visits {
 		news += v.News
 	}
-	for _, v := range e.visits {
+	for _, v := range h.visits {
 		s.points = append(s.points, v.U)
-		s.weights = append(s.weights, news/float64(len(e.visits)))
+		s.weights = append(s.weights, news/float64(len(h.visits)))
 	}
-	for _, t := range e.trials {
-		s.points = append(s.points, t.U)
+	for _, jump := range h.jumps {
+		s.points = append(s.points, jump.U)
 	}
-	s.weights = append(s.weights, clippedWeights(e.trials)...)
+	s.weights = append(s.weights, clippedWeights(h.jumps)...)
 	return s
 }
 
 // clippedWeights lowers the √N largest of N weights to the least of them (Koblents and Míguez 2015). One lucky
 // estimate then cannot take all the weight, and a poor outline still moves towards its best points.
-func clippedWeights(trials []trial) []float64 {
-	if len(trials) == 0 {
+func clippedWeights(jumps []proposedJump) []float64 {
+	if len(jumps) == 0 {
 		return nil
 	}
-	weights := make([]float64, len(trials))
-	for i, t := range trials {
-		weights[i] = t.LogWeight
+	weights := make([]float64, len(jumps))
+	for i, jump := range jumps {
+		weights[i] = jump.LogWeight
 	}
 	ceiling := stats.Sorted(weights)[len(weights)-int(math.Sqrt(float64(len(weights))))]
 	for i, logWeight := range weights {

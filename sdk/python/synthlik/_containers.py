@@ -60,33 +60,33 @@ def _fields_of_array(array: Any) -> Fields | None:
     return None if names is None else {name: array[name] for name in names}
 
 
-def like(specimen: Any, fields: Fields) -> Any:
-    """Return the fields in a container of the specimen's kind. One with fixed fields gets None for any that lack."""
-    kind = type(specimen)
-    if isinstance(specimen, np.ndarray | np.generic):
-        return _structured(specimen, fields)
-    if hasattr(specimen, "_fields"):
-        return kind(*(fields.get(name) for name in specimen._fields))
-    if dataclasses.is_dataclass(specimen):
+def like(preview: Any, fields: Fields) -> Any:
+    """Return the fields in a container of the preview's kind. One with fixed fields gets None for any that lack."""
+    kind = type(preview)
+    if isinstance(preview, np.ndarray | np.generic):
+        return _structured(preview, fields)
+    if hasattr(preview, "_fields"):
+        return kind(*(fields.get(name) for name in preview._fields))
+    if dataclasses.is_dataclass(preview):
         filled = object.__new__(kind)  # its __init__ need not take its fields
-        for field in dataclasses.fields(specimen):
+        for field in dataclasses.fields(preview):
             object.__setattr__(filled, field.name, fields.get(field.name))
         return filled
-    if isinstance(specimen, SimpleNamespace):
+    if isinstance(preview, SimpleNamespace):
         return SimpleNamespace(**fields)
-    keys = specimen.columns if is_frame(specimen) else specimen.keys()
+    keys = preview.columns if is_frame(preview) else preview.keys()
     by_key = {key: fields[name_of(key)] for key in keys if name_of(key) in fields}
-    return by_key if isinstance(specimen, dict) else kind(by_key)
+    return by_key if isinstance(preview, dict) else kind(by_key)
 
 
-def _structured(specimen: Any, fields: Fields) -> Any:
+def _structured(preview: Any, fields: Fields) -> Any:
     columns = {name: np.asarray(column) for name, column in fields.items()}
     # The axes that a column has beyond the array's own belong to its field.
-    axes = specimen.ndim
+    axes = preview.ndim
     shape = max(column.shape[:axes] for column in columns.values())
     filled = np.empty(shape, [(name, column.dtype, column.shape[axes:]) for name, column in columns.items()])
     for name, column in columns.items():
         filled[name] = column
-    if isinstance(specimen, np.recarray):
+    if isinstance(preview, np.recarray):
         return filled.view(np.recarray)
-    return filled[()] if isinstance(specimen, np.generic) else filled
+    return filled[()] if isinstance(preview, np.generic) else filled

@@ -14,8 +14,11 @@ from ._pandas import from_plain, is_pandas_table, to_plain
 from ._summaries import PACKED
 
 
-class Specimen:
-    """One simulated data set. If stacked, it is as a vectorised or batched model returns it: a stack of one."""
+class Preview:
+    """One simulated data set, which shows the form that the observed data should take.
+
+    If stacked, it is as a vectorised or batched model returns it: a stack of one.
+    """
 
     def __init__(self, data: Any, stacked: bool) -> None:
         # A stack may be a list of data sets, or one container whose fields have the extra axis.
@@ -48,7 +51,7 @@ class Specimen:
             return ()
 
     def from_frame(self, frame: Sequence[wire.Column]) -> Any:
-        """Return the observed columns, which the host has matched to the specimen's, in its container."""
+        """Return the observed columns, which the host has matched to the preview's, in its container."""
         assert self._fields is not None
         columns = {}
         for column in frame:

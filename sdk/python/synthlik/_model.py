@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from . import simulator_pb2 as wire
-from ._data import Specimen
+from ._data import Preview
 from ._errors import InputError, ShapeError, users_traceback
 from ._seeding import SeedWatcher
 from ._shared_noise import rows_share_noise
@@ -59,10 +59,10 @@ class Model:
         self.configured: list[str] = []  # the config's parameters
         self.order = Order(summaries)
         self.names_sent = False
-        self.specimen: Specimen | None = None
+        self.preview: Preview | None = None
         self.process = os.getpid()
         self.seed_watcher = SeedWatcher(self._warn)
-        self.trial_theta: Array | None = None  # that of the specimen
+        self.preview_theta: Array | None = None
         self.rows_checked = False
 
     def configure(self, request: wire.ConfigureRequest) -> wire.ConfigureResponse:
@@ -88,7 +88,7 @@ class Model:
         seconds = time.monotonic() - started
         form = self._form_of(data)
         if form.shape:
-            self.trial_theta = theta
+            self.preview_theta = theta
             self._check_rows(theta, seconds)
         return form
 
@@ -122,18 +122,18 @@ class Model:
         sys.stderr.flush()
 
     def _form_of(self, data: Any) -> wire.TryResponse:
-        """Describe a trial's data set, and keep it as the pattern for the observed data."""
-        specimen = Specimen(data, stacked=self.vectorised or self.batched)
-        form = specimen.describe()
+        """Describe the preview, and keep it as the pattern for the observed data."""
+        preview = Preview(data, stacked=self.vectorised or self.batched)
+        form = preview.describe()
         if form.shape:
-            self.specimen = specimen
+            self.preview = preview
         return form
 
     def summarise(self, request: wire.SummariseRequest) -> wire.SummariseResponse:
         if request.unreadable:
             raise InputError(f"observed.data: {request.unreadable}")
-        if request.frame and self.specimen is not None:
-            data = self.specimen.from_frame(request.frame)
+        if request.frame and self.preview is not None:
+            data = self.preview.from_frame(request.frame)
         else:
             data = np.frombuffer(request.values, PACKED).copy()
             if min(request.rows, request.cols) > 1:
@@ -149,19 +149,19 @@ class Model:
         except ShapeError:
             raise
         except Exception as error:
-            if not self._summarises_specimen():
+            if not self._summarises_preview():
                 raise
             raise InputError(
                 f"observed.data: summarise works on a simulated data set, but fails on {source}; "
                 f"look for missing values, or columns that differ from the simulator's\n{users_traceback(error)}"
             ) from None
 
-    def _summarises_specimen(self) -> bool:
+    def _summarises_preview(self) -> bool:
         """Report whether summarise works on a simulated data set, so that a failure is the observed data's."""
-        if self.specimen is None:
+        if self.preview is None:
             return False
         try:
-            self._summaries(self.specimen.whole, 1)
+            self._summaries(self.preview.whole, 1)
         except Exception:
             return False
         return True

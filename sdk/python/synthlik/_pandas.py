@@ -28,13 +28,13 @@ def to_plain(data: Any) -> Any:
     return frame.reset_index(index) if index else frame
 
 
-def from_plain(specimen: Any, plain: Any) -> Any:
-    """Undo to_plain, for a frame that may lack some of the specimen's columns."""
-    frame, names = _columns(specimen)
+def from_plain(preview: Any, plain: Any) -> Any:
+    """Undo to_plain, for a frame that may lack some of the preview's columns."""
+    frame, names = _columns(preview)
     index = [name for name in _index_names(frame, names) if name in plain.columns]
     if index:
         plain = plain.set_index(index)
     restored = plain.set_axis(frame.columns[[names.index(name) for name in plain.columns]], axis=1)
-    if is_series(specimen) and restored.shape[1] == 1:
-        return restored.iloc[:, 0].rename(specimen.name)
+    if is_series(preview) and restored.shape[1] == 1:
+        return restored.iloc[:, 0].rename(preview.name)
     return restored

@@ -42,17 +42,18 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     as_lines(rows)
   }
 
-  # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
-  offer_trials <- Sys.getenv("SYNTHLIK_TRIALS") != ""
-  specimen <- NULL
-  specimen_theta <- NULL
+  # Before it has the observed data summarised, the host may ask for a preview: one simulated data set, to see
+  # its form. The protocol calls that a trial.
+  offer_previews <- Sys.getenv("SYNTHLIK_TRIALS") != ""
+  preview <- NULL
+  preview_theta <- NULL
   saved <- NULL # the observed data, if they are in an .rds file
 
   # If summarise works on a simulated data set, then its failure on the observed one is the data's fault.
   answer_observed <- function(data) {
     force(data)
     blame_data <- function(failure) {
-      if (is.null(specimen) || inherits(try(summarise(specimen), silent = TRUE), "try-error")) return()
+      if (is.null(preview) || inherits(try(summarise(preview), silent = TRUE), "try-error")) return()
       refuse(
         "observed.data: summarise works on a simulated data set, but fails on the observed one (",
         conditionMessage(failure), "); look for missing values, or columns that differ from the simulator's"
@@ -61,39 +62,39 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     as_lines(list(withCallingHandlers(summaries_of(data), error = blame_data)))
   }
 
-  answer_trial <- function(fields) {
+  answer_preview <- function(fields) {
     theta <- begin_block(fields)
     data <- tryCatch(simulate(theta), error = identity)
     if (inherits(data, "error")) return(c(mark("failure", conditionMessage(data)), "NA"))
     if (!is.null(saved)) {
       if (!is_invalid(data)) {
-        specimen <<- data
-        specimen_theta <<- theta
+        preview <<- data
+        preview_theta <<- theta
       }
       return(describe_beside(data, saved))
     }
     shape <- shape_of(data)
     if (is.null(shape)) return("NA")
     if (is.vector(data, "numeric") && !is.null(columns_of(data))) names(data) <- tidy(names(data))
-    specimen <<- data
+    preview <<- data
     c(describe_columns(data), paste(shape, collapse = " "))
   }
 
   answer_saved <- function(path) {
     if (is.null(saved)) saved <<- read_saved(path)
-    if (offer_trials) {
-      offer_trials <<- FALSE
+    if (offer_previews) {
+      offer_previews <<- FALSE
       return(c("#trials", paste(shape_beside(saved, saved), collapse = " ")))
     }
     lines <- answer_observed(saved)
-    if (!is.null(specimen)) compare_saved(saved, specimen, summaries_of, function() simulate(specimen_theta))
+    if (!is.null(preview)) compare_saved(saved, preview, summaries_of, function() simulate(preview_theta))
     lines
   }
 
   answer_summarise <- function(path) {
     if (grepl("\\.rds$", path, ignore.case = TRUE)) return(answer_saved(path))
-    if (!offer_trials) return(answer_observed(read_matrix()))
-    offer_trials <<- FALSE
+    if (!offer_previews) return(answer_observed(read_matrix()))
+    offer_previews <<- FALSE
     c("#trials", "NA")
   }
 
@@ -101,8 +102,8 @@ synthlik_serve <- function(simulate, summarise = identity, parameters = NULL) {
     fields <- strsplit(request, " ", fixed = TRUE)[[1]]
     switch(fields[1],
       summarise = answer_summarise(sub("^summarise ", "", request)),
-      trial = answer_trial(fields),
-      frame = answer_observed(read_frame(sub("^frame ", "", request), specimen)),
+      trial = answer_preview(fields),
+      frame = answer_observed(read_frame(sub("^frame ", "", request), preview)),
       answer_simulate(fields)
     )
   }

@@ -39,19 +39,19 @@ read_matrix <- function() {
   drop(data)
 }
 
-# The host has matched the columns to the specimen's. The file's first two rows are their names and classes.
-read_frame <- function(path, specimen) {
+# The host has matched the columns to the preview's. The file's first two rows are their names and classes.
+read_frame <- function(path, preview) {
   cells <- utils::read.csv(
     path, header = FALSE, colClasses = "character", na.strings = "", blank.lines.skip = FALSE, encoding = "UTF-8"
   )
-  simulated <- columns_of(specimen)
+  simulated <- columns_of(preview)
   labels <- unlist(cells[1, ], use.names = FALSE)
   columns <- lapply(seq_along(cells), function(j) {
     values <- as.vector(cells[-(1:2), j], mode = cells[2, j])
     values[is.nan(values)] <- NA
     with_type_of(simulated[[labels[j]]], values, labels[j])
   })
-  in_form_of(specimen, structure(columns, names = labels))
+  in_form_of(preview, structure(columns, names = labels))
 }
 
 # Gives an observed column the type of the simulated one, where that loses nothing.
@@ -102,13 +102,13 @@ as_dates_like <- function(simulated, cells, name) {
   .POSIXct(as.double(ifelse(part(4) == "", seconds_in(zone), seconds_in("UTC") - offset)), tz = zone)
 }
 
-in_form_of <- function(specimen, columns) {
-  if (is.data.frame(specimen)) {
-    return(structure(columns, class = class(specimen), row.names = seq_along(columns[[1]])))
+in_form_of <- function(preview, columns) {
+  if (is.data.frame(preview)) {
+    return(structure(columns, class = class(preview), row.names = seq_along(columns[[1]])))
   }
-  if (is.list(specimen)) return(structure(columns, class = oldClass(specimen)))
-  if (!is.matrix(specimen)) return(unlist(columns))
+  if (is.list(preview)) return(structure(columns, class = oldClass(preview)))
+  if (!is.matrix(preview)) return(unlist(columns))
   data <- do.call(cbind, columns)
-  if (!stats::is.ts(specimen)) return(data)
-  stats::ts(data, start = stats::start(specimen), frequency = stats::frequency(specimen))
+  if (!stats::is.ts(preview)) return(data)
+  stats::ts(data, start = stats::start(preview), frequency = stats::frequency(preview))
 }

@@ -1,8 +1,8 @@
 # Looks for ways in which saved data are unlike a simulated data set, and that change the summaries.
 
 # Warns if the observed data have other summaries in the class of a simulated data set.
-compare_classes <- function(observed, specimen, summaries_of) {
-  recast <- tryCatch(suppressWarnings(as_class_of(observed, specimen)), error = function(failure) observed)
+compare_classes <- function(observed, preview, summaries_of) {
+  recast <- tryCatch(suppressWarnings(as_class_of(observed, preview)), error = function(failure) observed)
   if (identical(recast, observed) || summaries_agree(observed, recast, summaries_of)) return()
   if (summaries_agree(observed, recast, function(data) unname(summaries_of(data)))) return()
   warning(
@@ -12,19 +12,19 @@ compare_classes <- function(observed, specimen, summaries_of) {
   )
 }
 
-as_class_of <- function(observed, specimen) {
-  if (is.data.frame(specimen) && !is.data.frame(observed)) {
+as_class_of <- function(observed, preview) {
+  if (is.data.frame(preview) && !is.data.frame(observed)) {
     observed <- as.data.frame(observed, optional = TRUE)
-    if (!all(names(specimen) %in% names(observed))) names(observed) <- names(specimen)
+    if (!all(names(preview) %in% names(observed))) names(observed) <- names(preview)
   }
-  if (is.matrix(specimen) && is.data.frame(observed)) return(as.matrix(observed))
-  if (is.list(specimen) && is.list(observed)) {
-    if (is.data.frame(observed) && !is.object(specimen)) observed <- as.list(observed)
-    for (name in intersect(names(specimen), names(observed))) observed[[name]] <- as_class_of(observed[[name]], specimen[[name]])
+  if (is.matrix(preview) && is.data.frame(observed)) return(as.matrix(observed))
+  if (is.list(preview) && is.list(observed)) {
+    if (is.data.frame(observed) && !is.object(preview)) observed <- as.list(observed)
+    for (name in intersect(names(preview), names(observed))) observed[[name]] <- as_class_of(observed[[name]], preview[[name]])
     return(observed)
   }
-  if (is.factor(specimen)) return(factor(observed, union(levels(specimen), levels(as.factor(observed)))))
-  if (is.factor(observed)) as.vector(as.character(observed), mode(specimen)) else observed
+  if (is.factor(preview)) return(factor(observed, union(levels(preview), levels(as.factor(observed)))))
+  if (is.factor(observed)) as.vector(as.character(observed), mode(preview)) else observed
 }
 
 gaps_in <- function(data) if (is.list(data)) any(vapply(data, gaps_in, NA)) else is.atomic(data) && anyNA(data)
@@ -53,11 +53,11 @@ with_gaps <- function(simulated, observed) {
 }
 
 # Warns if a simulated data set would have other summaries if it lacked the values that the data lack.
-compare_gaps <- function(observed, specimen, summaries_of, simulate_again, most = 30, most_seconds = 5) {
-  if (!fills_gaps(specimen, observed)) return()
+compare_gaps <- function(observed, preview, summaries_of, simulate_again, most = 30, most_seconds = 5) {
+  if (!fills_gaps(preview, observed)) return()
   # The host refuses a summary that the gaps make NA, unless it is excluded.
-  usable_summaries_of <- function(data) summaries_of(data)[!is.na(summaries_of(with_gaps(specimen, observed)))]
-  if (summaries_agree(specimen, with_gaps(specimen, observed), usable_summaries_of)) return()
+  usable_summaries_of <- function(data) summaries_of(data)[!is.na(summaries_of(with_gaps(preview, observed)))]
+  if (summaries_agree(preview, with_gaps(preview, observed), usable_summaries_of)) return()
   # A model in which values go missing at random may have had none in one simulation.
   deadline <- Sys.time() + most_seconds
   for (i in seq_len(most)) {

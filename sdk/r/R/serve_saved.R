@@ -24,22 +24,22 @@ shape_beside <- function(data, observed) {
   if (is.null(dim(data))) size_of(data) else dim(data)
 }
 
-# Returns the lines that answer a trial.
+# Returns the lines that describe a preview.
 describe_beside <- function(data, observed) {
   if (is_invalid(data)) return("NA")
   has_parts <- (is_table(observed) || is.list(observed)) && !is.null(columns_of(observed))
   c(if (has_parts) mark("columns", names(columns_of(observed))), paste(shape_beside(data, observed), collapse = " "))
 }
 
-compare_saved <- function(observed, specimen, summaries_of, simulate_again) {
-  compare_columns(observed, specimen, summaries_of)
-  compare_classes(observed, specimen, summaries_of)
-  compare_gaps(observed, specimen, summaries_of, simulate_again)
+compare_saved <- function(observed, preview, summaries_of, simulate_again) {
+  compare_columns(observed, preview, summaries_of)
+  compare_classes(observed, preview, summaries_of)
+  compare_gaps(observed, preview, summaries_of, simulate_again)
 }
 
 # Warns if the observed data lack a simulated column, or if their order matters to summarise and is another.
-compare_columns <- function(observed, specimen, summaries_of) {
-  wanted <- names(columns_of(specimen))
+compare_columns <- function(observed, preview, summaries_of) {
+  wanted <- names(columns_of(preview))
   present <- names(columns_of(observed))
   if (is.null(wanted) || is.null(present) || identical(wanted, present)) return()
   if (!all(wanted %in% present)) {

@@ -51,17 +51,18 @@
       as_lines(rows)
     }
 
-    # Before it has the observed data summarised, the host may ask to see the form of a simulated data set.
-    offer_trials <- Sys.getenv("SYNTHLIK_TRIALS") != ""
-    specimen <- NULL
-    specimen_theta <- NULL
+    # Before it has the observed data summarised, the host may ask for a preview: one simulated data set, to see
+    # its form. The protocol calls that a trial.
+    offer_previews <- Sys.getenv("SYNTHLIK_TRIALS") != ""
+    preview <- NULL
+    preview_theta <- NULL
     saved <- NULL # the observed data, if they are in an .rds file
 
     # If summarise works on a simulated data set, then its failure on the observed one is the data's fault.
     answer_observed <- function(data) {
       force(data)
       blame_data <- function(failure) {
-        if (is.null(specimen) || inherits(try(summarise(specimen), silent = TRUE), "try-error")) return()
+        if (is.null(preview) || inherits(try(summarise(preview), silent = TRUE), "try-error")) return()
         refuse(
           "observed.data: summarise works on a simulated data set, but fails on the observed one (",
           conditionMessage(failure), "); look for missing values, or columns that differ from the simulator's"
@@ -70,39 +71,39 @@
       as_lines(list(withCallingHandlers(summaries_of(data), error = blame_data)))
     }
 
-    answer_trial <- function(fields) {
+    answer_preview <- function(fields) {
       theta <- begin_block(fields)
       data <- tryCatch(simulate(theta), error = identity)
       if (inherits(data, "error")) return(c(mark("failure", conditionMessage(data)), "NA"))
       if (!is.null(saved)) {
         if (!is_invalid(data)) {
-          specimen <<- data
-          specimen_theta <<- theta
+          preview <<- data
+          preview_theta <<- theta
         }
         return(describe_beside(data, saved))
       }
       shape <- shape_of(data)
       if (is.null(shape)) return("NA")
       if (is.vector(data, "numeric") && !is.null(columns_of(data))) names(data) <- tidy(names(data))
-      specimen <<- data
+      preview <<- data
       c(describe_columns(data), paste(shape, collapse = " "))
     }
 
     answer_saved <- function(path) {
       if (is.null(saved)) saved <<- read_saved(path)
-      if (offer_trials) {
-        offer_trials <<- FALSE
+      if (offer_previews) {
+        offer_previews <<- FALSE
         return(c("#trials", paste(shape_beside(saved, saved), collapse = " ")))
       }
       lines <- answer_observed(saved)
-      if (!is.null(specimen)) compare_saved(saved, specimen, summaries_of, function() simulate(specimen_theta))
+      if (!is.null(preview)) compare_saved(saved, preview, summaries_of, function() simulate(preview_theta))
       lines
     }
 
     answer_summarise <- function(path) {
       if (grepl("\\.rds$", path, ignore.case = TRUE)) return(answer_saved(path))
-      if (!offer_trials) return(answer_observed(read_matrix()))
-      offer_trials <<- FALSE
+      if (!offer_previews) return(answer_observed(read_matrix()))
+      offer_previews <<- FALSE
       c("#trials", "NA")
     }
 
@@ -110,8 +111,8 @@
       fields <- strsplit(request, " ", fixed = TRUE)[[1]]
       switch(fields[1],
         summarise = answer_summarise(sub("^summarise ", "", request)),
-        trial = answer_trial(fields),
-        frame = answer_observed(read_frame(sub("^frame ", "", request), specimen)),
+        trial = answer_preview(fields),
+        frame = answer_observed(read_frame(sub("^frame ", "", request), preview)),
         answer_simulate(fields)
       )
     }
@@ -169,19 +170,19 @@
     drop(data)
   }
 
-  # The host has matched the columns to the specimen's. The file's first two rows are their names and classes.
-  read_frame <- function(path, specimen) {
+  # The host has matched the columns to the preview's. The file's first two rows are their names and classes.
+  read_frame <- function(path, preview) {
     cells <- utils::read.csv(
       path, header = FALSE, colClasses = "character", na.strings = "", blank.lines.skip = FALSE, encoding = "UTF-8"
     )
-    simulated <- columns_of(specimen)
+    simulated <- columns_of(preview)
     labels <- unlist(cells[1, ], use.names = FALSE)
     columns <- lapply(seq_along(cells), function(j) {
       values <- as.vector(cells[-(1:2), j], mode = cells[2, j])
       values[is.nan(values)] <- NA
       with_type_of(simulated[[labels[j]]], values, labels[j])
     })
-    in_form_of(specimen, structure(columns, names = labels))
+    in_form_of(preview, structure(columns, names = labels))
   }
 
   # Gives an observed column the type of the simulated one, where that loses nothing.
@@ -232,15 +233,15 @@
     .POSIXct(as.double(ifelse(part(4) == "", seconds_in(zone), seconds_in("UTC") - offset)), tz = zone)
   }
 
-  in_form_of <- function(specimen, columns) {
-    if (is.data.frame(specimen)) {
-      return(structure(columns, class = class(specimen), row.names = seq_along(columns[[1]])))
+  in_form_of <- function(preview, columns) {
+    if (is.data.frame(preview)) {
+      return(structure(columns, class = class(preview), row.names = seq_along(columns[[1]])))
     }
-    if (is.list(specimen)) return(structure(columns, class = oldClass(specimen)))
-    if (!is.matrix(specimen)) return(unlist(columns))
+    if (is.list(preview)) return(structure(columns, class = oldClass(preview)))
+    if (!is.matrix(preview)) return(unlist(columns))
     data <- do.call(cbind, columns)
-    if (!stats::is.ts(specimen)) return(data)
-    stats::ts(data, start = stats::start(specimen), frequency = stats::frequency(specimen))
+    if (!stats::is.ts(preview)) return(data)
+    stats::ts(data, start = stats::start(preview), frequency = stats::frequency(preview))
   }
 
   # Talks to the host, which is the command that started this script.
@@ -297,8 +298,8 @@
   # Looks for ways in which saved data are unlike a simulated data set, and that change the summaries.
 
   # Warns if the observed data have other summaries in the class of a simulated data set.
-  compare_classes <- function(observed, specimen, summaries_of) {
-    recast <- tryCatch(suppressWarnings(as_class_of(observed, specimen)), error = function(failure) observed)
+  compare_classes <- function(observed, preview, summaries_of) {
+    recast <- tryCatch(suppressWarnings(as_class_of(observed, preview)), error = function(failure) observed)
     if (identical(recast, observed) || summaries_agree(observed, recast, summaries_of)) return()
     if (summaries_agree(observed, recast, function(data) unname(summaries_of(data)))) return()
     warning(
@@ -308,19 +309,19 @@
     )
   }
 
-  as_class_of <- function(observed, specimen) {
-    if (is.data.frame(specimen) && !is.data.frame(observed)) {
+  as_class_of <- function(observed, preview) {
+    if (is.data.frame(preview) && !is.data.frame(observed)) {
       observed <- as.data.frame(observed, optional = TRUE)
-      if (!all(names(specimen) %in% names(observed))) names(observed) <- names(specimen)
+      if (!all(names(preview) %in% names(observed))) names(observed) <- names(preview)
     }
-    if (is.matrix(specimen) && is.data.frame(observed)) return(as.matrix(observed))
-    if (is.list(specimen) && is.list(observed)) {
-      if (is.data.frame(observed) && !is.object(specimen)) observed <- as.list(observed)
-      for (name in intersect(names(specimen), names(observed))) observed[[name]] <- as_class_of(observed[[name]], specimen[[name]])
+    if (is.matrix(preview) && is.data.frame(observed)) return(as.matrix(observed))
+    if (is.list(preview) && is.list(observed)) {
+      if (is.data.frame(observed) && !is.object(preview)) observed <- as.list(observed)
+      for (name in intersect(names(preview), names(observed))) observed[[name]] <- as_class_of(observed[[name]], preview[[name]])
       return(observed)
     }
-    if (is.factor(specimen)) return(factor(observed, union(levels(specimen), levels(as.factor(observed)))))
-    if (is.factor(observed)) as.vector(as.character(observed), mode(specimen)) else observed
+    if (is.factor(preview)) return(factor(observed, union(levels(preview), levels(as.factor(observed)))))
+    if (is.factor(observed)) as.vector(as.character(observed), mode(preview)) else observed
   }
 
   gaps_in <- function(data) if (is.list(data)) any(vapply(data, gaps_in, NA)) else is.atomic(data) && anyNA(data)
@@ -349,11 +350,11 @@
   }
 
   # Warns if a simulated data set would have other summaries if it lacked the values that the data lack.
-  compare_gaps <- function(observed, specimen, summaries_of, simulate_again, most = 30, most_seconds = 5) {
-    if (!fills_gaps(specimen, observed)) return()
+  compare_gaps <- function(observed, preview, summaries_of, simulate_again, most = 30, most_seconds = 5) {
+    if (!fills_gaps(preview, observed)) return()
     # The host refuses a summary that the gaps make NA, unless it is excluded.
-    usable_summaries_of <- function(data) summaries_of(data)[!is.na(summaries_of(with_gaps(specimen, observed)))]
-    if (summaries_agree(specimen, with_gaps(specimen, observed), usable_summaries_of)) return()
+    usable_summaries_of <- function(data) summaries_of(data)[!is.na(summaries_of(with_gaps(preview, observed)))]
+    if (summaries_agree(preview, with_gaps(preview, observed), usable_summaries_of)) return()
     # A model in which values go missing at random may have had none in one simulation.
     deadline <- Sys.time() + most_seconds
     for (i in seq_len(most)) {
@@ -394,22 +395,22 @@
     if (is.null(dim(data))) size_of(data) else dim(data)
   }
 
-  # Returns the lines that answer a trial.
+  # Returns the lines that describe a preview.
   describe_beside <- function(data, observed) {
     if (is_invalid(data)) return("NA")
     has_parts <- (is_table(observed) || is.list(observed)) && !is.null(columns_of(observed))
     c(if (has_parts) mark("columns", names(columns_of(observed))), paste(shape_beside(data, observed), collapse = " "))
   }
 
-  compare_saved <- function(observed, specimen, summaries_of, simulate_again) {
-    compare_columns(observed, specimen, summaries_of)
-    compare_classes(observed, specimen, summaries_of)
-    compare_gaps(observed, specimen, summaries_of, simulate_again)
+  compare_saved <- function(observed, preview, summaries_of, simulate_again) {
+    compare_columns(observed, preview, summaries_of)
+    compare_classes(observed, preview, summaries_of)
+    compare_gaps(observed, preview, summaries_of, simulate_again)
   }
 
   # Warns if the observed data lack a simulated column, or if their order matters to summarise and is another.
-  compare_columns <- function(observed, specimen, summaries_of) {
-    wanted <- names(columns_of(specimen))
+  compare_columns <- function(observed, preview, summaries_of) {
+    wanted <- names(columns_of(preview))
     present <- names(columns_of(observed))
     if (is.null(wanted) || is.null(present) || identical(wanted, present)) return()
     if (!all(wanted %in% present)) {

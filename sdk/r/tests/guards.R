@@ -25,8 +25,8 @@ expect_mentions(warnings_of(read_fit("run")), "old and new models agree on")
 mean_of_rest <- function(y) mean(y, na.rm = TRUE)
 expect_mentions(warnings_of(brief_fit(capped, c(1, NA), mean_of_rest)), "have missing values")
 
-warns <- function(observed, specimen, summarise, again = function() specimen) {
-  said <- tryCatch(synthlik:::compare_saved(observed, specimen, summarise, again), warning = identity)
+warns <- function(observed, preview, summarise, again = function() preview) {
+  said <- tryCatch(synthlik:::compare_saved(observed, preview, summarise, again), warning = identity)
   inherits(said, "warning")
 }
 whole <- data.frame(a = c(1, 2, 4), b = c(5, 7, 6))

@@ -51,7 +51,7 @@ func (c *climb) region(ctx context.Context) (region, error) {
 }
 
 // ascend climbs until it stops improving, or reaches one of the known peaks, which may be nil.
-func (c *climb) ascend(ctx context.Context, known *atlas) error {
+func (c *climb) ascend(ctx context.Context, known *peakList) error {
 	for {
 		if err := c.levelOff(ctx, known); err != nil || c.reached != nil || len(c.medians) == 0 {
 			return err
@@ -90,7 +90,7 @@ func (c *climb) closeIn(ctx context.Context) (closedIn bool, err error) {
 }
 
 // levelOff makes generations until they stop improving.
-func (c *climb) levelOff(ctx context.Context, known *atlas) error {
+func (c *climb) levelOff(ctx context.Context, known *peakList) error {
 	// A few such cuts bring most of a generation inside a small region of finite likelihood.
 	const stepCut = 0.6
 	mostGenerations := 100 * (c.dim() + 1)

@@ -17,12 +17,12 @@ var shorterSteps = [...]float64{1.0 / 3, 1.0 / 10}
 
 // explore fills a population with draws from the prior, and climbs until no more modes are to be expected.
 // patience is as in [Task].
-func explore(ctx context.Context, p *population, patience int) (*atlas, error) {
+func explore(ctx context.Context, p *population, patience int) (*peakList, error) {
 	sd, err := fillFromPrior(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	found := &atlas{population: p}
+	found := &peakList{population: p}
 	origins := &origins{population: p, units: sd, best: farApart(p.betterHalf(), sd)}
 	madeByWide := 0
 	for !found.complete() && p.likelihood.Affords() > 0 {
@@ -36,7 +36,7 @@ func explore(ctx context.Context, p *population, patience int) (*atlas, error) {
 		if err != nil {
 			return nil, err
 		}
-		steps, known := slices.Clone(sd), (*atlas)(nil)
+		steps, known := slices.Clone(sd), (*peakList)(nil)
 		if !wide {
 			floats.Scale(shorterSteps[found.climbs%len(shorterSteps)], steps)
 			known = found

@@ -17,7 +17,7 @@ type mode struct {
 func (m *mode) logMass() float64 { return m.best.logPosterior + m.shape.logVolume() }
 
 // refineAll takes each of the guide's peaks to the real likelihood. It returns the modes by mass, largest first.
-func refineAll(ctx context.Context, guide *atlas, actual *population) ([]*mode, error) {
+func refineAll(ctx context.Context, guide *peakList, actual *population) ([]*mode, error) {
 	// The user's start and the best draws from the prior stand by, in case the guide misled every climb.
 	const fromPrior = 4
 	space := actual.space
@@ -55,7 +55,7 @@ func misled(modes []*mode, others []candidate) bool {
 }
 
 // refineEach evolves a population from each notable peak, with an equal share of the budget. A peak may give no mode.
-func refineEach(ctx context.Context, found *atlas, actual *population) ([]*mode, error) {
+func refineEach(ctx context.Context, found *peakList, actual *population) ([]*mode, error) {
 	var modes []*mode
 	peaks := found.notable()
 	for i, p := range peaks {

@@ -1,7 +1,7 @@
 // Package search finds the posterior's modes and their rough extents, from the prior and noisy estimates alone.
 //
-// It has three stages. [explore] climbs from draws from the prior under a cheap guide likelihood, until an
-// [atlas] of the peaks that it has reached looks complete. [refineAll] moves points from each peak to the real
+// It has three stages. [explore] climbs from draws from the prior under a cheap guide likelihood, until its
+// [peakList] looks complete. [refineAll] moves points from each peak to the real
 // likelihood's modes, by [population.evolve], and looks for any that the guide cannot see.
 // [summarise] reads the answers off those.
 package search

@@ -10,14 +10,14 @@ import (
 
 // climbEachSwitch makes a climb with each value of each switch held fixed, unless a peak already has that value.
 // A free climb leaves a value whose good parameters are few, long before it would come upon them.
-func (a *atlas) climbEachSwitch(ctx context.Context, sd []float64) error {
-	for _, s := range prior.Switches(a.population.space.prior) {
+func (l *peakList) climbEachSwitch(ctx context.Context, sd []float64) error {
+	for _, s := range prior.Switches(l.population.space.prior) {
 		for _, value := range s.Values {
-			hasValue := func(p *peak) bool { return a.centreOf(p)[s.Index] == value }
-			if slices.ContainsFunc(a.notable(), hasValue) {
+			hasValue := func(p *peak) bool { return l.centreOf(p)[s.Index] == value }
+			if slices.ContainsFunc(l.notable(), hasValue) {
 				continue
 			}
-			if err := a.climbHolding(ctx, hold{index: s.Index, value: value}, sd); err != nil {
+			if err := l.climbHolding(ctx, hold{index: s.Index, value: value}, sd); err != nil {
 				return err
 			}
 		}
@@ -35,16 +35,16 @@ func (s space) breaksHold(theta []float64) bool {
 	return slices.ContainsFunc(s.held, func(h hold) bool { return theta[h.index] != h.value })
 }
 
-func (a *atlas) centreOf(p *peak) []float64 {
-	return a.population.space.atUnbounded(p.shape.mean).theta
+func (l *peakList) centreOf(p *peak) []float64 {
+	return l.population.space.atUnbounded(p.shape.mean).theta
 }
 
 // climbHolding starts from the best point that the constraints allow with the held value, if there is one.
-func (a *atlas) climbHolding(ctx context.Context, held hold, sd []float64) error {
-	p := a.population
+func (l *peakList) climbHolding(ctx context.Context, held hold, sd []float64) error {
+	p := l.population
 	var thetas [][]float64
-	for _, peak := range a.peaks {
-		thetas = append(thetas, a.centreOf(peak))
+	for _, peak := range l.peaks {
+		thetas = append(thetas, l.centreOf(peak))
 	}
 	for _, member := range p.members {
 		thetas = append(thetas, slices.Clone(member.theta))
@@ -68,7 +68,7 @@ func (a *atlas) climbHolding(ctx context.Context, held hold, sd []float64) error
 		if err := c.ascend(ctx, nil); err != nil { // on its way it may pass near a peak with another value
 			return err
 		}
-		return a.add(ctx, c)
+		return l.add(ctx, c)
 	}
 	return nil
 }
@@ -84,13 +84,13 @@ func (p *population) stretchOf(theta []float64, k int) float64 {
 
 // differences returns the values of the switches that make p a different model from q. That needs their extents to
 // be too unlike for one normal to serve both. Such peaks are kept apart, even if there is no valley between them.
-func (a *atlas) differences(p, q *peak) (ofP []hold) {
+func (l *peakList) differences(p, q *peak) (ofP []hold) {
 	const leastLogRatio = 2 // of their volumes
 	if math.Abs(p.shape.logVolume()-q.shape.logVolume()) < leastLogRatio {
 		return nil
 	}
-	own, other := a.centreOf(p), a.centreOf(q)
-	for _, s := range prior.Switches(a.population.space.prior) {
+	own, other := l.centreOf(p), l.centreOf(q)
+	for _, s := range prior.Switches(l.population.space.prior) {
 		if own[s.Index] != other[s.Index] {
 			ofP = append(ofP, hold{index: s.Index, value: own[s.Index]})
 		}
@@ -99,9 +99,9 @@ func (a *atlas) differences(p, q *peak) (ofP []hold) {
 }
 
 // holdsFor returns what must be held while a peak is refined, or its points would drift to a model whose peak is higher.
-func (a *atlas) holdsFor(p *peak) (held []hold) {
-	for _, q := range a.notable() {
-		held = append(held, a.differences(p, q)...)
+func (l *peakList) holdsFor(p *peak) (held []hold) {
+	for _, q := range l.notable() {
+		held = append(held, l.differences(p, q)...)
 	}
 	return held
 }

@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import simulator_pb2 as wire
 from .._containers import fields_of, is_frame, like
-from .._data import Specimen
+from .._data import Preview
 from .._errors import InputError, ShapeError
 from .._model import Model
 from .._server import serve_model
@@ -61,7 +61,7 @@ class SavedModel(Model):
     def _watched_block(self, theta: Array, seed: int, n: int, width: int) -> bytes:
         started = time.monotonic()
         values = super()._watched_block(theta, seed, n, width)
-        if not self.data_files:  # so there may have been no trial, in which to check this
+        if not self.data_files:  # so there may have been no preview, in which to check this
             self._check_rows(theta[: len(self.parameters)], (time.monotonic() - started) / n)
         if self.changed_values is None:  # by now the model has imported what it needs
             self.changed_values = module_values.changed_values()
@@ -95,14 +95,14 @@ class SavedModel(Model):
         return super()._failure(error)
 
     def _form_of(self, data: Any) -> wire.TryResponse:
-        """Give the shape of a trial's data set in the terms of the observed data's .npy file."""
+        """Give the shape of the preview in the terms of the observed data's .npy file."""
         if not self.data_files:
             return super()._form_of(data)
         stacked = self.vectorised or self.batched
         simulated = first_of(data) if stacked else data
         if is_invalid(simulated):
             return wire.TryResponse()
-        self.specimen = Specimen(data, stacked)
+        self.preview = Preview(data, stacked)
         observed = _load(self.folder / self.data_files[0])
         shape = shape_of(simulated)
         if shape is None or shape_of(observed) is None:  # there is nothing to compare
@@ -120,11 +120,11 @@ class SavedModel(Model):
         summaries = self._summarise_file(self.folder / name)
         if self.resumed is not None and not self._gives(Path(self.resumed) / name, summaries):
             raise InputError(_CHANGED_DATA)
-        if self.has_summarise and self.specimen is not None:
-            self._compare_with_specimen(self._stacked(_load(self.folder / name)), self.specimen.whole)
+        if self.has_summarise and self.preview is not None:
+            self._compare_with_preview(self._stacked(_load(self.folder / name)), self.preview.whole)
         return wire.SummariseResponse(values=summaries.tobytes())
 
-    def _compare_with_specimen(self, observed: Any, simulated: Any) -> None:
+    def _compare_with_preview(self, observed: Any, simulated: Any) -> None:
         """Warn of differences that change the summaries. If a check cannot be made on these data, nothing is known."""
 
         def summaries_of(data: Any) -> Array:
@@ -141,12 +141,12 @@ class SavedModel(Model):
 
     def _always_fills_gaps(self, observed: Any) -> bool:
         """A model in which values go missing at random may have had none in one simulation."""
-        assert self.trial_theta is not None
+        assert self.preview_theta is not None
         deadline = time.monotonic() + _CHECK_SECONDS
         for seed in range(_CHECK_SIMULATIONS):
             if time.monotonic() > deadline:
                 break
-            simulated = self._draw(self.trial_theta, self._seed(seed), 1)
+            simulated = self._draw(self.preview_theta, self._seed(seed), 1)
             if not is_invalid(simulated) and not fills_gaps(simulated, observed):
                 return False
         return True
@@ -179,7 +179,7 @@ class SavedModel(Model):
         """Return the observed data as a stack of one, if the model makes stacks."""
         if not (self.vectorised or self.batched):
             return data
-        if self.specimen is not None and type(self.specimen.whole) in (list, tuple):
+        if self.preview is not None and type(self.preview.whole) in (list, tuple):
             return [data]
         fields = fields_of(data)
         if fields is None:
@@ -187,7 +187,7 @@ class SavedModel(Model):
         if is_frame(data) and len(data) == 1:
             return data
         stacked = {name: np.asarray(field)[None] for name, field in fields.items()}
-        return stacked if self.specimen is None else _in_container_of(self.specimen.whole, stacked)
+        return stacked if self.preview is None else _in_container_of(self.preview.whole, stacked)
 
 
 def _in_container_of(stack: Any, fields: dict[str, Any]) -> Any:

@@ -26,13 +26,13 @@ type peak struct {
 // logMass is rough, and up to a constant.
 func (p *peak) logMass() float64 { return p.height + p.shape.logVolume() }
 
-// An atlas is the distinct peaks that climbs under one likelihood have found.
-type atlas struct {
+// A peakList is the distinct peaks that climbs under one likelihood have found.
+type peakList struct {
 	population *population
 	peaks      []*peak // by mass, largest first
 	climbs     int
 	noise      float64 // the SD of an estimate at the first peak, once there is another to compare with it
-	cutShort   bool    // the budget ended the climbs before the atlas was complete
+	cutShort   bool    // the budget ended the climbs before the list was complete
 	measured   bool
 }
 
@@ -46,38 +46,38 @@ const (
 func negligible(dim int) float64 { return 10 + float64(dim) }
 
 // notable returns the peaks that may hold some of the posterior.
-func (a *atlas) notable() []*peak {
-	margin := negligible(a.population.space.dim()) + 2*a.noise
+func (l *peakList) notable() []*peak {
+	margin := negligible(l.population.space.dim()) + 2*l.noise
 	count := 0
-	for count < min(len(a.peaks), mostPeaks) && a.peaks[count].logMass() >= a.peaks[0].logMass()-margin {
+	for count < min(len(l.peaks), mostPeaks) && l.peaks[count].logMass() >= l.peaks[0].logMass()-margin {
 		count++
 	}
-	return a.peaks[:count]
+	return l.peaks[:count]
 }
 
 // complete reports whether more climbs are unlikely to find another notable peak.
-func (a *atlas) complete() bool {
+func (l *peakList) complete() bool {
 	// After n climbs have found w peaks, the share of climbs that would find a new one is expected to be
 	// w(w + 1)/(n(n − 1)) (Boender and Rinnooy Kan 1987). A limit of 0.025 asks for 10 climbs for one peak, and 29
 	// for four. With few parameters climbs are cheap, so the limit is lower.
-	unseenShare := min(0.005*float64(a.population.space.dim()), 0.025)
-	notable := a.notable()
-	w, n := float64(max(1, len(notable))), float64(a.climbs)
+	unseenShare := min(0.005*float64(l.population.space.dim()), 0.025)
+	notable := l.notable()
+	w, n := float64(max(1, len(notable))), float64(l.climbs)
 	if w*(w+1) >= unseenShare*n*(n-1) {
-		return a.climbs >= mostClimbs
+		return l.climbs >= mostClimbs
 	}
 	// A peak that only one climb found shows that such peaks are easily missed, so the climbs go on for as long again.
 	foundOnce := slices.ContainsFunc(notable, func(p *peak) bool { return p.climbs == 1 })
-	return !foundOnce || w*(w+1) < unseenShare*n*(n-1)/4 || a.climbs >= mostClimbs
+	return !foundOnce || w*(w+1) < unseenShare*n*(n-1)/4 || l.climbs >= mostClimbs
 }
 
 // mayLackPeaks reports whether there are signs of notable peaks that no climb reached. It looks for one that
 // stands alone and that only one climb found. The arcs of a curved ridge do not count, since a sampler can
 // follow the ridge. Nor does a search that was complete, which allowed for such peaks.
-func (a *atlas) mayLackPeaks() bool {
+func (l *peakList) mayLackPeaks() bool {
 	const apart = 15 * 15 // a squared distance in SDs
-	notable := a.notable()
-	if len(notable) < 2 || (!a.cutShort && a.climbs < mostClimbs) {
+	notable := l.notable()
+	if len(notable) < 2 || (!l.cutShort && l.climbs < mostClimbs) {
 		return false
 	}
 	return len(notable) == mostPeaks || slices.ContainsFunc(notable, func(p *peak) bool {
@@ -92,9 +92,9 @@ func separation(p, q *peak) float64 {
 }
 
 // holding returns the peak that a climb has already reached, or nil.
-func (a *atlas) holding(u []float64, height float64) *peak {
-	for _, p := range a.peaks {
-		if p.shape.holds(u) && math.Abs(height-p.height) < 2+float64(len(u))+a.noise {
+func (l *peakList) holding(u []float64, height float64) *peak {
+	for _, p := range l.peaks {
+		if p.shape.holds(u) && math.Abs(height-p.height) < 2+float64(len(u))+l.noise {
 			return p
 		}
 	}
@@ -102,8 +102,8 @@ func (a *atlas) holding(u []float64, height float64) *peak {
 }
 
 // add records a climb that has ascended.
-func (a *atlas) add(ctx context.Context, c *climb) error {
-	a.climbs++
+func (l *peakList) add(ctx context.Context, c *climb) error {
+	l.climbs++
 	if c.reached != nil {
 		c.reached.climbs++
 		return nil
@@ -113,13 +113,13 @@ func (a *atlas) add(ctx context.Context, c *climb) error {
 		return err
 	}
 	found := &peak{shape: shapeOf(end), height: c.height(), regions: []region{end}, climbs: 1}
-	same, err := a.samePeak(ctx, found)
+	same, err := l.samePeak(ctx, found)
 	if err != nil {
 		return err
 	}
 	switch {
 	case same == nil:
-		a.peaks = append(a.peaks, found)
+		l.peaks = append(l.peaks, found)
 	case found.height > same.height:
 		found.regions = append(found.regions, same.regions...)
 		found.climbs += same.climbs
@@ -128,28 +128,28 @@ func (a *atlas) add(ctx context.Context, c *climb) error {
 		same.regions = append(same.regions, end)
 		same.climbs++
 	}
-	slices.SortStableFunc(a.peaks, func(p, q *peak) int { return cmp.Compare(q.logMass(), p.logMass()) })
+	slices.SortStableFunc(l.peaks, func(p, q *peak) int { return cmp.Compare(q.logMass(), p.logMass()) })
 	return nil
 }
 
 // samePeak returns the known peak that a new one is part of, or nil.
-func (a *atlas) samePeak(ctx context.Context, found *peak) (*peak, error) {
+func (l *peakList) samePeak(ctx context.Context, found *peak) (*peak, error) {
 	// Only the nearest few can have no other peak, and so no valley, in between.
 	const nearestTried = 2
-	nearest := slices.SortedStableFunc(slices.Values(a.peaks), func(p, q *peak) int {
+	nearest := slices.SortedStableFunc(slices.Values(l.peaks), func(p, q *peak) int {
 		return cmp.Compare(separation(p, found), separation(q, found))
 	})
 	for _, p := range nearest[:min(len(nearest), nearestTried)] {
-		if a.differences(p, found) != nil {
+		if l.differences(p, found) != nil {
 			continue
 		}
 		if p.shape.holds(found.shape.mean) && found.shape.holds(p.shape.mean) {
 			return p, nil
 		}
-		if err := a.measureNoise(ctx); err != nil {
+		if err := l.measureNoise(ctx); err != nil {
 			return nil, err
 		}
-		valley, err := a.valleyBetween(ctx, p, found)
+		valley, err := l.valleyBetween(ctx, p, found)
 		if err != nil || !valley {
 			return p, err
 		}
@@ -162,13 +162,13 @@ func (a *atlas) samePeak(ctx context.Context, found *peak) (*peak, error) {
 //
 // The climbs share one seed, and a rough simulator gives that seed peaks and dips of its own. So a
 // dip counts only if it shows at the same place under each of a few new seeds.
-func (a *atlas) valleyBetween(ctx context.Context, p, q *peak) (bool, error) {
+func (l *peakList) valleyBetween(ctx context.Context, p, q *peak) (bool, error) {
 	// The ends come first. The steps are uneven, so that they cannot all land on further peaks that are evenly spaced.
 	shares := [...]float64{0, 1, 0.13, 0.29, 0.5, 0.62, 0.83}
 	// A walk crosses a dip that is shallower than this.
 	const leastDepth = 2
 	const ends, seeds = 2, 3
-	population := a.population
+	population := l.population
 	var line []candidate
 	for _, share := range shares {
 		u := floats.ScaleTo(make([]float64, len(p.shape.mean)), 1-share, p.shape.mean)
@@ -198,13 +198,13 @@ func (a *atlas) valleyBetween(ctx context.Context, p, q *peak) (bool, error) {
 
 // measureNoise sets, once, the noise between estimates that share a seed, as the climbs' do. A smooth
 // simulator has next to none. It is measured between points that are too close to differ otherwise.
-func (a *atlas) measureNoise(ctx context.Context) error {
+func (l *peakList) measureNoise(ctx context.Context) error {
 	const points, closeness = 12, 0.05
-	if a.measured {
+	if l.measured {
 		return nil
 	}
-	a.measured = true
-	population, top := a.population, a.peaks[0]
+	l.measured = true
+	population, top := l.population, l.peaks[0]
 	var cluster []candidate
 	for range min(points, population.likelihood.Affords()) {
 		u := make([]float64, population.space.dim())
@@ -222,7 +222,7 @@ func (a *atlas) measureNoise(ctx context.Context) error {
 		heights = append(heights, point.logPosterior)
 	}
 	if len(heights) >= points/2 {
-		a.noise = stats.SD(stats.Sorted(heights))
+		l.noise = stats.SD(stats.Sorted(heights))
 	}
 	return nil
 }
