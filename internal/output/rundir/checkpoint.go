@@ -23,6 +23,8 @@ type Checkpoint struct {
 	WitnessAt   []float64       `json:"witness_theta"`
 	WitnessSeed uint64          `json:"witness_seed,string"`
 
+	Sources map[string]string `json:"sources,omitempty"` // digests of the files of the model's code; older runs have none
+
 	Notes    []string    `json:"notes,omitempty"`
 	Warnings []string    `json:"warnings,omitempty"`
 	Notices  notice.List `json:"notices,omitempty"` // behind the notes and the warnings

@@ -94,3 +94,18 @@ func TestOtherFormatsAreRefused(t *testing.T) {
 		testkit.Mentions(t, fmt.Sprint(err), message)
 	}
 }
+
+func TestNewFoldersDifferAndAreTidied(t *testing.T) {
+	top := t.TempDir()
+	first, tidyFirst, err := NewFolder(filepath.Join(top, "runs"))
+	check(t, err)
+	second, tidySecond, err := NewFolder(filepath.Join(top, "runs"))
+	check(t, err)
+	tidySecond()
+	if first == second || !exists(first) {
+		t.Errorf("%s did not outlast %s", first, second)
+	}
+	if tidyFirst(); len(testkit.Must(os.ReadDir(top))) > 0 {
+		t.Error("the folders were left")
+	}
+}

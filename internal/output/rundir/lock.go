@@ -9,7 +9,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Linux's ENOTSUPP, which is meant to stay inside the kernel and so has no name here. Cray's file systems return it.
@@ -27,12 +27,13 @@ func (d *Dir) heedLock(locked bool, err error) error {
 	case errors.Is(err, errors.ErrUnsupported), errors.Is(err, syscall.ENOLCK), errors.Is(err, errNotSupported):
 		d.Unlocked = true
 	case errors.Is(err, fs.ErrPermission):
-		return core.Invalid("--out", "cannot lock %s: %w; choose another folder, "+
-			"or ask its owner to let you write to it and its files (chmod -R g+rwX)", d.Path, err)
+		return notice.New("folder-unwritable", "cannot lock %s: %v", d.Path, err).At("--out").
+			Advise("choose another folder, or ask its owner to let you write to it and its files (chmod -R g+rwX)").Refusal()
 	case err != nil:
 		return fmt.Errorf("cannot lock %s: %w", d.Path, explain(err))
 	case !locked:
-		return core.Invalid("--out", "%s is in use by another synthlik process; wait for it, or choose another folder", d.Path)
+		return notice.New("folder-in-use", "%s is in use by another synthlik process", d.Path).At("--out").
+			Advise("wait for it, or choose another folder").Refusal()
 	}
 	return nil
 }

@@ -20,6 +20,8 @@ func simulationKey(number int) (key [keySize]byte) {
 	return key
 }
 
+func numberIn(key [keySize]byte) int { return int(binary.LittleEndian.Uint64(key[:])) }
+
 // A SimulationReader reads a training run's simulations without changing the file, so the run may be at work.
 type SimulationReader struct {
 	store      *Store // nil if the run has no store yet
@@ -36,7 +38,7 @@ func ReadSimulations(path string, t *Training) (*SimulationReader, error) {
 	r := &SimulationReader{store: store, dim: len(t.Parameters), width: len(t.Summaries)}
 	if store != nil {
 		for key := range store.index {
-			r.numbers = append(r.numbers, int(binary.LittleEndian.Uint64(key[:])))
+			r.numbers = append(r.numbers, numberIn(key))
 		}
 		slices.Sort(r.numbers)
 	}

@@ -102,14 +102,18 @@ func (s *Store) Get(key [keySize]byte) (values []float64, found bool) {
 
 // Put appends a record.
 func (s *Store) Put(key [keySize]byte, values []float64) error {
-	record := binary.LittleEndian.AppendUint32(key[:], uint32(len(values)))
-	record = wire.Pack(record, values)
-	record = binary.LittleEndian.AppendUint32(record, crc32.ChecksumIEEE(record))
-	if _, err := s.file.WriteAt(record, s.size); err != nil {
+	if _, err := s.file.WriteAt(encodeRecord(nil, key, values), s.size); err != nil {
 		return explain(err)
 	}
 	s.add(key, int64(len(values)))
 	return nil
+}
+
+// encodeRecord reuses the room in buffer.
+func encodeRecord(buffer []byte, key [keySize]byte, values []float64) []byte {
+	record := binary.LittleEndian.AppendUint32(append(buffer[:0], key[:]...), uint32(len(values)))
+	record = wire.Pack(record, values)
+	return binary.LittleEndian.AppendUint32(record, crc32.ChecksumIEEE(record))
 }
 
 // Sync puts the records on disk.

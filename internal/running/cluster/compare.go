@@ -18,7 +18,7 @@ import (
 func newReplayer(p *problem.Problem) *replay.Replayer {
 	return &replay.Replayer{
 		Make:     makeHere(p.Runner),
-		Rule:     replay.Rule{Rejects: p.Config.Settled()["simulator.on_failure"] == "reject"},
+		Rule:     replay.RuleOf(p.Config),
 		Copies:   p.Runner.Workers,
 		Repeats:  3,
 		Patience: 2 * time.Second,

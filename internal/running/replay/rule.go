@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
 )
 
 // Two values of a summary differ by rounding alone if the gap is within both of the first two shares, or the third.
@@ -25,6 +26,11 @@ type Rule struct {
 	Rejects bool
 
 	recent []float64
+}
+
+// RuleOf returns the rule for a config's simulator.
+func RuleOf(c *config.Config) Rule {
+	return Rule{Rejects: c.Settled()["simulator.on_failure"] == "reject"}
 }
 
 // Learn remembers a record's rows, which show each summary's size and range better than one small block does.

@@ -55,12 +55,17 @@ func SourcesOf(c *config.Config) Sources {
 		if !filepath.IsAbs(name) {
 			path = filepath.Join(c.Directory, name)
 		}
-		if content, err := table.ReadFile(path, table.MaxBytes); err == nil {
-			sum := sha256.Sum256(content)
-			found[filepath.Clean(name)] = hex.EncodeToString(sum[:12])
-		}
+		found.Add(filepath.Clean(name), path)
 	}
 	return found
+}
+
+// Add hashes the file at path, if it can be read.
+func (s Sources) Add(name, path string) {
+	if content, err := table.ReadFile(path, table.MaxBytes); err == nil {
+		sum := sha256.Sum256(content)
+		s[name] = hex.EncodeToString(sum[:12])
+	}
 }
 
 // Changed names the files that both have, with other contents. It is empty if there are none.

@@ -56,6 +56,9 @@ func (s *Scheduler) Each(ctx context.Context, thetas *core.Batch, first int, see
 		}
 		err := s.runner.stream(ctx, blocks, func(k int) error {
 			sims := &blocks[k].Dst
+			if s.Keeper != nil && s.Keeper.Wants() {
+				s.Keeper.Keep(recordOf(thetas.Slice(held[k], held[k]+sims.Rows).Data, &blocks[k]))
+			}
 			if watching && !s.echoes.full() {
 				s.echoes.add(&blocks[k], s.firstInUse(sims))
 			}

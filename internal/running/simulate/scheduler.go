@@ -9,6 +9,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/internal/running/budget"
+	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/store"
 )
 
@@ -19,6 +20,8 @@ const usualBlocks = 64
 // A Scheduler makes one run's simulations, and counts them in its ledger. Every θ that
 // it takes holds the free parameters alone. It is for one goroutine at a time.
 type Scheduler struct {
+	Keeper Keeper // may be nil
+
 	config      *config.Config
 	runner      *Runner
 	observation *observed.Observation
@@ -26,6 +29,7 @@ type Scheduler struct {
 
 	blocks    []core.Block       // that are queued
 	arguments []float64          // the storage of their parameters
+	wanted    []replay.Record    // those of them that the keeper has asked for
 	counted   map[store.Key]bool // the stored simulations that are in the ledger
 	echoes    echoWatch
 }
@@ -43,7 +47,7 @@ func NewScheduler(c *config.Config, r *Runner, o *observed.Observation, ledger *
 func (s *Scheduler) Queue(theta []float64, seeds []uint64, n int, dst *core.Batch) {
 	width := s.runner.Width
 	*dst = core.Batch{Rows: n, Cols: width, Data: vec.Resize(dst.Data, n*width)}
-	arguments := s.holdArguments(theta)
+	arguments, queued := s.holdArguments(theta), len(s.blocks)
 	for g, seed := range seeds {
 		first := g * n / len(seeds)
 		rows := (g+1)*n/len(seeds) - first
@@ -55,6 +59,9 @@ func (s *Scheduler) Queue(theta []float64, seeds []uint64, n int, dst *core.Batc
 				Dst:   dst.Slice(first+k*rows/blocks, first+(k+1)*rows/blocks),
 			})
 		}
+	}
+	if s.Keeper != nil && n > 0 && s.Keeper.Wants() {
+		s.wanted = append(s.wanted, recordOf(theta, &s.blocks[queued]))
 	}
 }
 
@@ -86,13 +93,16 @@ func (s *Scheduler) holdArguments(theta []float64) []float64 {
 
 // Run makes the queued simulations together, and reports whether every value is finite.
 func (s *Scheduler) Run(ctx context.Context) (finite bool, err error) {
-	blocks := s.blocks
-	s.blocks, s.arguments = s.blocks[:0], s.arguments[:0]
+	blocks, wanted := s.blocks, s.wanted
+	s.blocks, s.arguments, s.wanted = s.blocks[:0], s.arguments[:0], s.wanted[:0]
 	if finite, err = s.runner.run(ctx, blocks); err != nil {
 		return false, err
 	}
 	for i := range blocks {
 		s.ledger.Counts.Simulations += int64(blocks[i].Dst.Rows)
+	}
+	for _, record := range wanted {
+		s.Keeper.Keep(record)
 	}
 	return finite, nil
 }
