@@ -16,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
+	_ "github.com/synthlik/synthlik/internal/builtin" // registers the parts that a config may name
 	"github.com/synthlik/synthlik/internal/cli"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/rundir"

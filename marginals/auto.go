@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/chain"
 	"github.com/synthlik/synthlik/internal/numerics/independent"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
@@ -12,7 +13,7 @@ import (
 
 func init() {
 	core.Register(core.Marginals, "auto", "mixed, after pilot simulations have shown which observed values are atoms",
-		autoOptions{Pilot: 3000},
+		autoOptions{Pilot: usualPilot},
 		func(o autoOptions) (core.Marginal, error) {
 			plain, err := core.Marginals.New("mixed")
 			if err != nil {
@@ -21,6 +22,8 @@ func init() {
 			return &auto{mixed: plain.Value.(*mixed), pilotSize: o.Pilot}, nil
 		})
 }
+
+const usualPilot = 3000
 
 type autoOptions struct {
 	Pilot int `key:"pilot" range:"[20, 1e6]" doc:"simulations near the mode in which to look for atoms"`
@@ -31,6 +34,14 @@ type autoOptions struct {
 type auto struct {
 	*mixed    // with its defaults, which serves if auto is used without being prepared
 	pilotSize int
+}
+
+// Chain implements [chain.Marginal]. It leaves the transforms to the sampler.
+func (a *auto) Chain() (chain.Chain, error) {
+	if a.pilotSize != usualPilot {
+		return chain.Chain{}, chain.Refuse("pilot", "remove it")
+	}
+	return chain.Chain{}, nil
 }
 
 func (a *auto) Needs() core.Needs { return core.Needs{Simulations: a.pilotSize, Survey: true} }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/chain"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	_ "github.com/synthlik/synthlik/transforms" // the default chain and auto name them
@@ -25,6 +26,7 @@ type tkdeOptions struct {
 type tkde struct {
 	chain     []core.Part[core.Transform]
 	bandwidth func(sorted []float64) float64
+	smoothing smoothing
 	fixed     bool // the bandwidth is a number, and no transform rescales it
 }
 
@@ -34,7 +36,18 @@ func newTKDE(o tkdeOptions) (core.Marginal, error) {
 		return nil, err
 	}
 	_, isRule := o.Bandwidth.(string)
-	return &tkde{chain: o.Transforms, bandwidth: bandwidth, fixed: !isRule && len(o.Transforms) == 0}, nil
+	return &tkde{chain: o.Transforms, bandwidth: bandwidth, smoothing: o.smoothing, fixed: !isRule && len(o.Transforms) == 0}, nil
+}
+
+// Chain implements [chain.Marginal].
+func (t *tkde) Chain() (chain.Chain, error) {
+	switch {
+	case t.smoothing.Adjust != defaultSmoothing.Adjust:
+		return chain.Chain{}, chain.Refuse("adjust", "remove it")
+	case t.smoothing.Bandwidth != defaultSmoothing.Bandwidth:
+		return chain.Chain{}, chain.Refuse("bandwidth", "remove it")
+	}
+	return chain.Chain{Transforms: t.chain, Given: true}, nil
 }
 
 // Treatment implements [ties.Judge]. A kernel of fixed width gives an atom a height in proportion to

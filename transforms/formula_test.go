@@ -13,6 +13,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/output/compare"
 	. "github.com/synthlik/synthlik/internal/testkit"
+	_ "github.com/synthlik/synthlik/marginals" // registers tkde
 	"github.com/synthlik/synthlik/sdk/conformance"
 	"github.com/synthlik/synthlik/transforms"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/calibrate"
 )
 
 const (
@@ -53,7 +53,7 @@ func (cmd *calibrateCommand) run(ctx context.Context, args []string) error {
 	if err := cmd.makeFolder(); err != nil {
 		return err
 	}
-	result, err := engine.Calibrate(ctx, c, cmd.replicates, o)
+	result, err := calibrate.Run(ctx, c, cmd.replicates, o)
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (cmd *calibrateCommand) run(ctx context.Context, args []string) error {
 		}
 		fmt.Fprintln(cmd.app.stdout, "Rank plots:", filepath.Join(cmd.out, calibrationPage))
 	}
-	if !passed && engine.IsRaw(c) {
+	if !passed && trains(c) {
 		return errors.New("the calibration failed; try a larger sampler.max_simulations, or fewer or simpler summaries")
 	}
 	if !passed {

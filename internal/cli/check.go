@@ -10,7 +10,7 @@ import (
 
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/output/report"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/check"
 )
 
 // checkCommand holds the flags of `synthlik check`.
@@ -35,7 +35,7 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	f, err := engine.Check(ctx, c, o)
+	f, err := check.Run(ctx, c, o)
 	if err != nil {
 		return err
 	}
@@ -53,7 +53,7 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 }
 
 // summariesTable sets each observed summary beside quantiles of the simulated ones.
-func summariesTable(f *engine.Forecast) [][]string {
+func summariesTable(f *check.Forecast) [][]string {
 	rows := [][]string{{"summary", "observed", "5%", "50%", "95%"}}
 	for j, name := range f.Observation.Names {
 		row := []string{name, describeObserved(f.Observation.ValuesOf(j))}
@@ -76,7 +76,7 @@ func describeObserved(values []float64) string {
 	return fmt.Sprintf("%.4g to %.4g", slices.Min(values), slices.Max(values))
 }
 
-func forecastTable(f *engine.Forecast) [][]string {
+func forecastTable(f *check.Forecast) [][]string {
 	seed := "the output varies with the seed, and repeats under the same one"
 	if !f.SeedChecked {
 		seed = "not settled, as no two valid simulations at one point differed"
@@ -88,7 +88,7 @@ func forecastTable(f *engine.Forecast) [][]string {
 	whole := fmt.Sprintf("roughly %s, for %s simulations", report.Duration(f.Duration), humanize.Comma(f.Simulations))
 	if f.Plan.Raw {
 		perEstimate = "none, as this sampler fits single simulations"
-		whole += rawCosts(f)
+		whole += trainingCosts(f)
 	}
 	if f.TableOnly {
 		seed, perSimulation = "not checked, as nothing is simulated", "none"
@@ -103,8 +103,8 @@ func forecastTable(f *engine.Forecast) [][]string {
 	}
 }
 
-// rawCosts says what a raw sampler's forecast is made of.
-func rawCosts(f *engine.Forecast) string {
+// trainingCosts says what a training run's forecast is made of.
+func trainingCosts(f *check.Forecast) string {
 	if f.TableRows == f.Simulations {
 		return ", all from the table"
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/compare"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 const (
@@ -137,7 +137,7 @@ func (cmd *marginalsCommand) rank(ctx context.Context, by criterion) error {
 	}
 	ranking := &by.ranking
 	for i, c := range candidates {
-		cmd.app.console.update(engine.Progress{Phase: "scoring " + c.Spec, Done: float64(i) / float64(len(candidates))})
+		cmd.app.console.update(problem.Progress{Phase: "scoring " + c.Spec, Done: float64(i) / float64(len(candidates))})
 		c.Results, err = cmd.resultsOf(ctx, c, by)
 		if err != nil {
 			return err

@@ -17,7 +17,7 @@ import (
 	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
@@ -32,7 +32,7 @@ type console struct {
 	mu       sync.Mutex
 	workers  func() (workers, slots int) // of a cluster
 	bar      *progressbar.ProgressBar
-	progress engine.Progress
+	progress problem.Progress
 	stop     chan struct{} // closing it ends the goroutine that draws; nil if there is none
 	// The pace is measured from the first report of a share done, which a resumed run makes part of the way in.
 	since time.Time
@@ -83,7 +83,7 @@ func (c *console) end(err error, status int) {
 }
 
 // update takes a report. Drawing is left to a timer, so that the line stays alive while a step is slow.
-func (c *console) update(p engine.Progress) {
+func (c *console) update(p problem.Progress) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.progress = p
@@ -186,7 +186,7 @@ func describeBacklog(phase string, b simulate.Backlog) string {
 func roundedUp(d time.Duration) string { return report.Duration(d.Truncate(time.Second) + time.Second) }
 
 // showPhase starts to show progress, for work that cannot say what share of it is done.
-func (c *console) showPhase(name string) { c.update(engine.Progress{Phase: name}) }
+func (c *console) showPhase(name string) { c.update(problem.Progress{Phase: name}) }
 
 // results is stdout. It clears the bar before each write, since both may be on one terminal.
 type results struct {

@@ -15,7 +15,6 @@ import (
 	"github.com/synthlik/synthlik/internal/input/table"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/cluster"
-	"github.com/synthlik/synthlik/internal/running/engine"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -39,24 +38,20 @@ func (a *app) configFlags(c *cobra.Command) *configFlags {
 	return f
 }
 
-func (f *configFlags) load(path string) (*config.Config, engine.Options, error) {
+func (f *configFlags) load(path string) (*config.Config, problem.Options, error) {
 	given := f.command.Flags().Changed
 	if given("workers") && (f.workers < 1 || f.workers > maxWorkers) {
-		return nil, engine.Options{}, core.Invalid("--workers", "use 1 to %d", maxWorkers)
+		return nil, problem.Options{}, core.Invalid("--workers", "use 1 to %d", maxWorkers)
 	}
 	c, err := config.Load(path, f.settings...)
 	if err != nil {
-		return nil, engine.Options{}, err
+		return nil, problem.Options{}, err
 	}
 	if given("seed") {
 		c.Seed = f.seed
 	}
 	console := f.app.console
-	o := engine.Options{
-		Problem:  problem.Options{Workers: f.workers, Log: f.app.log, Meter: &console.meter},
-		Progress: console.update,
-	}
-	return c, o, nil
+	return c, problem.Options{Display: console.update, Workers: f.workers, Log: f.app.log, Meter: &console.meter}, nil
 }
 
 func (a *app) quietFlag(c *cobra.Command) {
@@ -130,4 +125,10 @@ func formatNumbers(values []float64) []string {
 		cells[i] = string(rundir.AppendNumber(nil, x))
 	}
 	return cells
+}
+
+// trains reports whether a config is sound, and its sampler learns from the simulations themselves.
+func trains(c *config.Config) bool {
+	plan, err := c.Plan()
+	return err == nil && plan.Raw
 }

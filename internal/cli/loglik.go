@@ -65,7 +65,7 @@ func (cmd *loglikCommand) run(ctx context.Context, args []string) error {
 		return cmd.fromFile(ctx, c)
 	}
 	cmd.app.console.showPhase("estimating the likelihood")
-	return cmd.fromSimulator(ctx, c, o.Problem)
+	return cmd.fromSimulator(ctx, c, o)
 }
 
 func (cmd *loglikCommand) print(values ...float64) error {

@@ -13,7 +13,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/predict"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -42,7 +42,7 @@ func (cmd *predictCommand) run(ctx context.Context, args []string) error {
 	if err := atLeast("-n", cmd.n, 1); err != nil {
 		return err
 	}
-	posterior, err := engine.ReadPosterior(dir)
+	posterior, err := predict.ReadPosterior(dir)
 	if err != nil {
 		return err
 	}
@@ -71,8 +71,8 @@ func (cmd *predictCommand) run(ctx context.Context, args []string) error {
 	return nil
 }
 
-// open starts the run's simulator. It refuses one that has changed, unless the user has asked for a change.
-func (cmd *predictCommand) open(ctx context.Context, dir string, posterior *engine.Posterior) (*problem.Problem, error) {
+// open starts the run's simulator, with the user's changes.
+func (cmd *predictCommand) open(ctx context.Context, dir string, posterior *predict.Posterior) (*problem.Problem, error) {
 	changeIsMeant := len(cmd.config.settings) > 0
 	// Prediction needs neither part, and they may be ones that this binary lacks.
 	cmd.config.settings = append([]string{"likelihood=null", "sampler=null"}, cmd.config.settings...)
@@ -80,24 +80,7 @@ func (cmd *predictCommand) open(ctx context.Context, dir string, posterior *engi
 	if err != nil {
 		return nil, err
 	}
-	p, changed, err := posterior.Open(ctx, c, o.Problem)
-	if err != nil {
-		return nil, err
-	}
-	// This comes first, since workers that interfere would also make the simulator seem changed.
-	if err := p.GuardWorkers(ctx, posterior.Draws[0], cmd.n); err != nil {
-		p.Close()
-		return nil, err
-	}
-	if changed && !changeIsMeant {
-		p.Close()
-		return nil, core.Invalid("simulator", "it has changed since the run: the same parameters and seed give other "+
-			"summaries. Undo that, or run again; to predict from another model on purpose, name it with --set")
-	}
-	if changed {
-		cmd.app.log.Warn("With --set, this is not the model that the posterior was fitted with.")
-	}
-	return p, nil
+	return posterior.Open(ctx, c, o, cmd.n, changeIsMeant)
 }
 
 // print takes the draws in a random order, so that the first rows are a fair sample too, and none

@@ -7,7 +7,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/synthlik/synthlik/internal/output/report"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/check"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 
 // recommend names a sampler and its cost. Metropolis samples the synthetic likelihood's
 // own posterior, so it is preferred to an emulator of it whenever the wait is short.
-func recommend(f *engine.Forecast) string {
+func recommend(f *check.Forecast) string {
 	if f.TableOnly {
 		return "the one in the config, which fits the table alone"
 	}
@@ -54,7 +54,7 @@ func recommend(f *engine.Forecast) string {
 }
 
 // emulatorBudget is enough simulations for most problems of this size, or else what a night allows.
-func emulatorBudget(f *engine.Forecast) int64 {
+func emulatorBudget(f *check.Forecast) int64 {
 	const (
 		usual         = 10_000
 		manySummaries = 25 // with more, their dependence takes about three times the simulations to learn

@@ -8,23 +8,23 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/observed"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/check"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 // newForecast has continuous summaries, one worker and 100 simulations in an estimate.
-func newForecast(dim, summaries int, cost time.Duration) *engine.Forecast {
+func newForecast(dim, summaries int, cost time.Duration) *check.Forecast {
 	observation := &observed.Observation{}
 	for j := range summaries {
 		observation.Names = append(observation.Names, fmt.Sprint("s", j+1))
 	}
-	return &engine.Forecast{
+	return &check.Forecast{
 		Observation: observation, Sample: NormalBatch(40, summaries, 1, 0),
 		Workers: 1, Dim: dim, Cost: cost, N: 100, Estimate: 100 * cost,
 	}
 }
 
-func withEmulator(f *engine.Forecast, simulations int64) *engine.Forecast {
+func withEmulator(f *check.Forecast, simulations int64) *check.Forecast {
 	f.Plan, f.Simulations = core.Plan{Raw: true}, simulations
 	return f
 }
@@ -36,7 +36,7 @@ func TestRecommendation(t *testing.T) {
 		emulator = "{name: emulator, max_simulations: "
 	)
 	for name, c := range map[string]struct {
-		forecast     *engine.Forecast
+		forecast     *check.Forecast
 		begins, says string
 	}{
 		"nine minutes":    {newForecast(1, 5, 1080*fast), "metropolis, with", "500,000 simulations (9 min)"},

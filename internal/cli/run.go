@@ -54,14 +54,13 @@ func (cmd *runCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	o.Out, o.Resume = cmd.out, cmd.resume
 	if cmd.network.Listen != "" || cmd.network.URL != "" {
 		if err := cmd.network.Check(); err != nil {
 			return err
 		}
-		o.Problem.Relay = cmd.host
+		o.Relay = cmd.host
 	}
-	summary, err := engine.Run(ctx, c, o)
+	summary, err := engine.Run(ctx, c, engine.Options{Problem: o, Out: cmd.out, Resume: cmd.resume})
 	if err != nil && ctx.Err() != nil {
 		return cmd.app.resumeHint(context.Cause(ctx))
 	}

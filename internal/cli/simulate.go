@@ -10,14 +10,13 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
-	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 // openAt starts a simulator that is to be run only at the given --theta.
 func openAt(ctx context.Context, c *config.Config, o problem.Options, text string) (*problem.Problem, []float64, error) {
-	joint, err := prior.New(c.Parameters, c.Constraints)
+	joint, err := c.Prior()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,9 +74,9 @@ func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
 	}
 	cmd.app.console.showPhase("simulating")
 	if cmd.prior {
-		return cmd.printFromPrior(ctx, c, o.Problem)
+		return cmd.printFromPrior(ctx, c, o)
 	}
-	p, theta, err := openAt(ctx, c, o.Problem, cmd.theta)
+	p, theta, err := openAt(ctx, c, o, cmd.theta)
 	if err != nil {
 		return err
 	}

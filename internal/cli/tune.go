@@ -15,7 +15,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/engine"
+	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
@@ -50,7 +50,7 @@ func (cmd *tuneCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	result, err := engine.Tune(ctx, c, o)
+	result, err := method.Tune(ctx, c, o)
 	if err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/internal/running/cluster"
-	"github.com/synthlik/synthlik/internal/running/engine"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -42,8 +41,8 @@ func (cmd *workerCommand) run(ctx context.Context, args []string) error {
 	if err := cmd.network.Check(); err != nil {
 		return err
 	}
-	o.Problem.TrustObserved = engine.IsRaw(c) // such a run's limit has no room for a simulation by each worker
-	p, err := problem.Open(ctx, c, o.Problem)
+	o.TrustObserved = trains(c) // a training run's limit has no room for a simulation by each worker
+	p, err := problem.Open(ctx, c, o)
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/synthlik/synthlik/core"
+	_ "github.com/synthlik/synthlik/internal/builtin"
 	"github.com/synthlik/synthlik/internal/output/compare"
 	. "github.com/synthlik/synthlik/internal/testkit"
 	"github.com/synthlik/synthlik/sdk"

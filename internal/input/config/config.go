@@ -10,10 +10,6 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/discover"
 	"github.com/synthlik/synthlik/internal/input/prior"
-	_ "github.com/synthlik/synthlik/likelihoods" // registers the built-in parts
-	_ "github.com/synthlik/synthlik/plugins"
-	_ "github.com/synthlik/synthlik/plugins/models"
-	_ "github.com/synthlik/synthlik/samplers"
 )
 
 // A Config is a decoded config file. Its paths are absolute.
@@ -33,6 +29,8 @@ type Config struct {
 	GoValues GoValues // within the likelihood
 	Path     string   // of the file, as the user gave it
 	Settings []string // that were applied to it
+
+	compiled compiled
 }
 
 // Size holds the keys that every likelihood takes beside its own.
@@ -86,6 +84,7 @@ func FromTree(tree map[string]any, dir string) (*Config, error) {
 	if err := core.Decode(tree, &c); err != nil {
 		return nil, cmp.Or(notFound, err)
 	}
+	c.compiled.prior, c.compiled.fault = prior.New(c.Parameters, c.Constraints)
 	c.Table = c.findTable()
 	if c.Table.Path != "" {
 		c.Table.Path = absolute(c.Table.Path)

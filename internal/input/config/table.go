@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/input/prior"
 )
 
 // A Table is the file of earlier simulations that a sampler's plan names. The zero value is a config that has none.
@@ -24,11 +23,7 @@ func (t Table) Key() string {
 // findTable returns the table as the sampler names it. A fault in the priors
 // or the sampler gives none, and is left for the command that needs them to report.
 func (c *Config) findTable() Table {
-	joint, err := prior.New(c.Parameters, c.Constraints)
-	if err != nil {
-		return Table{}
-	}
-	plan, err := c.Sampler.Value.Plan(joint)
+	plan, err := c.samplersPlan()
 	if err != nil || !plan.Raw || plan.Table == "" {
 		return Table{}
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/store"
@@ -51,18 +50,18 @@ func (r *run) keepDoubt(stopped error) error {
 }
 
 // saveSampling puts the draws on disk before the checkpoint that vouches for them.
-func (r *run) saveSampling(sampling core.Sampling, files *fileRecorder) error {
-	draws, latent, err := files.sync()
+func (r *run) saveSampling() error {
+	draws, latent, err := r.files.sync()
 	if err != nil {
 		return err
 	}
-	return r.saveSampler(sampling, draws, latent)
+	return r.saveSampler(draws, latent)
 }
 
 // saveSampler writes a checkpoint with the sampler's state, which vouches for the files as far as the marks.
-func (r *run) saveSampler(sampling core.Sampling, draws, latent rundir.Mark) error {
-	status := sampling.Status()
-	state, err := sampling.Save()
+func (r *run) saveSampler(draws, latent rundir.Mark) error {
+	status := r.sampling.Status()
+	state, err := r.sampling.Save()
 	if err != nil {
 		return err
 	}

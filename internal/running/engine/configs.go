@@ -100,12 +100,12 @@ func decodeConfig(stored json.RawMessage, dir string, values config.GoValues) (*
 }
 
 // resolved returns the tuned config, with the keys that may change taken from the present one.
-func (r *run) resolved(present *config.Config) (*config.Config, error) {
-	tuned, err := decodeConfig(r.checkpoint.Resolved, r.dir.Path, present.GoValues)
+func (r *run) resolved() (*config.Config, error) {
+	tuned, err := decodeConfig(r.checkpoint.Resolved, r.dir.Path, r.config.GoValues)
 	if err != nil {
 		return nil, err
 	}
-	return config.Continue(tuned, present)
+	return config.Continue(tuned, r.config)
 }
 
 // writeConfig writes config.yaml, with the sampler's options as they turned out unless those are nil.

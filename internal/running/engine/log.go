@@ -12,7 +12,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
-// A simulator that prints at every call could fill a disk, so the log takes only this much of it at a sitting.
+// A simulator that prints at every call could fill a disk, so the log takes only this much of it from each process.
 const maxChatter = 16 << 20
 
 const (
@@ -26,8 +26,8 @@ type runLog struct {
 
 	mu       sync.Mutex
 	file     *os.File
-	found    int64 // its size before this sitting
-	written  int64 // in this sitting
+	found    int64 // its size before this process opened it
+	written  int64 // by this process
 	chatter  int   // the bytes written of messages below a note
 	warnings []string
 }
@@ -88,7 +88,7 @@ func (l *runLog) close(outcome error) {
 	l.file.Close()
 }
 
-// withdraw takes this sitting's lines back out of a closed log that was already there. It leaves
+// withdraw takes this process's lines back out of a closed log that was already there. It leaves
 // them if anything else may be writing to the file, as a shell does that sends our output to it.
 func (l *runLog) withdraw() {
 	info, err := os.Stat(l.file.Name())

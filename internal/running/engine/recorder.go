@@ -7,34 +7,11 @@ import (
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
-// A recorder is where a target's draws go.
-type recorder interface {
-	keep(chain, iteration int, point *core.Point) error
-	discard() error
-	// history returns the parameters of every draw that has been kept.
-	history() (*rundir.History, error)
-}
-
-// A memoryRecorder holds draws with no run directory.
-type memoryRecorder struct{ kept *rundir.History }
-
-func (m memoryRecorder) keep(chain, iteration int, point *core.Point) error {
-	m.kept.Add(chain, iteration, point.Theta)
-	return nil
-}
-
-func (m memoryRecorder) discard() error {
-	m.kept.Clear()
-	return nil
-}
-
-func (m memoryRecorder) history() (*rundir.History, error) { return m.kept, nil }
-
 // A sampler with a stopping rule asks for the history early. One that has not asked after this many draws is taken
 // to have none, and its history is dropped, so that a long run of fixed length does not grow in memory.
 const unaskedDraws = 20_000
 
-// A fileRecorder writes draws in a run directory, and holds their parameters in memory for the stopping rule.
+// A fileRecorder is the [method.Recorder] that writes draws in a run directory, and holds their parameters in memory for the stopping rule.
 type fileRecorder struct {
 	path       string // of draws.csv
 	parameters int
@@ -68,7 +45,7 @@ func openRecorder(dir *rundir.Dir, k *rundir.Checkpoint, parameters, latent []st
 	return f, nil
 }
 
-func (f *fileRecorder) keep(chain, iteration int, point *core.Point) error {
+func (f *fileRecorder) Keep(chain, iteration int, point *core.Point) error {
 	if f.kept != nil && !f.asked && f.kept.Len() == unaskedDraws {
 		f.kept = nil
 	}
@@ -83,7 +60,7 @@ func (f *fileRecorder) keep(chain, iteration int, point *core.Point) error {
 	return f.draws.Write(chain, iteration, point.Theta, point.LogLik)
 }
 
-func (f *fileRecorder) discard() error {
+func (f *fileRecorder) Discard() error {
 	if err := f.beforeDiscard(); err != nil {
 		return err
 	}
@@ -98,7 +75,7 @@ func (f *fileRecorder) discard() error {
 	return f.draws.Discard()
 }
 
-func (f *fileRecorder) history() (_ *rundir.History, err error) {
+func (f *fileRecorder) History() (_ *rundir.History, err error) {
 	f.asked = true
 	if f.kept != nil {
 		return f.kept, nil

@@ -18,17 +18,17 @@ func recorderAt(t *testing.T, dir string, mark rundir.Mark) *fileRecorder {
 }
 
 // keepDraws keeps the iterations from first to last of one chain, with their numbers as their values.
-func keepDraws(t *testing.T, r recorder, first, last int) {
+func keepDraws(t *testing.T, r *fileRecorder, first, last int) {
 	for i := first; i <= last; i++ {
-		if err := r.keep(1, i, &core.Point{Theta: []float64{float64(i)}, LogLik: -1}); err != nil {
+		if err := r.Keep(1, i, &core.Point{Theta: []float64{float64(i)}, LogLik: -1}); err != nil {
 			t.Fatal(err)
 		}
 	}
 }
 
-func expectHistory(t *testing.T, r recorder, want string) {
+func expectHistory(t *testing.T, r *fileRecorder, want string) {
 	t.Helper()
-	if got := fmt.Sprint(Must(r.history()).Draws(rundir.MaxDraws).Values); got != want {
+	if got := fmt.Sprint(Must(r.History()).Draws(rundir.MaxDraws).Values); got != want {
 		t.Errorf("the history is %s, want %s", got, want)
 	}
 }
@@ -46,7 +46,7 @@ func TestNewRunNeverReadsItsDrawsBack(t *testing.T) {
 	keepDraws(t, f, 1, 2)
 	expectHistory(t, f, "[[[1 2]]]")
 	keepDraws(t, f, 3, 2*unaskedDraws)
-	if count := Must(f.history()).Len(); count != 2*unaskedDraws {
+	if count := Must(f.History()).Len(); count != 2*unaskedDraws {
 		t.Errorf("the history has %d draws", count)
 	}
 }
@@ -73,19 +73,17 @@ func TestHistoryThatIsNotAskedForIsDropped(t *testing.T) {
 	if f.kept != nil {
 		t.Errorf("%d draws are held", f.kept.Len())
 	}
-	if count := Must(f.history()).Len(); count != unaskedDraws+1 {
+	if count := Must(f.History()).Len(); count != unaskedDraws+1 {
 		t.Errorf("asked for late, the history has %d draws", count)
 	}
 }
 
 func TestDiscardForgetsTheHistory(t *testing.T) {
-	memory := memoryRecorder{kept: rundir.NewHistory([]string{"a"}, 0)}
-	for _, r := range []recorder{memory, recorderAt(t, t.TempDir(), rundir.Mark{})} {
-		keepDraws(t, r, 1, 3)
-		if err := r.discard(); err != nil {
-			t.Fatal(err)
-		}
-		keepDraws(t, r, 1, 1)
-		expectHistory(t, r, "[[[1]]]")
+	r := recorderAt(t, t.TempDir(), rundir.Mark{})
+	keepDraws(t, r, 1, 3)
+	if err := r.Discard(); err != nil {
+		t.Fatal(err)
 	}
+	keepDraws(t, r, 1, 1)
+	expectHistory(t, r, "[[[1]]]")
 }

@@ -10,8 +10,9 @@ import (
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/review"
+	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 // Reopen reads a run directory for a report, without locking or changing it. A
@@ -35,12 +36,9 @@ func Reopen(ctx context.Context, dir string, o problem.Options) (*report.Run, er
 	}
 
 	// A finished run that is being extended has more draws than its summary.
-	switch {
-	case page.Summary.Finished && page.Summary.Draws == page.Draws.Count:
+	if page.Summary.Finished && page.Summary.Draws == page.Draws.Count {
 		page.Checks, err = storedChecks(dir)
-	case k.Training != nil:
-		err = summariseUnfinishedRaw(dir, k, page)
-	default:
+	} else {
 		err = summariseUnfinished(ctx, dir, k, page, o)
 	}
 	if err != nil {
@@ -77,37 +75,27 @@ func summariseUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, 
 	s := summaryOf(k)
 	page.Summary = s
 	diagnose.Summarise(s, page.Draws, page.Prior)
-	if page.Draws.Count > s.Chains {
-		checks, failure := checkUnfinished(ctx, dir, k, page, o)
+	switch {
+	case k.Training != nil: // it needs no simulator
+		set, err := training.ReadSet(dir, k.Training)
+		if err != nil {
+			return err
+		}
+		s.Counts, s.Sampler = set.Counts(k.Training), k.Training.Details
+		s.Warnings = joinLists(s.Warnings, k.Training.Doubts)
+		page.Checks, _ = review.Stored(k.Training, set, page.Draws, s)
+	case page.Draws.Count > s.Chains:
+		tuned, failure := decodeConfig(k.Resolved, dir, nil)
+		if failure == nil {
+			page.Checks, failure = review.Unfinished(ctx, tuned, o, page.Draws, s)
+		}
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		if failure != nil {
 			s.Notes = append(s.Notes, "The fit was not checked, because the simulator could not be run: "+failure.Error())
 		}
-		page.Checks = checks
 	}
 	diagnose.Review(s, page.Checks, 1)
 	return nil
-}
-
-func checkUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, page *report.Run, o problem.Options) (*rundir.Checks, error) {
-	c, err := decodeConfig(k.Resolved, dir, nil)
-	if err != nil {
-		return nil, err
-	}
-	p, err := problem.Open(ctx, c, o)
-	if err != nil {
-		return nil, err
-	}
-	defer p.Close()
-	if err := p.GuardWorkers(ctx, nil, c.Size.Simulations.Value); err != nil {
-		return nil, err
-	}
-	e, err := estimate.Prepare(ctx, p, c.Likelihood, estimate.Preparation{N: c.Size.Simulations.Value})
-	if err != nil {
-		return nil, err
-	}
-	checks, _, err := reviewer{problem: p}.review(ctx, e, page.Draws, page.Summary)
-	return checks, err
 }

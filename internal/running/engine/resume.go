@@ -4,36 +4,21 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/simulate"
 )
 
 // A refusal lists at most this many of a config's changes.
 const changesListed = 5
 
-// create writes the first checkpoint, with all that a resume is compared against.
-func (r *run) create(c *config.Config, verdict simulate.Verdict) (err error) {
-	k := &r.checkpoint
-	if k.Requested, err = r.encodeConfig(c); err != nil {
-		return err
-	}
-	k.Data = r.problem.Observation.Digest
-	k.WitnessAt, k.WitnessSeed = verdict.Theta, verdict.Seed
-	if verdict.Reproducible {
-		k.Witness = verdict.Witness
-	}
-	return r.save()
-}
-
 // load reads the checkpoint, and refuses a config that is neither the one that the run began with nor its config.yaml.
-func (r *run) load(c *config.Config) error {
+func (r *run) load() error {
+	c := r.config
 	k, err := rundir.ReadCheckpoint(r.dir.Path)
 	if err != nil {
 		return err
@@ -79,26 +64,29 @@ func explainLostSimulator(c *config.Config, err error) error {
 		"resume it from that program, with Options.Resume and the same simulator")
 }
 
-// checkSameProblem compares what the config only points to: the data and the simulator.
-func (r *run) checkSameProblem(ctx context.Context, verdict simulate.Verdict) error {
-	k := &r.checkpoint
+// admit compares what the config only points to, the data and the simulator, with what the run began with.
+// For a new run it writes the first checkpoint, with all that a resume is compared against.
+func (r *run) admit(ctx context.Context) (err error) {
+	if r.problem.Observation.Values == nil {
+		return observed.ErrRequired
+	}
+	if r.fresh {
+		r.checkpoint.Data = r.problem.Observation.Digest
+		if r.checkpoint.Requested, err = r.encodeConfig(r.config); err != nil {
+			return err
+		}
+	}
+	if err := r.kind.admit(); err != nil {
+		return err
+	}
 	if err := r.checkSameData(); err != nil {
 		return err
 	}
-	if k.Witness == nil || !verdict.Reproducible {
-		return nil
-	}
-	witness, err := r.problem.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
-	if err != nil {
+	if err := r.kind.checkSimulator(ctx); err != nil {
 		return err
 	}
-	if !slices.EqualFunc(witness, k.Witness, nearlyEqual) {
-		return errSimulatorChanged
-	}
-	return nil
+	return r.save()
 }
-
-var errSimulatorChanged = refuse("the simulator has changed: the same parameters and seed give other summaries")
 
 func (r *run) checkSameData() error {
 	if r.checkpoint.Data == r.problem.Observation.Digest {
@@ -110,9 +98,6 @@ func (r *run) checkSameData() error {
 	}
 	return refuse("the observed data in " + strings.Join(files, "") + " has changed")
 }
-
-// nearlyEqual allows for another CPU's rounding.
-func nearlyEqual(a, b float64) bool { return math.Abs(a-b) <= 1e-6*math.Abs(b)+1e-12 }
 
 func refuse(why string) error {
 	return core.Invalid("--resume", "%s. Undo that, or start a new run in another folder", why)

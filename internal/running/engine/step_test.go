@@ -9,10 +9,11 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	_ "github.com/synthlik/synthlik/internal/builtin"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
 // Each step case is an example with a start, a small proposal that stays inside the prior, and a likelihood.
@@ -47,14 +48,14 @@ func stepper(tb testing.TB, example, likelihood string, workers int, more ...str
 	p, err := problem.Open(tb.Context(), c, problem.Options{Workers: workers})
 	must(err)
 	tb.Cleanup(p.Close)
-	tuned, err := tuneProblem(tb.Context(), p, tune.Options{Phase: func(string) {}})
+	tuned, err := new(method.Estimating).Tune(tb.Context(), p, false)
 	must(err)
-	t, err := newTarget(tb.Context(), p, tuned.Config)
+	t, err := method.NewEstimatingTarget(tb.Context(), p, tuned.Config)
 	must(err)
 	f, err := openRecorder(&rundir.Dir{Path: tb.TempDir()}, &rundir.Checkpoint{}, p.Prior.Names(), nil)
 	must(err)
 	tb.Cleanup(f.close)
-	t.recorder = f
+	t.RecordIn(f)
 	var sampling core.Sampling
 	sampling, err = tuned.Config.Sampler.Value.Start(t, nil)
 	must(err)

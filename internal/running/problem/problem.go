@@ -20,6 +20,7 @@ import (
 
 // Options say how a problem runs, and never change its results.
 type Options struct {
+	Display
 	Workers int          // 0 is one per core
 	Log     *slog.Logger // may be nil
 	// Meter, if not nil, follows the simulations.
@@ -42,6 +43,7 @@ type Options struct {
 
 // A Problem is a prior, an observation and a running simulator. It is for one goroutine at a time.
 type Problem struct {
+	Display
 	Config      *config.Config
 	Prior       *prior.Joint
 	Observation *observed.Observation
@@ -69,7 +71,7 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Problem, error) {
 	if o.Log == nil {
 		o.Log = slog.New(slog.DiscardHandler)
 	}
-	joint, err := prior.New(c.Parameters, c.Constraints)
+	joint, err := c.Prior()
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +79,7 @@ func Open(ctx context.Context, c *config.Config, o Options) (*Problem, error) {
 	if _, elsewhere := c.Simulator.Value.(core.Dispatcher); elsewhere {
 		threads = min(threads, runtime.GOMAXPROCS(0)) // they only compute, so more than one a core is no use
 	}
-	p := &Problem{Config: c, Prior: joint, Ledger: budget.NewLedger(), Store: store.Memory{}, Log: o.Log}
+	p := &Problem{Display: o.Display, Config: c, Prior: joint, Ledger: budget.NewLedger(), Store: store.Memory{}, Log: o.Log}
 	p.pool = par.New(threads)
 	copies := o.Workers
 	if o.Relay != nil {
@@ -121,13 +123,14 @@ func (p *Problem) start(ctx context.Context, o Options) error {
 	return err
 }
 
-// Another returns a problem with another config, no observed values and nothing spent.
+// Another returns a problem with another config, no observed values, no display and nothing spent.
 // It shares this one's prior and simulator, so close this one alone.
 func (p *Problem) Another(c *config.Config) *Problem {
 	observation := *p.Observation
 	observation.Values = nil
 
 	another := *p
+	another.Display = nil
 	another.Config = c
 	another.Observation = &observation
 	another.Ledger = budget.NewLedger()

@@ -1,5 +1,4 @@
-// Package raw holds what a run needs when its sampler takes the simulations themselves, one at each of many θ:
-// the set of simulations, the limit on their number, the checks of the simulator, and the config's transforms.
+// Package training holds the simulations that a sampler learns from, one at each of many θ, and the limit on their number.
 package training
 
 import (

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/core"
+	_ "github.com/synthlik/synthlik/internal/builtin"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	. "github.com/synthlik/synthlik/internal/testkit"

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/core"
+	_ "github.com/synthlik/synthlik/internal/builtin" // the config has the default likelihood and sampler
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/problem"

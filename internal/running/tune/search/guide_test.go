@@ -7,6 +7,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	. "github.com/synthlik/synthlik/internal/testkit"
+	_ "github.com/synthlik/synthlik/transforms" // the guide names johnson
 )
 
 // correlated returns n pairs of standard normals with correlation 0.6.

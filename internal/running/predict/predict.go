@@ -1,0 +1,113 @@
+// Package predict reads a stored run's posterior, and starts its simulator to predict from it.
+package predict
+
+import (
+	"context"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/method"
+	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/review"
+	"github.com/synthlik/synthlik/internal/running/training"
+)
+
+// A Posterior is a stored run, read for prediction. Its directory is neither locked nor changed.
+type Posterior struct {
+	Draws    [][]float64 // of the free parameters, a row each, chain after chain
+	Finished bool
+
+	names      []string // of the columns of Draws
+	checkpoint *rundir.Checkpoint
+}
+
+// ReadPosterior reads the draws of a run of any sampler.
+func ReadPosterior(dir string) (*Posterior, error) {
+	k, err := rundir.ReadCheckpoint(dir)
+	if err != nil {
+		return nil, err
+	}
+	noDraws := core.Invalid("", "%s has no draws yet; continue it with --resume", dir)
+	if k.Draws.Size == 0 {
+		return nil, noDraws
+	}
+	draws, err := rundir.ReadDraws(filepath.Join(dir, rundir.DrawsFile), rundir.MaxDraws)
+	if err != nil {
+		return nil, err
+	}
+	if draws.Count == 0 {
+		return nil, noDraws
+	}
+	var summary rundir.Summary
+	if _, err := rundir.ReadJSON(filepath.Join(dir, rundir.SummaryFile), &summary); err != nil {
+		return nil, err
+	}
+	dim := len(draws.Names) - 1 // the last column is loglik
+	return &Posterior{
+		Draws:      review.SpreadDraws(draws, dim, len(draws.Pooled(0))),
+		Finished:   summary.Finished && summary.Draws == draws.Count,
+		names:      draws.Names[:dim],
+		checkpoint: k,
+	}, nil
+}
+
+// Open starts a config's simulator for about n predictions. Close the result.
+// It refuses one that differs from the run's, unless the user has asked for a change.
+func (s *Posterior) Open(ctx context.Context, c *config.Config, o problem.Options, n int, changeIsMeant bool) (*problem.Problem, error) {
+	if c.Simulator.Value == nil {
+		return nil, core.Invalid("simulator", "the run's config has none, as when a run is made from a table "+
+			"or by a Go program; give one, as in --set 'simulator={name: script, command: [Rscript, model.R]}'")
+	}
+	if stored := s.checkpoint.Training; stored != nil {
+		o.Summaries = stored.Summaries
+	}
+	p, err := problem.Open(ctx, c, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.admit(ctx, p, n, changeIsMeant); err != nil {
+		p.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+func (s *Posterior) admit(ctx context.Context, p *problem.Problem, n int, changeIsMeant bool) error {
+	changed, err := s.compareWith(ctx, p)
+	if err != nil {
+		return err
+	}
+	// This comes first, since workers that interfere would also make the simulator seem changed.
+	if err := p.GuardWorkers(ctx, s.Draws[0], n); err != nil || !changed {
+		return err
+	}
+	if !changeIsMeant {
+		return core.Invalid("simulator", "it has changed since the run: the same parameters and seed give other "+
+			"summaries. Undo that, or run again; to predict from another model on purpose, name it with --set")
+	}
+	p.Log.Warn("With --set, this is not the model that the posterior was fitted with.")
+	return nil
+}
+
+// compareWith makes the run's witness again.
+func (s *Posterior) compareWith(ctx context.Context, p *problem.Problem) (changed bool, err error) {
+	if !slices.Equal(p.Prior.Names(), s.names) {
+		return false, core.Invalid("parameters", "the free ones are %s, but the run's draws are of %s; undo that change",
+			strings.Join(p.Prior.Names(), ", "), strings.Join(s.names, ", "))
+	}
+	k := s.checkpoint
+	var witness []float64
+	switch {
+	case k.Witness == nil: // the run never simulated, or its simulator ignores the seed
+		return false, nil
+	case k.Training != nil:
+		witness, err = training.Witness(ctx, p, k.WitnessAt, k.WitnessSeed)
+	default:
+		witness, err = p.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
+	}
+	return !method.SameWitness(witness, k.Witness), err
+}
