@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
@@ -90,7 +90,8 @@ func (s *Series) arrange(form Form) ([]Column, error) {
 		column := spare[j]
 		spare = slices.Delete(spare, j, j+1)
 		if slices.Contains(namesOf(spare), column.Name) {
-			return nil, core.Invalid("observed.data", "%s has two columns called %q; rename one", s.Path, column.Name)
+			return nil, notice.New("repeated-column", "%s has two columns called %q", s.Path, column.Name).
+				At(key).Advise("rename one").Refusal()
 		}
 		column.Name = name
 		frame = append(frame, column)
@@ -102,8 +103,8 @@ func (s *Series) arrange(form Form) ([]Column, error) {
 		return s.conform(s.byPosition(numbers, form.Columns), form)
 	}
 	if lacking != nil {
-		s.Log.Warn(fmt.Sprintf("%s lacks the simulator's %s, so summarise gets the observed data without. "+
-			"Add or rename what is lacking, or drop it from what the simulator returns.", s.Path, phrase(lacking)))
+		s.warn(notice.New("columns-lacking", "%s lacks the simulator's %s, so summarise gets the observed data without.",
+			s.Path, phrase(lacking)).Advise("Add or rename what is lacking, or drop it from what the simulator returns."))
 	}
 	if unused := slices.DeleteFunc(namesOf(spare), func(name string) bool { return name == "" }); len(unused) > 0 {
 		s.note("left out %s, which the simulator does not return", phrase(unused))
@@ -114,8 +115,8 @@ func (s *Series) arrange(form Form) ([]Column, error) {
 // byPosition serves when none of the simulator's columns is named in the file.
 func (s *Series) byPosition(numbers []Column, simulated []string) []Column {
 	if len(numbers) != len(simulated) {
-		s.Log.Warn(fmt.Sprintf("%s names none of the simulator's %s, and has %d columns of numbers, so summarise "+
-			"gets it as a matrix. Put the simulator's names in its first row.", s.Path, phrase(simulated), len(numbers)))
+		s.warn(notice.New("columns-unmatched", "%s names none of the simulator's %s, and has %d columns of numbers, so summarise "+
+			"gets it as a matrix.", s.Path, phrase(simulated), len(numbers)).Advise("Put the simulator's names in its first row."))
 		return nil
 	}
 	headings := namesOf(numbers)
@@ -124,8 +125,8 @@ func (s *Series) byPosition(numbers []Column, simulated []string) []Column {
 	case headings[0] == "" || names.Automatic(headings) || names.Automatic(simulated):
 		s.note("matched by position to the simulator's %s, since only one side has names", phrase(simulated))
 	default:
-		s.Log.Warn(fmt.Sprintf("%s has the %s, and the simulator returns the %s. They are matched by position; "+
-			"give them the same names to be sure.", s.Path, phrase(headings), phrase(simulated)))
+		s.warn(notice.New("columns-by-position", "%s has the %s, and the simulator returns the %s. They are matched by position",
+			s.Path, phrase(headings), phrase(simulated)).Advise("give them the same names to be sure."))
 	}
 	if leftOut := s.Table.LeftOut(); leftOut != "" {
 		s.note("%s", leftOut)

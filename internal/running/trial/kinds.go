@@ -8,6 +8,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // What a simulated column may hold. A file cannot tell the code 007 from the number 7, but the simulator's column does.
@@ -25,7 +26,7 @@ func (s *Series) conform(frame []Column, form Form) ([]Column, error) {
 			kind = form.Kinds[k]
 		}
 		if err := s.convert(&frame[j], kind); err != nil {
-			return nil, core.Invalid("observed.data", "%s: %w", s.Path, err)
+			return nil, core.Invalid(key, "%s: %w", s.Path, err)
 		}
 	}
 	return frame, nil
@@ -54,8 +55,8 @@ func (s *Series) convert(column *Column, kind string) error {
 	case bad < 0:
 		column.Values, column.Text = values, nil
 	case kind == kindLogical:
-		return fmt.Errorf("line %d: column %s has %.40q, but the simulator's holds true and false; "+
-			"write yes or no, true or false, 1 or 0, or NA if it is missing", s.Table.Line(bad), column.Name, column.Text[bad])
+		return notice.New("not-true-or-false", "line %d: column %s has %.40q, but the simulator's holds true and false",
+			s.Table.Line(bad), column.Name, column.Text[bad]).Advise("write yes or no, true or false, 1 or 0, or NA if it is missing").Err()
 	case column.stray != nil:
 		return column.stray
 	default: // summarise may not use it
@@ -65,8 +66,8 @@ func (s *Series) convert(column *Column, kind string) error {
 }
 
 func (s *Series) warnOfKind(name, observed, simulated string) {
-	s.Log.Warn(fmt.Sprintf("In %s, column %s holds %s, but the simulator's holds %s. "+
-		"If summarise uses it, write it in the same way on both sides.", s.Path, name, observed, simulated))
+	s.warn(notice.New("kinds-differ", "In %s, column %s holds %s, but the simulator's holds %s.", s.Path, name, observed, simulated).
+		Advise("If summarise uses it, write it in the same way on both sides."))
 }
 
 // textOf returns a column's cells. Among numbers, NaN marks a missing one, as NumPy and pandas write it.

@@ -14,6 +14,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
 // A Point is where a trial is made. Its θ has every parameter, in the config's order.
@@ -96,13 +98,18 @@ func (s *Series) adopt(form Form, sizeIsRandom bool) (err error) {
 	}
 	s.noteMissing()
 	if !sizeIsRandom && !s.fits(form) {
-		s.Log.Warn(fmt.Sprintf("The observed data in %s have %s, but a simulated data set has %s. "+
-			"Summaries of data of another shape are not comparable, so the posterior may be wrong. "+
-			"Make the simulator return data like the observed ones.",
-			s.Path, describe(s.observedShape(form), form), describe(form.Shape, form)))
+		s.warn(notice.New("shapes-differ", "The observed data%s have %s, but a simulated data set has %s. "+
+			"Summaries of data of another shape are not comparable, so the posterior may be wrong.",
+			notice.OfFile(s.Path, " in "+s.Path, ""), describe(s.observedShape(form), form), describe(form.Shape, form)).
+			Advise("Make the simulator return data like the observed ones."))
 	}
 	return nil
 }
+
+// key is the one at fault in all of this package's notices.
+const key = "observed.data"
+
+func (s *Series) warn(n notice.Notice) { logging.Warn(s.Log, n.At(key)) }
 
 // noteMissing is only a note, because a trial does not tell whether the simulator leaves gaps too.
 func (s *Series) noteMissing() {
