@@ -269,6 +269,11 @@
     quit(status = 1)
   }
 
+  # Gives one of the helper's own warnings, which reaches the host with its code and its remedy.
+  caution <- function(code, ..., remedy = "") {
+    warning(warningCondition(paste0(...), host_fields = c("#code", code, remedy)))
+  }
+
   # R keeps its warnings until a script ends, which this one does not. Returns a handler that
   # logs each different warning as it occurs, and passes keep the line that tells the host of it.
   warning_handler <- function(keep, most = 100) {
@@ -281,7 +286,7 @@
         call <- conditionCall(condition)
         if (!is.null(call)) text <- paste0(text, ", in ", deparse(call, nlines = 1))
         cat("Warning:", text, "\n", file = stderr()) # in case the model fails before it answers
-        keep(mark("warning", text))
+        keep(mark("warning", c(text, condition[["host_fields"]])))
       }
       if (!is.null(findRestart("muffleWarning"))) invokeRestart("muffleWarning")
     }
@@ -302,10 +307,11 @@
     recast <- tryCatch(suppressWarnings(as_class_of(observed, preview)), error = function(failure) observed)
     if (identical(recast, observed) || summaries_agree(observed, recast, summaries_of)) return()
     if (summaries_agree(observed, recast, function(data) unname(summaries_of(data)))) return()
-    warning(
+    caution(
+      "data-in-other-form",
       "the observed data and a simulated data set differ in class, or in that of a column, and summarise gives other ",
-      "numbers for the data in the simulated form. The posterior may be wrong; compare the two with str()",
-      call. = FALSE
+      "numbers for the data in the simulated form. The posterior may be wrong",
+      remedy = "compare the two with str()"
     )
   }
 
@@ -362,10 +368,11 @@
       simulated <- tryCatch(simulate_again(), error = function(failure) NULL)
       if (!is_invalid(simulated) && !fills_gaps(simulated, observed)) return()
     }
-    warning(
+    caution(
+      "gaps-not-simulated",
       "the observed data have missing values where simulated data sets have none, so the simulations hold more ",
-      "information than the data, and the posterior may be wrong. Make the same values missing in simulate",
-      call. = FALSE
+      "information than the data, and the posterior may be wrong.",
+      remedy = "Make the same values missing in simulate"
     )
   }
 
@@ -415,16 +422,18 @@
     if (is.null(wanted) || is.null(present) || identical(wanted, present)) return()
     if (!all(wanted %in% present)) {
       if (is.list(observed) || is.matrix(observed)) { # a vector's names may have come from theta's
-        warning("the observed data have no ", toString(setdiff(wanted, present)), ", which a simulated data set has", call. = FALSE)
+        lacking <- toString(setdiff(wanted, present))
+        caution("data-lack-columns", "the observed data have no ", lacking, ", which a simulated data set has")
       }
       return()
     }
     arranged <- if (is.matrix(observed)) observed[, wanted, drop = FALSE] else as_arranged(observed, wanted)
     if (summaries_agree(observed, arranged, summaries_of)) return()
-    warning(
+    caution(
+      "data-in-other-form",
       "the observed data have the columns ", toString(present), ", but a simulated data set has ", toString(wanted),
-      ", and summarise gives other numbers for that order. The posterior may be wrong; give both the same columns",
-      call. = FALSE
+      ", and summarise gives other numbers for that order. The posterior may be wrong",
+      remedy = "give both the same columns"
     )
   }
 
@@ -464,10 +473,10 @@
       seeds[slot] <<- seed
       blocks <<- blocks + 1
       if (repeats > tolerated) {
-        warning(
-          "simulate or summarise calls set.seed, so simulations share their noise and the posterior may be wrong. ",
-          "Remove that call, and make anything that must stay fixed outside the function",
-          call. = FALSE
+        caution(
+          "fixed-seed",
+          "simulate or summarise calls set.seed, so simulations share their noise and the posterior may be wrong.",
+          remedy = "Remove that call, and make anything that must stay fixed outside the function"
         )
       }
     }

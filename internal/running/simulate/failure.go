@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/shell"
 )
 
@@ -48,7 +49,7 @@ func (r *Runner) explain(err error) error {
 		}
 	}
 	theta := strings.Join(pairs, ",")
-	err = fmt.Errorf("at %s with seed %d, %w", theta, failure.Seed, err)
+	err = locate(err, fmt.Sprintf("at %s with seed %d", theta, failure.Seed))
 	if r.config.Path == "" {
 		return err
 	}
@@ -59,7 +60,16 @@ func (r *Runner) explain(err error) error {
 	for _, setting := range r.config.Settings {
 		words = append(words, "--set", setting)
 	}
-	return fmt.Errorf("%w\nTo reproduce it: %s", err, shell.CommandLine(words...))
+	repeat := notice.OfFile(r.config.Path, "\nTo reproduce it: "+shell.CommandLine(words...), "")
+	return notice.Wrap(nil, err, notice.Phrase{repeat})
+}
+
+// locate says where a failure happened. A refusal names the argument at fault, which a user of fit should see first.
+func locate(err error, where string) error {
+	if _, refused := errors.AsType[*core.InputError](err); refused {
+		return notice.Wrap(notice.Phrase{notice.OfConfig(where+", ", "")}, err, notice.Phrase{notice.OfConfig("", "\nThat was "+where+".")})
+	}
+	return fmt.Errorf("%s, %w", where, err)
 }
 
 // explainBatch is for a block with a θ for each row. Those are too many for a command, so they go in a file.

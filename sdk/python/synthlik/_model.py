@@ -116,9 +116,9 @@ class Model:
         finally:
             self.order.names = names
 
-    def _warn(self, text: str) -> None:
+    def _warn(self, code: str, text: str, remedy: str) -> None:
         """Have the command show a warning. It is one write, on a line of its own, so that it arrives whole."""
-        sys.stderr.write(f"\n#warning\t{text}\n")
+        sys.stderr.write(f"\n#warning\t{text}\t#code\t{code}\t{remedy}\n")
         sys.stderr.flush()
 
     def _form_of(self, data: Any) -> wire.TryResponse:

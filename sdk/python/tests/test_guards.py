@@ -15,7 +15,6 @@ from support import DATA, PRIORS, QUICK, command, python, quick, simulate
 import synthlik
 from synthlik._fitting.fingerprint import Fingerprint
 from synthlik._fitting.likeness import fills_gaps, form_warning, gaps_matter
-from synthlik._fitting.outcome import in_python_terms
 from synthlik._seeding import SeedWatcher
 from synthlik._shared_noise import rows_share_noise
 from synthlik._summaries import as_row
@@ -231,6 +230,3 @@ def test_remedies_are_in_fits_terms():
     with pytest.warns(synthlik.SynthlikWarning):
         said = repr(synthlik.fit(simulate, DATA, PRIORS, np.mean, **QUICK))
     assert "resume=True" in said and "--resume" not in said and "sampler." not in said
-    assert in_python_terms("Raise sampler.max_simulations and go on") == "Raise `simulations` and go on"
-    pasted = "synthlik run c.yaml --resume --set sampler.max_simulations=5"
-    assert in_python_terms(pasted) == pasted

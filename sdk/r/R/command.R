@@ -24,9 +24,9 @@ find_command <- function() {
   )
 }
 
-# Returns the command's status, its error, its warnings and the lines that it printed.
+# Returns the command's status, the notices of its error and its warnings, and the lines that it printed.
 # If R is interrupted, the command is stopped, after_interrupt is called, and the interrupt goes on its way.
-run_command <- function(arguments, progress, variables = NULL, after_interrupt = function() NULL) {
+run_command <- function(arguments, progress, variables = NULL, after_interrupt = function() NULL, priors = NULL) {
   program <- find_command()
   folder <- tempfile("synthlik-")
   dir.create(folder, recursive = TRUE)
@@ -46,7 +46,7 @@ run_command <- function(arguments, progress, variables = NULL, after_interrupt =
     unlink(folder, recursive = TRUE)
   })
 
-  events <- withCallingHandlers(follow_events(files, display), interrupt = function(condition) {
+  events <- withCallingHandlers(follow_events(files, display, priors), interrupt = function(condition) {
     stop_command()
     after_interrupt()
   })
@@ -75,16 +75,24 @@ shell_line <- function(words, files) {
 }
 
 # Shows the events as they come, until the command ends. Returns all but those of progress.
-follow_events <- function(files, display) {
+# Each has its fields, and a notice for its text. The command gives that in the event before.
+follow_events <- function(files, display, priors) {
   source <- file(files$events, open = "r", blocking = FALSE) # so that half a line is left for the next look
   on.exit(close(source))
   kept <- list()
+  notice <- NULL
   repeat {
     ended <- file.exists(files$ended)
-    for (line in readLines(source, encoding = "UTF-8")) {
-      event <- unescape(strsplit(iconv(line, "UTF-8", "UTF-8", sub = "?"), "\t", fixed = TRUE)[[1]])
+    for (line in Filter(nzchar, readLines(source, encoding = "UTF-8"))) {
+      fields <- unescape(strsplit(iconv(line, "UTF-8", "UTF-8", sub = "?"), "\t", fixed = TRUE)[[1]])
+      if (fields[1] == "notice") {
+        notice <- word_notice(parse_json(fields[2], "an event"), priors)
+        next
+      }
+      event <- list(fields = fields, notice = if (is.null(notice)) new_notice(fields[2]) else notice)
+      notice <- NULL
       display$show(event)
-      if (length(event) > 0 && event[1] != "progress") kept <- c(kept, list(event))
+      if (fields[1] != "progress") kept <- c(kept, list(event))
     }
     if (ended) return(kept)
     Sys.sleep(poll_seconds)
@@ -92,18 +100,16 @@ follow_events <- function(files, display) {
 }
 
 outcome_of <- function(events, output, program) {
-  texts_of <- function(kind) vapply(Filter(function(event) event[1] == kind, events), `[`, "", 2)
-  status <- as.integer(texts_of("exit"))
-  error <- texts_of("error")
+  notices_of <- function(kind) lapply(Filter(function(event) event$fields[1] == kind, events), `[[`, "notice")
+  status <- as.integer(messages_of(notices_of("exit")))
+  error <- c(notices_of("error"), list(new_notice("")))[[1]]
   if (length(status) == 0) {
     status <- 1L
-    last_words <- vapply(utils::tail(events, 20), paste, "", collapse = " ")
-    error <- c(paste(program, "ended without saying why. It may have been killed, or be too old for this package."), last_words)
+    last_words <- vapply(utils::tail(events, 20), function(event) paste(event$fields, collapse = " "), "")
+    opening <- paste(program, "ended without saying why. It may have been killed, or be too old for this package.")
+    error <- new_notice(paste(c(opening, last_words), collapse = "\n"))
   }
-  list(
-    status = status, error = in_r_terms(paste(error, collapse = "\n")), warnings = in_r_terms(texts_of("warning")),
-    output = output
-  )
+  list(status = status, error = error, warnings = notices_of("warning"), output = output)
 }
 
 # The command's exit statuses.
@@ -114,11 +120,19 @@ status_signalled <- 128 # plus the signal
 check_outcome <- function(outcome) {
   if (outcome$status == 0) return(invisible())
   warn_of(outcome$warnings)
-  text <- outcome$error
-  if (outcome$status > status_signalled) fail(text, class = "synthlik_interrupted")
-  if (outcome$status == status_bad_input) fail(text, class = "synthlik_input_error")
-  if (grepl(stack_heading, text, fixed = TRUE)) fail(model_error_first(text), class = "synthlik_model_error")
-  fail(text)
+  error <- outcome$error
+  if (outcome$status > status_signalled) raise(error, "synthlik_interrupted")
+  if (outcome$status == status_bad_input) raise(with_key(error), "synthlik_input_error")
+  if (!error$code %in% c("simulator-failed", "simulator-crashed", "simulator-timed-out")) raise(error)
+  error$message <- model_error_first(error$message)
+  raise(error, "synthlik_model_error")
+}
+
+# A worker's refusal has no key of its own, but begins with the argument at fault.
+with_key <- function(error) {
+  leading <- regmatches(error$message, regexpr("^\\w\\S*(?=: )", error$message, perl = TRUE))
+  if (is.null(error$key) && length(leading) > 0) error$key <- leading
+  error
 }
 
 # R prints only the first 1,000 characters of an error, so the model's own words go before the command's.
@@ -126,10 +140,10 @@ model_error_first <- function(text) {
   lines <- strsplit(text, "\n", fixed = TRUE)[[1]]
   own <- startsWith(trimws(lines, "left"), failure_margin)
   rest <- lines[!own]
-  emptied <- rest == "The end of its output:" & !startsWith(c(rest[-1], ""), "  ")
+  heads_own <- (!startsWith(lines, "  ") & c(own[-1], FALSE))[!own]
+  emptied <- heads_own & !startsWith(c(rest[-1], ""), "  ")
   paste(c(substring(trimws(lines[own], "left"), nchar(failure_margin) + 2), rest[!emptied]), collapse = "\n")
 }
 
 # How inst/worker.R marks its account of a model's error.
 failure_margin <- "R|"
-stack_heading <- "R| The model's calls:"

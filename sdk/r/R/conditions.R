@@ -1,17 +1,17 @@
-# The errors and warnings that the package raises. Each has a class, so that a caller can catch it.
+# The errors and warnings that the package raises. Each has a class, and the fields of a notice.
 
-fail <- function(..., class = NULL) {
-  stop(errorCondition(paste0(...), class = c(class, "synthlik_error")))
-}
+raise <- function(notice, class = NULL) stop(structure(notice, class = c(class, "synthlik_error", "error", "condition")))
+
+fail <- function(..., class = NULL) raise(new_notice(paste0(...)), class)
 
 # For a fault in an argument. Like the command's messages, it starts with the key.
 invalid <- function(key, ...) {
-  fail(key, ": ", ..., class = "synthlik_input_error")
+  raise(new_notice(paste0(key, ": ", ...), "invalid-value", key), "synthlik_input_error")
 }
 
-warn_of <- function(texts) {
-  for (text in unique(texts)) {
-    warning(warningCondition(text, class = "synthlik_warning"))
+warn_of <- function(notices) {
+  for (notice in notices[!duplicated(messages_of(notices))]) {
+    warning(structure(notice, class = c("synthlik_warning", "warning", "condition")))
   }
 }
 

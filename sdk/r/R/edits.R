@@ -55,7 +55,7 @@ compare_models <- function(folder, out, count, workers) {
 
 simulate_new <- function(folder, out, flags) {
   outcome <- simulate_saved(folder, out, flags)
-  if (grepl("has changed since the run", outcome$error, fixed = TRUE)) refuse_edit()
+  if (grepl("has changed since the run", outcome$error$message, fixed = TRUE)) refuse_edit()
   check_outcome(outcome)
   outcome
 }

@@ -26,11 +26,13 @@ fit <- function(simulate, data, priors, summarise = identity, ..., simulations =
     c("run", file.path(folder, "config.yaml"), "--out", out, if (resume) "--resume", flag("--workers", workers)),
     progress = progress,
     variables = offer,
-    after_interrupt = function() message(how_to_go_on(out))
+    after_interrupt = function() message(how_to_go_on(out)),
+    priors = names(priors)
   )
-  outcome$error <- explain(outcome, folder, out, names(priors))
+  if (outcome$status > status_signalled) outcome$error$message <- how_to_go_on(out)
   check_outcome(outcome)
   keep_warnings(out, edits)
+  outcome$warnings <- c(outcome$warnings, lapply(edits, new_notice))
   keep_model(folder, out)
   new_fit(out, outcome)
 }

@@ -2,13 +2,14 @@
 
 json_token <- '"(?:[^"\\\\]++|\\\\.)*+"|[][{}]|[^][{}",:\\s]+'
 
-read_json <- function(path) {
-  text <- paste(readLines(path, encoding = "UTF-8", warn = FALSE), collapse = "\n")
+read_json <- function(path) parse_json(paste(readLines(path, encoding = "UTF-8", warn = FALSE), collapse = "\n"), path)
+
+parse_json <- function(text, source) {
   tokens <- regmatches(text, gregexpr(json_token, text, perl = TRUE))[[1]]
   place <- 0
   take <- function() {
     place <<- place + 1
-    if (place > length(tokens)) fail(path, " is cut short")
+    if (place > length(tokens)) fail(source, " is cut short")
     tokens[place]
   }
   items_until <- function(closing) {

@@ -27,14 +27,15 @@ new_display <- function(wanted) {
     due <<- Sys.time() + pause
   }
   show <- function(event) {
-    if (!wanted || length(event) < 2) return()
-    if (event[1] == "progress") {
-      line <- progress_line(as.double(event[2]), event[3])
+    fields <- event$fields
+    if (!wanted || length(fields) < 2) return()
+    if (fields[1] == "progress") {
+      line <- progress_line(as.double(fields[2]), fields[3])
       if (redraws) redraw(line) else add_line(line)
     }
-    if (event[1] %in% c("note", "passing")) {
+    if (fields[1] %in% c("note", "passing")) {
       clear()
-      message(in_r_terms(event[2]))
+      message(event$notice$message)
     }
   }
   list(show = show, clear = clear)

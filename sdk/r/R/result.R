@@ -14,21 +14,23 @@ read_fit <- function(directory) {
 # Reads a run that a command has just finished with, and raises its warnings.
 new_fit <- function(directory, outcome) {
   details <- read_json(file.path(directory, "summary.json"))
+  worded <- function(texts) lapply(texts, notice_behind, details$notices)
+  warnings <- c(worded(details$warnings), outcome$warnings)
   result <- list(
     draws = read_draws(file.path(directory, "draws.csv")),
     summary = summary_table(details$parameters),
-    warnings = unique(c(kept_warnings(directory), in_r_terms(as.character(details$warnings)), outcome$warnings)),
-    notes = in_r_terms(as.character(details$notes)),
+    warnings = unique(messages_of(warnings)),
+    notes = messages_of(worded(details$notes)),
     log_evidence = or_na(details[["log_evidence"]]),
     log_evidence_se = or_na(details[["log_evidence_se"]]),
     simulations = or_na(details[["simulations"]]),
     directory = normalizePath(directory, winslash = "/"),
-    printed = in_r_terms(outcome$output)
+    printed = outcome$output
   )
-  if (length(kept_warnings(directory)) > 0) {
-    result$printed <- sub("No check found a problem, but this", "This", result$printed, fixed = TRUE)
+  for (given in details$notices) {
+    result$printed <- sub(given$message, word_notice(given)$message, result$printed, fixed = TRUE)
   }
-  warn_of(result$warnings)
+  warn_of(warnings)
   structure(result, class = "synthlik_fit")
 }
 
@@ -76,7 +78,7 @@ predict.synthlik_fit <- function(object, n = 1000, ..., seed = NULL, workers = N
   arguments <- c("predict", object$directory, flag("-n", n), flag("--seed", seed), flag("--workers", workers))
   outcome <- run_command(arguments, progress)
   check_outcome(outcome)
-  warn_of(setdiff(outcome$warnings, object$warnings))
+  warn_of(outcome$warnings[!messages_of(outcome$warnings) %in% object$warnings])
   read_numbers(text = outcome$output)
 }
 

@@ -23,6 +23,11 @@ refuse <- function(...) {
   quit(status = 1)
 }
 
+# Gives one of the helper's own warnings, which reaches the host with its code and its remedy.
+caution <- function(code, ..., remedy = "") {
+  warning(warningCondition(paste0(...), host_fields = c("#code", code, remedy)))
+}
+
 # R keeps its warnings until a script ends, which this one does not. Returns a handler that
 # logs each different warning as it occurs, and passes keep the line that tells the host of it.
 warning_handler <- function(keep, most = 100) {
@@ -35,7 +40,7 @@ warning_handler <- function(keep, most = 100) {
       call <- conditionCall(condition)
       if (!is.null(call)) text <- paste0(text, ", in ", deparse(call, nlines = 1))
       cat("Warning:", text, "\n", file = stderr()) # in case the model fails before it answers
-      keep(mark("warning", text))
+      keep(mark("warning", c(text, condition[["host_fields"]])))
     }
     if (!is.null(findRestart("muffleWarning"))) invokeRestart("muffleWarning")
   }

@@ -5,10 +5,11 @@ compare_classes <- function(observed, preview, summaries_of) {
   recast <- tryCatch(suppressWarnings(as_class_of(observed, preview)), error = function(failure) observed)
   if (identical(recast, observed) || summaries_agree(observed, recast, summaries_of)) return()
   if (summaries_agree(observed, recast, function(data) unname(summaries_of(data)))) return()
-  warning(
+  caution(
+    "data-in-other-form",
     "the observed data and a simulated data set differ in class, or in that of a column, and summarise gives other ",
-    "numbers for the data in the simulated form. The posterior may be wrong; compare the two with str()",
-    call. = FALSE
+    "numbers for the data in the simulated form. The posterior may be wrong",
+    remedy = "compare the two with str()"
   )
 }
 
@@ -65,9 +66,10 @@ compare_gaps <- function(observed, preview, summaries_of, simulate_again, most =
     simulated <- tryCatch(simulate_again(), error = function(failure) NULL)
     if (!is_invalid(simulated) && !fills_gaps(simulated, observed)) return()
   }
-  warning(
+  caution(
+    "gaps-not-simulated",
     "the observed data have missing values where simulated data sets have none, so the simulations hold more ",
-    "information than the data, and the posterior may be wrong. Make the same values missing in simulate",
-    call. = FALSE
+    "information than the data, and the posterior may be wrong.",
+    remedy = "Make the same values missing in simulate"
   )
 }

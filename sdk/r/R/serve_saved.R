@@ -44,16 +44,18 @@ compare_columns <- function(observed, preview, summaries_of) {
   if (is.null(wanted) || is.null(present) || identical(wanted, present)) return()
   if (!all(wanted %in% present)) {
     if (is.list(observed) || is.matrix(observed)) { # a vector's names may have come from theta's
-      warning("the observed data have no ", toString(setdiff(wanted, present)), ", which a simulated data set has", call. = FALSE)
+      lacking <- toString(setdiff(wanted, present))
+      caution("data-lack-columns", "the observed data have no ", lacking, ", which a simulated data set has")
     }
     return()
   }
   arranged <- if (is.matrix(observed)) observed[, wanted, drop = FALSE] else as_arranged(observed, wanted)
   if (summaries_agree(observed, arranged, summaries_of)) return()
-  warning(
+  caution(
+    "data-in-other-form",
     "the observed data have the columns ", toString(present), ", but a simulated data set has ", toString(wanted),
-    ", and summarise gives other numbers for that order. The posterior may be wrong; give both the same columns",
-    call. = FALSE
+    ", and summarise gives other numbers for that order. The posterior may be wrong",
+    remedy = "give both the same columns"
   )
 }
 

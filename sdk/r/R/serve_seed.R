@@ -19,10 +19,10 @@ seed_watcher <- function(remembered = 16, tolerated = 2) {
     seeds[slot] <<- seed
     blocks <<- blocks + 1
     if (repeats > tolerated) {
-      warning(
-        "simulate or summarise calls set.seed, so simulations share their noise and the posterior may be wrong. ",
-        "Remove that call, and make anything that must stay fixed outside the function",
-        call. = FALSE
+      caution(
+        "fixed-seed",
+        "simulate or summarise calls set.seed, so simulations share their noise and the posterior may be wrong.",
+        remedy = "Remove that call, and make anything that must stay fixed outside the function"
       )
     }
   }

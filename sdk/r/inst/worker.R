@@ -71,13 +71,15 @@ local(envir = new.env(parent = .BaseNamespaceEnv), { # so that the model's varia
   )
   hints_for <- function(failure) hints[vapply(names(hints), grepl, NA, x = conditionMessage(failure))]
 
-  # The command shows the last 25 lines of output. fit finds these among them by their margin and heading.
+  # The command shows the last 25 lines of output. fit finds these among them by their margin.
   report_failure <- function(failure, calls, most = 12) {
     calls <- sprintf("%3d. %s", seq_along(calls), calls)
     if (length(calls) > most) calls <- c(utils::head(calls, most / 2), "     ...", utils::tail(calls, most / 2))
     text <- strsplit(conditionMessage(failure), "\n", fixed = TRUE)[[1]]
     text <- c(utils::head(text, 7), hints_for(failure))
     cat("", paste("R|", c(text, "The model's calls:", calls)), sep = "\n", file = stderr())
+    while (sink.number() > 0) sink()
+    helper$send(helper$mark("failure", "the model raised an error")) # which tells it from a crash
     quit(status = 1)
   }
 

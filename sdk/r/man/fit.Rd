@@ -44,10 +44,13 @@ fit(simulate, data, priors, summarise = identity, ...,
   Synthlik's Python wheel, or from \command{go install ./cmd/synthlik} in a checkout.
 }
 \section{Conditions}{
-  Every error has the class \code{synthlik_error}. Bad input is also a \code{synthlik_input_error}, an error in the
-  model a \code{synthlik_model_error}, a missing command a \code{synthlik_not_found}, and a command that
+  Every error has the class \code{synthlik_error}. Bad input is also a \code{synthlik_input_error}, a model that
+  failed, crashed or timed out a \code{synthlik_model_error}, a missing command a \code{synthlik_not_found}, and a command that
   something other than R stopped a \code{synthlik_interrupted}. Each doubt about the result is a warning
   of class \code{synthlik_warning}. An interrupt stops the run and keeps its work.
+
+  Each condition has a \code{code}, which names the kind of fault. It may have a \code{key}, the argument at fault,
+  and a \code{remedy}.
 }
 \value{
   A list of class \code{\link{synthlik_fit}}, which holds:

@@ -57,10 +57,3 @@ expect_same(
   synthlik:::read_json("some.json"),
   list(a = list(0.001, NULL, structure(list(), names = character())), 'b"' = "x<y, \\n\n", c = TRUE)
 )
-
-expect_same(
-  synthlik:::in_r_terms("Raise sampler.max_simulations and continue with --resume."),
-  "Raise `simulations` and continue with resume = TRUE."
-)
-pasted <- "synthlik run config.yaml --out a --resume --set sampler.max_simulations=500 --workers 1"
-expect_same(synthlik:::in_r_terms(pasted), pasted)

@@ -8,10 +8,9 @@ from typing import Any
 
 from .arguments import check_flags, check_functions, check_not_taken_apart, check_spelling, whole_number
 from .binary import find_command
-from .cautions import keep_warnings
 from .command import flag, run_command
 from .config import make_config
-from .edits import check_edits
+from .edits import check_edits, keep_warnings
 from .errors import InputError, SynthlikError
 from .fingerprint import Fingerprint
 from .folder import Sitting, how_to_go_on, model_folder, open_sitting
@@ -93,21 +92,25 @@ def fit(
     files = data_files(sets, are_summaries=summarise is None)
     with open_sitting(out, resume) as sitting:
         sitting.write(model, fingerprint, files, config)
-        return _run(sitting, pack_values(fingerprint.modules), workers, resume, progress)
+        return _run(sitting, pack_values(fingerprint.modules), workers, resume, progress, list(priors))
 
 
-def _run(sitting: Sitting, module_values: bytes, workers: int | None, resume: bool, progress: bool) -> Fit:
+def _run(
+    sitting: Sitting, module_values: bytes, workers: int | None, resume: bool, progress: bool, priors: list[str]
+) -> Fit:
     arguments = ["run", str(sitting.config), "--out", str(sitting.out), *flag("--workers", workers)]
     if resume:
         arguments.append("--resume")
     edits = check_edits(sitting, workers) if sitting.resumes else []
     try:
-        outcome = run_command(arguments, progress, sitting.folder, module_values)
+        outcome = run_command(arguments, progress, sitting.folder, module_values, priors)
     except KeyboardInterrupt:
         print(how_to_go_on(sitting.out), file=sys.stderr, flush=True)
         raise
-    outcome.error = how_to_go_on(sitting.out) if outcome.interrupted else sitting.explain(outcome.error)
+    if outcome.interrupted:
+        outcome.error = how_to_go_on(sitting.out)
     check_outcome(outcome)
-    keep_warnings(model_folder(sitting.out), [*edits, *outcome.own_warnings])
+    keep_warnings(model_folder(sitting.out), edits)
+    outcome.warnings += edits
     sitting.keep_model()
     return Fit(sitting.out, outcome)

@@ -1,21 +1,22 @@
 """Runs the synthlik command with --driven: it writes events to a file, and stops when its input closes."""
 
+import json
 import os
 import re
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
 from .binary import find_command
-from .cautions import warnings_left
 from .errors import SynthlikError
 from .failures import FOLDER_VARIABLE, find_failure
 from .module_values import VALUES_FILE
 from .outcome import Outcome, outcome_of
 from .progress import Display
+from .wording import word_notice
 
 WORKER_VARIABLE = "SYNTHLIK_PYTHON_WORKER"
 
@@ -28,7 +29,9 @@ def flag(name: str, number: int | None) -> list[str]:
     return [] if number is None else [name, str(number)]
 
 
-def run_command(arguments: list[str], progress: bool, model_folder: Path, module_values: bytes = b"") -> Outcome:
+def run_command(
+    arguments: list[str], progress: bool, model_folder: Path, module_values: bytes = b"", priors: Sequence[str] = ()
+) -> Outcome:
     """Run the command to its end. If Python is interrupted, the command saves its work before that goes on."""
     program = find_command()
     with tempfile.TemporaryDirectory(prefix="synthlik-", ignore_cleanup_errors=True) as name:
@@ -41,7 +44,7 @@ def run_command(arguments: list[str], progress: bool, model_folder: Path, module
         events = []
         try:
             with open(folder / "events", "rb") as source:
-                for event in _follow(source, process):
+                for event in _worded(_follow(source, process), priors):
                     display.show(event)
                     if event[0] != "progress":
                         events.append(event)
@@ -49,7 +52,6 @@ def run_command(arguments: list[str], progress: bool, model_folder: Path, module
             _stop(process)
             display.clear()
         outcome = outcome_of(events, (folder / "output").read_text(encoding="utf-8", errors="replace"), program)
-        outcome.own_warnings = warnings_left(folder)
         if outcome.status != 0:
             outcome.exception = find_failure(folder, outcome.error)
         return outcome
@@ -77,6 +79,17 @@ def _follow(source: BinaryIO, process: subprocess.Popen[bytes]) -> Iterator[list
         if ended:
             return
         time.sleep(_POLL_SECONDS)
+
+
+def _worded(events: Iterable[list[str]], priors: Sequence[str]) -> Iterator[list[str]]:
+    """Put each notice in the place of its text, which is in the next event."""
+    notice = None
+    for event in events:
+        if event[0] == "notice" and len(event) > 1:
+            notice = word_notice(json.loads(event[1]), priors)
+        else:
+            yield event if notice is None else [event[0], notice]
+            notice = None
 
 
 def _unescape(field: str) -> str:

@@ -1,5 +1,6 @@
 """Keeps a resume from passing off one model's simulations as another's. The command compares only one of them."""
 
+import json
 import time
 from pathlib import Path
 
@@ -38,6 +39,12 @@ def check_edits(sitting: Sitting, workers: int | None) -> list[str]:
     finding = f"agree on {agreed} simulations, but may differ on others" if agreed else "could not be compared"
     edit = "The model's code, or a value that it uses, has changed since the run began."
     return [*warnings, f"{edit} The old and new models {finding}. {_ADVICE}"]
+
+
+def keep_warnings(model: Path, texts: list[str]) -> None:
+    path = model / "warnings.json"
+    if texts:
+        path.write_text(json.dumps(texts + (json.loads(path.read_text("utf-8")) if path.exists() else [])), "utf-8")
 
 
 def _count_agreeing(sitting: Sitting, workers: int | None) -> int:

@@ -1,12 +1,30 @@
 """The errors and warnings that fit raises."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterable
 
+from .wording import Notice
 
-class SynthlikError(Exception):
-    """A run could not be made or finished."""
+
+class _Coded(Exception):
+    """An error or a warning that has the attributes of its notice."""
+
+    code = Notice.code
+
+    def __init__(self, *args: object) -> None:
+        message = args[0] if args else ""
+        # A fault in an argument that this package finds, here or in a worker, begins with that argument.
+        leading = re.match(r"(\w\S*): ", str(message))
+        self.code = getattr(message, "code", self.code)
+        self.key: str | None = getattr(message, "key", None) or (leading[1] if leading else None)
+        self.remedy: str | None = getattr(message, "remedy", None)
+        super().__init__(*(str(arg) if isinstance(arg, Notice) else arg for arg in args))
+
+
+class SynthlikError(_Coded):
+    """A run could not be made or finished. It has a code, the key at fault or None, and a remedy or None."""
 
     __module__ = "synthlik"
 
@@ -15,6 +33,7 @@ class InputError(SynthlikError, ValueError):
     """A fault in the arguments, the priors or the data."""
 
     __module__ = "synthlik"
+    code = "invalid-value"
 
 
 class ModelError(SynthlikError):
@@ -26,8 +45,8 @@ class ModelError(SynthlikError):
     __module__ = "synthlik"
 
 
-class SynthlikWarning(UserWarning):
-    """A reason to doubt a result."""
+class SynthlikWarning(_Coded, UserWarning):
+    """A reason to doubt a result. It has a code, a key and a remedy, as a SynthlikError has."""
 
     __module__ = "synthlik"
 
@@ -40,4 +59,4 @@ def warn_of(texts: Iterable[str]) -> None:
     for text in dict.fromkeys(texts):
         # warnings.warn would hide it if that line had given it before, though for another fit.
         module = frame.f_globals.get("__name__", "")
-        warnings.warn_explicit(text, SynthlikWarning, frame.f_code.co_filename, frame.f_lineno, module)
+        warnings.warn_explicit(SynthlikWarning(text), SynthlikWarning, frame.f_code.co_filename, frame.f_lineno, module)

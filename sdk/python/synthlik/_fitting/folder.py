@@ -7,7 +7,6 @@ import contextlib
 import itertools
 import json
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -113,13 +112,6 @@ class Sitting:
         """Return a data file's path for the config. The run's own serves if it is the same, since it will last."""
         own = model_folder(self.out) / name
         return str(own) if own.exists() and own.read_bytes() == files.contents[name] else name
-
-    def explain(self, error: str) -> str:
-        """The user wrote no config, so an error should not send them to it, or to files that will be gone."""
-        error = error.removeprefix(f"{self.config}: ")
-        if holds_run(self.out):
-            return error.replace(str(self.config), str(config_of(self.out)))
-        return re.sub(r"\nTo reproduce it: .*", "", error)
 
     def keep_model(self) -> None:
         """After a resume the run keeps the session's model, which may have been mended where it failed."""

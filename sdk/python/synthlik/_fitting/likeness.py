@@ -16,7 +16,7 @@ _TOLERANCE = 1e-5  # libraries add up in different orders, perhaps in single pre
 
 GAPS_WARNING = (
     "The observed data have missing values where simulated data sets have none, so the simulations hold more "
-    "information than the data, and the posterior may be wrong. Make the same values missing in simulate."
+    "information than the data, and the posterior may be wrong."
 )
 
 
@@ -27,7 +27,7 @@ def form_warning(observed: Any, simulated: Any, summaries_of: Summariser) -> str
         return None
     return (
         f"The observed data have {difference[0]}, but a simulated data set has {difference[1]}, and summarise gives "
-        "other numbers for the data in that form. The posterior may be wrong; give both the same form."
+        "other numbers for the data in that form. The posterior may be wrong"
     )
 
 

@@ -12,7 +12,7 @@ from .scipy_priors import from_scipy, is_scipy
 def parameters_from(priors: Any) -> list[dict[str, Any]]:
     if not isinstance(priors, Mapping) or not priors or not all(isinstance(name, str) for name in priors):
         raise InputError('priors: must be a dict with a name for each parameter, such as {"rate": "gamma(2, 1)"}')
-    return [{"name": name, **_keys_of(prior, f"priors[{name!r}]")} for name, prior in priors.items()]
+    return [{"name": name, **_keys_of(prior, f'priors["{name}"]')} for name, prior in priors.items()]
 
 
 def _keys_of(prior: Any, key: str) -> dict[str, Any]:

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from .._runs import load, variables_in
 from .arguments import check_flags, whole_number
-from .cautions import kept_warnings
 from .command import flag, run_command
 from .errors import InputError, warn_of
-from .folder import holds_model, holds_run, is_finished, model_folder
-from .outcome import Outcome, check_outcome, in_python_terms
+from .folder import holds_run, is_finished, model_folder
+from .outcome import Outcome, check_outcome
 from .predict import run_predict
+from .wording import word_notice
 
 Columns = dict[str, NDArray[Any]]
 
@@ -48,17 +48,17 @@ class Fit:
         self.directory = directory
         self.draws = _read_draws(directory / "draws.csv")
         self.summary = {parameter["name"]: _summary_row(parameter) for parameter in details["parameters"]}
-        stored = [in_python_terms(text) for text in details["warnings"] or ()]
-        self._own_warnings = kept_warnings(model_folder(directory)) if holds_model(directory) else []
-        self.warnings: list[str] = list(dict.fromkeys([*self._own_warnings, *stored, *outcome.warnings]))
-        self.notes: list[str] = [in_python_terms(text) for text in details.get("notes") or ()]
+        notices = {given["message"]: word_notice(given) for given in details.get("notices", ())}
+        warnings = [*(notices.get(text, text) for text in details["warnings"] or ()), *outcome.warnings]
+        self.warnings: list[str] = [str(text) for text in dict.fromkeys(warnings)]
+        self.notes: list[str] = [str(notices.get(text, text)) for text in details.get("notes") or ()]
         self.log_evidence = _or_nan(details.get("log_evidence"))
         self.log_evidence_se = _or_nan(details.get("log_evidence_se"))
         self.simulations: int = details["simulations"]
-        self._printed = in_python_terms(outcome.output.rstrip())
-        if self._own_warnings:
-            self._printed = self._printed.replace("No check found a problem, but this", "This")
-        warn_of(self.warnings)
+        self._printed = outcome.output.rstrip()
+        for text, notice in notices.items():
+            self._printed = self._printed.replace(text, notice)
+        warn_of(warnings)
 
     def __repr__(self) -> str:
         warnings = [textwrap.fill(f"Warning: {text}", width=100, subsequent_indent="  ") for text in self.warnings]
@@ -71,8 +71,7 @@ class Fit:
             return None  # so the notebook shows the text
         page = html.escape(path.read_text(encoding="utf-8"))
         style = "width: 100%; height: 720px; border: 0"
-        unreported = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self._own_warnings)
-        return f'{unreported}<iframe title="Synthlik report" style="{style}" srcdoc="{page}"></iframe>'
+        return f'<iframe title="Synthlik report" style="{style}" srcdoc="{page}"></iframe>'
 
     def predict(
         self, n: int = 1000, *, seed: int | None = None, workers: int | None = None, progress: bool = False

@@ -19,7 +19,6 @@ from .._model import Model
 from .._server import serve_model
 from .._summaries import Array
 from . import module_values
-from .cautions import leave_warning
 from .failures import save_failure
 from .generators import Generators
 from .likeness import GAPS_WARNING, fills_gaps, form_warning, gaps_matter
@@ -53,10 +52,6 @@ class SavedModel(Model):
         self.value_checks = 0
         self.value_check_seconds = 0.0
         self.changed_values: dict[module_values.Place, bytes] | None = None
-
-    def _warn(self, text: str) -> None:
-        if not leave_warning(text):
-            super()._warn(text)
 
     def _watched_block(self, theta: Array, seed: int, n: int, width: int) -> bytes:
         started = time.monotonic()
@@ -133,11 +128,11 @@ class SavedModel(Model):
 
         with contextlib.suppress(Exception):
             if text := form_warning(observed, simulated, summaries_of):
-                self._warn(text)
+                self._warn("data-in-other-form", text, "give both the same form.")
         with contextlib.suppress(Exception):
             is_suspect = fills_gaps(simulated, observed) and gaps_matter(observed, simulated, summaries_of)
             if is_suspect and self._always_fills_gaps(observed):
-                self._warn(GAPS_WARNING)
+                self._warn("gaps-not-simulated", GAPS_WARNING, "Make the same values missing in simulate.")
 
     def _always_fills_gaps(self, observed: Any) -> bool:
         """A model in which values go missing at random may have had none in one simulation."""
