@@ -37,26 +37,26 @@ type special interface {
 }
 
 type specialDecoder interface {
-	decode(raw any, tag reflect.StructTag) error
+	decode(input any, tag reflect.StructTag) error
 }
 
 var durationType = reflect.TypeFor[time.Duration]()
 
-func decode(raw any, dst reflect.Value, tag reflect.StructTag) error {
+func decode(input any, dst reflect.Value, tag reflect.StructTag) error {
 	if d, ok := dst.Addr().Interface().(specialDecoder); ok {
-		return d.decode(raw, tag)
+		return d.decode(input, tag)
 	}
-	if raw == nil {
+	if input == nil {
 		return Invalid("", "has no value; give one or remove it")
 	}
-	given := raw
-	raw = plain(raw)
+	given := input
+	input = plain(input)
 	switch kind := dst.Kind(); {
 	case dst.Type() == durationType:
-		text, _ := raw.(string)
+		text, _ := input.(string)
 		d, err := time.ParseDuration(text)
 		if err != nil || d < 0 {
-			return Invalid("", "want a length of time with its unit, such as 30s, 10m or 2h; got %s", show(raw))
+			return Invalid("", "want a length of time with its unit, such as 30s, 10m or 2h; got %s", show(input))
 		}
 		dst.SetInt(int64(d))
 	case kind == reflect.Pointer:
@@ -68,38 +68,38 @@ func decode(raw any, dst reflect.Value, tag reflect.StructTag) error {
 		dst.Set(own)
 		return decode(given, dst.Elem(), tag)
 	case kind == reflect.Struct:
-		return decodeStruct(raw, dst)
+		return decodeStruct(input, dst)
 	case kind == reflect.Slice:
-		return decodeList(raw, dst, tag)
+		return decodeList(input, dst, tag)
 	case dst.CanInt() || dst.CanUint() || dst.CanFloat():
-		return decodeNumber(raw, dst, tag.Get("range"))
-	case reflect.TypeOf(raw).AssignableTo(dst.Type()), kind == reflect.TypeOf(raw).Kind() && (kind == reflect.String || kind == reflect.Bool):
-		return decodeAsItIs(raw, dst, tag)
+		return decodeNumber(input, dst, tag.Get("range"))
+	case reflect.TypeOf(input).AssignableTo(dst.Type()), kind == reflect.TypeOf(input).Kind() && (kind == reflect.String || kind == reflect.Bool):
+		return decodeAsItIs(input, dst, tag)
 	case reflect.TypeOf(given).AssignableTo(dst.Type()): // a type that no file could give
 		dst.Set(reflect.ValueOf(given))
 	case kind == reflect.String && tag.Get("oneof") != "":
-		return Invalid("", "got %s; %s", show(raw), Suggest("", strings.Fields(tag.Get("oneof"))))
+		return Invalid("", "got %s; %s", show(input), Suggest("", strings.Fields(tag.Get("oneof"))))
 	case kind == reflect.String:
-		return Invalid("", "want text; got %s (put it in quotes if it is text)", show(raw))
+		return Invalid("", "want text; got %s (put it in quotes if it is text)", show(input))
 	case kind == reflect.Bool:
-		return Invalid("", "want true or false; got %s", show(raw))
+		return Invalid("", "want true or false; got %s", show(input))
 	default:
-		return Invalid("", "want a mapping of keys to values; got %s", show(raw))
+		return Invalid("", "want a mapping of keys to values; got %s", show(input))
 	}
 	return nil
 }
 
 // decodeAsItIs is for text, a bool, and a field that takes any value or any mapping.
-func decodeAsItIs(raw any, dst reflect.Value, tag reflect.StructTag) error {
+func decodeAsItIs(input any, dst reflect.Value, tag reflect.StructTag) error {
 	choices := strings.Fields(tag.Get("oneof"))
-	if text, isText := raw.(string); isText && len(choices) > 0 && !slices.Contains(choices, text) {
+	if text, isText := input.(string); isText && len(choices) > 0 && !slices.Contains(choices, text) {
 		return Invalid("", "unknown choice %q; %s", text, Suggest(text, choices))
 	}
-	raw, err := plainThroughout(raw, 0)
+	input, err := plainThroughout(input, 0)
 	if err != nil {
 		return err
 	}
-	dst.Set(reflect.ValueOf(raw).Convert(dst.Type()))
+	dst.Set(reflect.ValueOf(input).Convert(dst.Type()))
 	return nil
 }
 
@@ -107,15 +107,15 @@ func keyedFields(t reflect.Type) []reflect.StructField {
 	return slices.DeleteFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return f.Tag.Get("key") == "" })
 }
 
-func decodeStruct(raw any, dst reflect.Value) error {
+func decodeStruct(input any, dst reflect.Value) error {
 	fields := keyedFields(dst.Type())
 	keys := make([]string, len(fields))
 	for i, f := range fields {
 		keys[i] = f.Tag.Get("key")
 	}
-	given, ok := raw.(map[string]any)
+	given, ok := input.(map[string]any)
 	if !ok {
-		return Invalid("", "want a mapping with keys from {%s}; got %s", strings.Join(keys, ", "), show(raw))
+		return Invalid("", "want a mapping with keys from {%s}; got %s", strings.Join(keys, ", "), show(input))
 	}
 	for _, key := range slices.Sorted(maps.Keys(given)) {
 		if slices.Contains(keys, key) {
@@ -146,10 +146,10 @@ func decodeStruct(raw any, dst reflect.Value) error {
 	return nil
 }
 
-func decodeList(raw any, dst reflect.Value, tag reflect.StructTag) error {
-	items, ok := raw.([]any)
+func decodeList(input any, dst reflect.Value, tag reflect.StructTag) error {
+	items, ok := input.([]any)
 	if !ok {
-		return Invalid("", "want a list, such as [a, b]; got %s", show(raw))
+		return Invalid("", "want a list, such as [a, b]; got %s", show(input))
 	}
 	dst.Set(reflect.MakeSlice(dst.Type(), len(items), len(items)))
 	for i, item := range items {
@@ -166,10 +166,10 @@ func decodeList(raw any, dst reflect.Value, tag reflect.StructTag) error {
 	return nil
 }
 
-func decodeNumber(raw any, dst reflect.Value, interval string) error {
-	v := reflect.ValueOf(raw)
+func decodeNumber(input any, dst reflect.Value, interval string) error {
+	v := reflect.ValueOf(input)
 	if !v.CanInt() && !v.CanUint() && !v.CanFloat() {
-		return Invalid("", "want a number; got %s", show(raw))
+		return Invalid("", "want a number; got %s", show(input))
 	}
 	x := v.Convert(reflect.TypeFor[float64]()).Float()
 	switch {
@@ -178,13 +178,13 @@ func decodeNumber(raw any, dst reflect.Value, interval string) error {
 	case !dst.CanFloat() && x != math.Trunc(x):
 		return Invalid("", "want a whole number; got %v", x)
 	case !within(x, interval):
-		return Invalid("", "%v is out of range; use a value in %s", raw, interval)
+		return Invalid("", "%v is out of range; use a value in %s", input, interval)
 	case dst.CanUint() && x < 0:
-		return Invalid("", "%v is negative; use a value from 0 up", raw)
+		return Invalid("", "%v is negative; use a value from 0 up", input)
 	case !dst.CanFloat() && v.CanFloat() && math.Abs(x) > 1<<53,
 		dst.CanInt() && (math.Abs(x) >= 1<<63 || dst.OverflowInt(int64(x))),
 		dst.CanUint() && dst.OverflowUint(v.Convert(reflect.TypeFor[uint64]()).Uint()):
-		return Invalid("", "%v is too large to hold exactly; use a smaller whole number", raw)
+		return Invalid("", "%v is too large to hold exactly; use a smaller whole number", input)
 	}
 	dst.Set(v.Convert(dst.Type()))
 	return nil
@@ -201,20 +201,20 @@ func within(x float64, interval string) bool {
 	return (x > lo || x == lo && interval[0] == '[') && (x < hi || x == hi && interval[last] == ']')
 }
 
-func show(raw any) string {
-	switch raw := plain(raw).(type) {
+func show(input any) string {
+	switch input := plain(input).(type) {
 	case nil:
 		return "nothing"
 	case bool, int, uint64, float64:
-		return fmt.Sprint(raw)
+		return fmt.Sprint(input)
 	case string:
-		return strconv.Quote(raw)
+		return strconv.Quote(input)
 	case []any:
 		return "a list"
 	case map[string]any:
 		return "a mapping"
 	}
-	return fmt.Sprintf("a Go value of type %T", raw)
+	return fmt.Sprintf("a Go value of type %T", input)
 }
 
 // Auto is an option that is either given or, as `auto`, left to be chosen. The zero value is auto.
@@ -234,13 +234,13 @@ func (a Auto[T]) Or(fallback T) T {
 	return fallback
 }
 
-func (a *Auto[T]) decode(raw any, tag reflect.StructTag) error {
-	*a = Auto[T]{Given: plain(raw) != "auto"}
+func (a *Auto[T]) decode(input any, tag reflect.StructTag) error {
+	*a = Auto[T]{Given: plain(input) != "auto"}
 	if !a.Given {
 		return nil
 	}
-	err := decode(raw, reflect.ValueOf(&a.Value).Elem(), tag)
-	if _, isText := raw.(string); isText && err != nil {
+	err := decode(input, reflect.ValueOf(&a.Value).Elem(), tag)
+	if _, isText := input.(string); isText && err != nil {
 		return Invalid("", "%w; it may also be auto", err)
 	}
 	return err

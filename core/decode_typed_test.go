@@ -70,7 +70,7 @@ func TestDecodeTakesGoTypes(t *testing.T) {
 func TestDecodeIsAsStrictWithGoTypes(t *testing.T) {
 	loop := map[string]any{}
 	loop["again"] = loop
-	for want, raw := range map[string]any{
+	for want, input := range map[string]any{
 		"numbers[0]: want a number":          map[string][]string{"numbers": {"1"}},
 		"count: want a whole number":         map[string]float32{"count": 1.5},
 		"count: want a number; got a list":   map[string][]int{"count": {1}},
@@ -80,7 +80,7 @@ func TestDecodeIsAsStrictWithGoTypes(t *testing.T) {
 		"got a Go value of type func() bool": map[string]any{"words": func() bool { return true }},
 		"any: nests more deeply":             map[string]any{"any": loop},
 	} {
-		err := core.Decode(raw, new(typedOptions))
+		err := core.Decode(input, new(typedOptions))
 		if err == nil {
 			t.Fatalf("there is no error, want %q", want)
 		}

@@ -12,16 +12,16 @@ import (
 
 // plain returns a value in a parsed config's form, but leaves the items of a list or mapping as they are.
 // A part, or a value that has no such form, is not changed.
-func plain(raw any) any {
-	switch raw := raw.(type) {
+func plain(input any) any {
+	switch input := input.(type) {
 	case nil, string, bool, int, uint64, float64, []any, map[string]any:
-		return raw
+		return input
 	case time.Duration:
-		return raw.String()
+		return input.String()
 	}
-	v := reflect.ValueOf(raw)
+	v := reflect.ValueOf(input)
 	if isPartValue(v.Type()) {
-		return raw
+		return input
 	}
 	switch kind := v.Kind(); {
 	case kind == reflect.String:
@@ -49,18 +49,18 @@ func plain(raw any) any {
 		}
 		return mapping
 	}
-	return raw
+	return input
 }
 
 // Far deeper than any config, so only a value that holds itself reaches it.
 const deepest = 100
 
-// plainThroughout is plain at every level. The result shares no list or mapping with raw.
-func plainThroughout(raw any, depth int) (_ any, err error) {
+// plainThroughout is plain at every level. The result shares no list or mapping with input.
+func plainThroughout(input any, depth int) (_ any, err error) {
 	if depth > deepest {
 		return nil, Invalid("", "nests more deeply than %d levels; see that no list or mapping holds itself", deepest)
 	}
-	switch value := plain(raw).(type) {
+	switch value := plain(input).(type) {
 	case []any:
 		list := make([]any, len(value))
 		for i, item := range value {

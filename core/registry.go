@@ -109,9 +109,9 @@ func (r *Registry[T]) build(spec any, name string) (Part[T], error) {
 			return part, nil
 		}
 		options = maps.Clone(spec)
-		if raw, given := options["name"]; given {
+		if input, given := options["name"]; given {
 			nameKey = "name"
-			if err := Decode(raw, &name); err != nil {
+			if err := Decode(input, &name); err != nil {
 				return Part[T]{}, Under(nameKey, err)
 			}
 			delete(options, "name")
@@ -151,14 +151,14 @@ type Part[T any] struct {
 
 func (Part[T]) registry() *Registry[T] { return registries[reflect.TypeFor[T]()].(*Registry[T]) }
 
-func (p *Part[T]) decode(raw any, _ reflect.StructTag) (err error) {
-	if raw == nil || plain(raw) == "none" && p.Name == "" {
+func (p *Part[T]) decode(input any, _ reflect.StructTag) (err error) {
+	if input == nil || plain(input) == "none" && p.Name == "" {
 		if p.Name == "" {
 			return nil // an optional part that is left out
 		}
-		raw = p.Name
+		input = p.Name
 	}
-	*p, err = p.registry().build(raw, p.Name)
+	*p, err = p.registry().build(input, p.Name)
 	return err
 }
 

@@ -9,11 +9,11 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/internal/running/preview"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
-var errNoTrials = errors.New("the plugin makes no trials")
+var errNoPreviews = errors.New("the plugin makes no previews")
 
 // summarise returns the summaries of the observed data.
 func (s *pluginSession) summarise(ctx context.Context, data *core.Data, m *model) ([]float64, error) {
@@ -24,9 +24,9 @@ func (s *pluginSession) summarise(ctx context.Context, data *core.Data, m *model
 		request.Rows, request.Cols = uint32(data.Table.Rows), uint32(data.Table.Cols)
 		request.Values = wire.Pack(nil, data.Table.Data)
 	}
-	if m.trials != nil {
-		frame, err := m.runTrials(ctx, s.try)
-		if err != nil && !errors.Is(err, errNoTrials) {
+	if m.previews != nil {
+		frame, err := m.runPreviews(ctx, s.try)
+		if err != nil && !errors.Is(err, errNoPreviews) {
 			return nil, err
 		}
 		for _, column := range frame {
@@ -39,15 +39,15 @@ func (s *pluginSession) summarise(ctx context.Context, data *core.Data, m *model
 	return wire.Unpack(summaries.GetValues()), s.explain(ctx, err)
 }
 
-func (s *pluginSession) try(ctx context.Context, at trial.Point) (trial.Form, error) {
+func (s *pluginSession) try(ctx context.Context, at preview.Point) (preview.Form, error) {
 	reply, err := s.service.Try(ctx, &wire.TryRequest{Theta: wire.Pack(nil, at.Theta), Seed: at.Seed})
 	if status.Code(err) == codes.Unimplemented {
-		return trial.Form{}, errNoTrials
+		return preview.Form{}, errNoPreviews
 	}
 	if err != nil {
-		return trial.Form{}, s.explain(ctx, err)
+		return preview.Form{}, s.explain(ctx, err)
 	}
-	form := trial.Form{Columns: reply.Columns, Kinds: reply.Kinds, Flat: reply.Flat, Failure: reply.Failure}
+	form := preview.Form{Columns: reply.Columns, Kinds: reply.Kinds, Flat: reply.Flat, Failure: reply.Failure}
 	for _, size := range reply.Shape {
 		form.Shape = append(form.Shape, int(size))
 	}

@@ -9,15 +9,15 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/notice"
-	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/internal/running/preview"
 )
 
 // A model is what a pool's sessions know of the model that they all run.
 // Only the first session, which starts alone, sets the first three fields.
 type model struct {
-	trials  *trial.Series // for the first session to make, or nil
-	timeout time.Duration // of each trial, or 0
-	framed  bool          // the observed data took the form of a trial, which only that session had
+	previews *preview.Series // for the first session to make, or nil
+	timeout  time.Duration   // of each preview, or 0
+	framed   bool            // the observed data took the form of a preview, which only that session had
 
 	expected []string // the names in the file of observed summaries, or nil
 
@@ -31,18 +31,18 @@ type model struct {
 	warnings []string
 }
 
-// UseTrials gives the pool, before it starts, the trials to make before the observed data are summarised.
-func (p *pool) UseTrials(trials *trial.Series) {
-	p.model.trials, p.model.timeout = trials, p.Timeout
+// UsePreviews gives the pool, before it starts, the previews to make before the observed data are summarised.
+func (p *pool) UsePreviews(previews *preview.Series) {
+	p.model.previews, p.model.timeout = previews, p.Timeout
 }
 
-// A lostTrial is a crash or a time-out during a trial, which takes its session with it.
-type lostTrial struct{ error }
+// A lostPreview is a crash or a time-out during a preview, which takes its session with it.
+type lostPreview struct{ error }
 
-// runTrials makes the trials through one session, and returns the observed table in their form, or nil.
-func (m *model) runTrials(ctx context.Context, try func(context.Context, trial.Point) (trial.Form, error),
-) ([]trial.Column, error) {
-	err := m.trials.Run(func(at trial.Point) (trial.Form, error) {
+// runPreviews makes the previews through one session, and returns the observed table in their form, or nil.
+func (m *model) runPreviews(ctx context.Context, try func(context.Context, preview.Point) (preview.Form, error),
+) ([]preview.Column, error) {
+	err := m.previews.Run(func(at preview.Point) (preview.Form, error) {
 		ctx := ctx
 		if m.timeout > 0 {
 			var cancel context.CancelFunc
@@ -52,30 +52,30 @@ func (m *model) runTrials(ctx context.Context, try func(context.Context, trial.P
 		return try(ctx, at)
 	})
 	if isFault(err) {
-		return nil, lostTrial{err}
+		return nil, lostPreview{err}
 	}
-	return m.trials.Frame, err
+	return m.previews.Frame, err
 }
 
-// openFirst starts the first session. A trial that fails does not stop it, since
+// openFirst starts the first session. A preview that fails does not stop it, since
 // the run's own simulations will meet the same failure, and explain or excuse it.
 func (p *pool) openFirst(ctx context.Context) (session, core.Description, error) {
-	trials := p.model.trials
+	previews := p.model.previews
 	for try := 1; ; try++ {
 		first, description, err := p.driver.open(ctx, p.launcher)
-		if lost, ok := errors.AsType[lostTrial](err); ok {
-			trials.Failure = lost.Error()
+		if lost, ok := errors.AsType[lostPreview](err); ok {
+			previews.Failure = lost.Error()
 			if try == attempts {
-				p.model.trials = nil
+				p.model.previews = nil
 			}
 			continue
 		}
-		p.model.trials = nil
-		p.model.framed = trials != nil && trials.Frame != nil
-		if err != nil && trials != nil && trials.Failure != "" {
+		p.model.previews = nil
+		p.model.framed = previews != nil && previews.Frame != nil
+		if err != nil && previews != nil && previews.Failure != "" {
 			which := notice.OfConfig("The observed data came as a plain array, since no simulation showed their form. "+
 				"The last one", "A simulation")
-			err = notice.Wrap(nil, err, notice.Phrasef("\n%s failed: %s", which, trials.Failure))
+			err = notice.Wrap(nil, err, notice.Phrasef("\n%s failed: %s", which, previews.Failure))
 		}
 		return first, description, err
 	}

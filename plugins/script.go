@@ -80,7 +80,7 @@ type scriptSession struct {
 
 func (d *scriptDriver) open(ctx context.Context, l *launcher) (session, core.Description, error) {
 	env := d.env
-	if d.model.trials != nil {
+	if d.model.previews != nil {
 		env = append(slices.Clone(env), "SYNTHLIK_TRIALS=1")
 	}
 	process, err := child.Start(l.command(l.arguments, env...), d.folder, &child.Tail{Log: d.setup.Log})

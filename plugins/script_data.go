@@ -14,14 +14,14 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
-	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/internal/running/preview"
 )
 
 // summarise returns the summaries of the observed data.
 //
 // Any script may be asked `summarise PATH`. The R helper, if SYNTHLIK_TRIALS is set, answers the first such
 // request with #trials and a row that means nothing. It then answers `trial SEED 1 THETA...` with the shape of
-// one data set, and `frame PATH` with the summaries of a CSV file whose columns are those of the last trial.
+// one data set, and `frame PATH` with the summaries of a CSV file whose columns are those of the last preview.
 // For an .rds file, which only it can read, that first row is the shape of the observed data.
 func (s *scriptSession) summarise(ctx context.Context) (answer, error) {
 	request := "summarise " + s.setup.Data.Path + "\n"
@@ -29,9 +29,9 @@ func (s *scriptSession) summarise(ctx context.Context) (answer, error) {
 	if err != nil || s.spent {
 		return summaries, err
 	}
-	if summaries.offersTrials && s.model.trials != nil {
-		s.model.trials.Told = shapeIn(summaries)
-		frame, err := s.model.runTrials(ctx, s.try)
+	if summaries.offersPreviews && s.model.previews != nil {
+		s.model.previews.Told = shapeIn(summaries)
+		frame, err := s.model.runPreviews(ctx, s.try)
 		if err != nil {
 			return answer{}, err
 		}
@@ -85,9 +85,9 @@ func (s *scriptSession) ask(ctx context.Context, request string) (reply answer, 
 	return reply, err
 }
 
-func (s *scriptSession) try(ctx context.Context, at trial.Point) (trial.Form, error) {
+func (s *scriptSession) try(ctx context.Context, at preview.Point) (preview.Form, error) {
 	reply, err := s.ask(ctx, string(appendRequest(nil, "trial", at.Seed, 1, at.Theta)))
-	return trial.Form{Shape: shapeIn(reply), Columns: reply.columns, Kinds: reply.kinds, Failure: reply.failure}, err
+	return preview.Form{Shape: shapeIn(reply), Columns: reply.columns, Kinds: reply.kinds, Failure: reply.failure}, err
 }
 
 // shapeIn returns nil for a reply of NA.
@@ -101,7 +101,7 @@ func shapeIn(reply answer) (shape []int) {
 }
 
 // writeFrame writes the columns as CSV under a row of their names and a row of their R classes.
-func writeFrame(path string, frame []trial.Column) error {
+func writeFrame(path string, frame []preview.Column) error {
 	rows := make([][]string, 2+max(len(frame[0].Values), len(frame[0].Text)))
 	for _, column := range frame {
 		cells := append([]string{column.Name, "character"}, column.Text...)

@@ -18,10 +18,10 @@ type answer struct {
 
 	heading []string // from an unmarked line, which counts only if the row has as many values
 
-	offersTrials bool     // #trials
-	columns      []string // #columns, of a trial's data set
-	kinds        []string // #kinds, of those columns
-	failure      string   // #failure, of a trial or before the script gives up
+	offersPreviews bool     // #trials
+	columns        []string // #columns, of a preview's data set
+	kinds          []string // #kinds, of those columns
+	failure        string   // #failure, of a preview or before the script gives up
 }
 
 // read passes on the script's answers until its output ends.
@@ -82,7 +82,7 @@ func (s *scriptSession) readMark(line string, next *answer) error {
 	case mark == "#folder":
 		s.model.folder.Store(&text)
 	case mark == "#trials":
-		next.offersTrials = true
+		next.offersPreviews = true
 	case mark == "#columns":
 		next.columns = strings.Split(text, "\t")
 	case mark == "#kinds":

@@ -111,7 +111,7 @@ func TestPandasDataKeepTheirIndexAndKind(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := newModel(t, "python", "synthlik.serve(lambda theta, rng: "+c.data+", lambda d: "+c.summary+")")
 			p.write("observed.csv", c.file)
-			// The second worker makes no trial.
+			// The second worker makes no preview.
 			expectObserved(t, p.start("check", "config.yaml", "--workers", "2"), c.want)
 		})
 	}
@@ -175,7 +175,7 @@ func TestShapesAreCompared(t *testing.T) {
 	})
 }
 
-func TestTrialsThatFailAreExcused(t *testing.T) {
+func TestPreviewsThatFailAreExcused(t *testing.T) {
 	skipIfShort(t)
 	for name, failure := range map[string]string{"error": "1 / 0", "crash": "os._exit(3)", "hang": "signal.pause()", "invalid": "return np.nan"} {
 		t.Run(name, func(t *testing.T) {

@@ -69,13 +69,13 @@ func newFormula(o formulaOptions) (core.Transform, error) {
 }
 
 // decodeParameter reads [lower, upper] or [lower, upper, start].
-func decodeParameter(raw any) (Parameter, error) {
-	if items, _ := raw.([]any); len(items) != 2 && len(items) != 3 {
+func decodeParameter(input any) (Parameter, error) {
+	if items, _ := input.([]any); len(items) != 2 && len(items) != 3 {
 		return Parameter{}, core.Invalid("", "want [lower, upper] or [lower, upper, start], such as [-3, 3]; "+
 			"a value that is fixed goes in the map itself")
 	}
 	var numbers []float64
-	if err := core.Decode(raw, &numbers); err != nil {
+	if err := core.Decode(input, &numbers); err != nil {
 		return Parameter{}, err
 	}
 	p := Parameter{Lower: numbers[0], Upper: numbers[1]}

@@ -68,7 +68,7 @@ func (cmd *tuneCommand) run(ctx context.Context, args []string) error {
 	if err := rundir.WriteFile(out, text); err != nil {
 		return err
 	}
-	if err := a.printTable(trialsTable(result.Trials)); err != nil {
+	if err := a.printTable(measurementsTable(result.Measurements)); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintf(a.stdout, "\nWrote %s, with n = %d.\n", out, result.Config.Size.Simulations.Value)
@@ -87,9 +87,9 @@ func (cmd *tuneCommand) prepareOutput(configPath string) (string, error) {
 	return out, core.Under("--out", os.MkdirAll(filepath.Dir(out), 0o777))
 }
 
-func trialsTable(trials []tune.Trial) [][]string {
+func measurementsTable(measurements []tune.Measurement) [][]string {
 	rows := [][]string{{"n", "gamma", "loglik SD", "SD of a move", "cost per estimate"}}
-	for _, t := range trials {
+	for _, t := range measurements {
 		gamma := "-"
 		if !math.IsNaN(t.Gamma) {
 			gamma = fmt.Sprint(t.Gamma)

@@ -1,4 +1,5 @@
 // Package testkit has helpers for this module's tests.
+// Of our packages it imports only core, so that the tests of any other can use it.
 package testkit
 
 import (
@@ -7,8 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/input/config"
 )
 
 // Must returns value, and panics on an error, which fails the test with its place.
@@ -20,8 +22,10 @@ func Must[T any](value T, err error) T {
 }
 
 // Part builds a part from its YAML.
-func Part[T any](registry *core.Registry[T], yaml string) core.Part[T] {
-	return Must(registry.New(Must(config.Inline(yaml))))
+func Part[T any](registry *core.Registry[T], text string) core.Part[T] {
+	var spec any
+	Must(0, yaml.Unmarshal([]byte(text), &spec))
+	return Must(registry.New(spec))
 }
 
 // WriteFile writes a file under dir, and returns its path.

@@ -19,12 +19,12 @@ import (
 
 // read takes the items of a config's `parameters`.
 func read(items string, constraints ...string) (*prior.Joint, error) {
-	var raw any
-	if err := yaml.Unmarshal([]byte("["+items+"]"), &raw); err != nil {
+	var input any
+	if err := yaml.Unmarshal([]byte("["+items+"]"), &input); err != nil {
 		panic(err)
 	}
 	var parameters []prior.Parameter
-	if err := core.Decode(raw, &parameters); err != nil {
+	if err := core.Decode(input, &parameters); err != nil {
 		return nil, core.Under("parameters", err)
 	}
 	return prior.New(parameters, constraints)
@@ -87,7 +87,7 @@ func checkMean(t *testing.T, what string, values []float64, want float64) {
 
 // The draws, Scatter and the density of u are three pieces of code, which must agree with each other and with the closed forms.
 func TestDensityOfUIntegratesToTheChanceOfADraw(t *testing.T) {
-	const draws, trials = 2000, 20_000
+	const draws, points = 2000, 20_000
 	for _, k := range knownPriors {
 		t.Run(k.items, func(t *testing.T) {
 			joint, rng := k.joint(), rand.New(rand.NewPCG(1, 2))
@@ -117,7 +117,7 @@ func TestDensityOfUIntegratesToTheChanceOfADraw(t *testing.T) {
 				mean, sd := stat.MeanStdDev(column, nil)
 				proposals[c] = distuv.StudentsT{Mu: mean, Sigma: sd, Nu: 4, Src: rng}
 			}
-			weights, moments := make([]float64, trials), make([]float64, trials)
+			weights, moments := make([]float64, points), make([]float64, points)
 			for i := range weights {
 				logProposal := 0.0
 				for c, proposal := range proposals {

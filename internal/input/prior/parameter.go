@@ -137,16 +137,16 @@ func elementName(vector string, position int) string { return fmt.Sprintf("%s[%d
 
 // perElement decodes a key that holds one value for all of an entry's elements, or a list of them.
 // It returns nil if the key is absent.
-func perElement[T any](raw any, e entry) ([]T, error) {
-	raw = core.Encode(raw)
-	if raw == nil {
+func perElement[T any](input any, e entry) ([]T, error) {
+	input = core.Encode(input)
+	if input == nil {
 		return nil, nil
 	}
-	list, isList := raw.([]any)
+	list, isList := input.([]any)
 	switch {
 	case !isList:
 		var value T
-		err := core.Decode(raw, &value)
+		err := core.Decode(input, &value)
 		return slices.Repeat([]T{value}, e.size), err
 	case !e.vector:
 		return nil, fmt.Errorf("is a list, but %s is not a vector; give one value, or give %[1]s a `size`", e.Name)
@@ -154,7 +154,7 @@ func perElement[T any](raw any, e entry) ([]T, error) {
 		return nil, fmt.Errorf("has %d values, but %s has size %d; give %[3]d, or one for them all", len(list), e.Name, e.size)
 	}
 	var values []T
-	err := core.Decode(raw, &values)
+	err := core.Decode(input, &values)
 	return values, err
 }
 

@@ -22,7 +22,7 @@ func idealSample(n int, f func(z float64) float64) []float64 {
 
 func heavyTailed(z float64) float64 { return math.Sinh(2 * z) }
 
-// The sample is of Johnson's family, so an observation at f(z) should score z, though it is many raw SDs out.
+// The sample is of Johnson's family, so an observation at f(z) should score z, though it is many of the sample's SDs out.
 func TestScoresAreOnANormalScale(t *testing.T) {
 	predictive := idealSample(400, heavyTailed)
 	for z, far := range map[float64]bool{-6: true, -1: false, 0: false, 4: false, 5: true} {

@@ -48,11 +48,11 @@ func TestASummaryAtOddsIsMarked(t *testing.T) {
 	}
 }
 
-// The observation can be marked only if it is the most extreme of 401 like it, so 200 trials give at most 0.5 on average.
+// The observation can be marked only if it is the most extreme of 401 like it, so 200 repeats give at most 0.5 on average.
 func TestAnObservationFromTheModelIsSeldomAtOdds(t *testing.T) {
-	const rows, d, trials, most = 400, 4, 200, 2
+	const rows, d, repeats, most = 400, 4, 200, 2
 	alarms := 0
-	for seed := range uint64(trials) {
+	for seed := range uint64(repeats) {
 		sims := NormalBatch(rows+1, d, seed, 0.9)
 		for i := range sims.Rows { // dependence that no regression describes, and an exact sum
 			row := sims.Row(i)
@@ -64,6 +64,6 @@ func TestAnObservationFromTheModelIsSeldomAtOdds(t *testing.T) {
 		}
 	}
 	if alarms > most {
-		t.Errorf("%d of %d were marked", alarms, trials)
+		t.Errorf("%d of %d were marked", alarms, repeats)
 	}
 }

@@ -17,9 +17,9 @@ func TestManyDataSetsAreCheckedTogether(t *testing.T) {
 		return values
 	}
 	// The larger of two scores is outside the band about one time in ten. Unadjusted, the farthest of 100 always is.
-	const trials = 100
+	const repeats = 100
 	outside := 0
-	for range trials {
+	for range repeats {
 		check := CheckDataSets("s", normals(100, 1), normals(400, 1))
 		if check.Far {
 			t.Fatalf("a false alarm, with score %g", check.Score)
@@ -28,8 +28,8 @@ func TestManyDataSetsAreCheckedTogether(t *testing.T) {
 			outside++
 		}
 	}
-	if limit := 0.1*trials + 4*math.Sqrt(0.1*0.9*trials); float64(outside) > limit {
-		t.Errorf("%d of %d are outside the band", outside, trials)
+	if limit := 0.1*repeats + 4*math.Sqrt(0.1*0.9*repeats); float64(outside) > limit {
+		t.Errorf("%d of %d are outside the band", outside, repeats)
 	}
 	if check := CheckDataSets("s", append(normals(99, 1), -12), normals(400, 1)); !check.Far || check.Observed != -12 {
 		t.Errorf("an outlier gives %+v", check)

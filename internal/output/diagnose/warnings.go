@@ -174,7 +174,7 @@ func warnFar(s *rundir.Summary, checks *rundir.Checks) {
 		}
 	}
 	robust := "the robust-semiparametric likelihood"
-	if EvidenceOf(s).InRounds { // such a sampler fits a likelihood of its own
+	if AccuracyOf(s).InRounds { // such a sampler fits a likelihood of its own
 		robust = "metropolis with " + robust
 	}
 	remedy := "Check the data and the priors; then revise the model, use `exclude`, or try " + robust + "."

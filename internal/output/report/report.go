@@ -41,13 +41,13 @@ func writePage(path, name string, data any) error {
 }
 
 func (r *Run) figures() (list []figure) {
-	evidence := diagnose.EvidenceOf(r.Summary)
-	list = append(list, r.rounds(evidence.Rounds))
+	accuracy := diagnose.AccuracyOf(r.Summary)
+	list = append(list, r.rounds(accuracy.Rounds))
 	enoughDraws := r.Draws.Count >= max(2*r.Summary.Chains, 10) // a trace needs two points, and a density a few
 	if enoughDraws {
 		list = append(list, r.densities(), r.pairs())
 	}
-	if enoughDraws && !evidence.InRounds {
+	if enoughDraws && !accuracy.InRounds {
 		list = append(list, r.traces())
 	}
 	if r.Checks != nil {
@@ -63,10 +63,10 @@ func Write(path string, r *Run) error {
 		figures[f.name] = f.inline()
 	}
 	class, verdict := Verdict(r.Summary)
-	evidence := diagnose.EvidenceOf(r.Summary)
+	accuracy := diagnose.AccuracyOf(r.Summary)
 	page := map[string]any{
-		"Trust":    trustOf(evidence),
-		"InRounds": evidence.InRounds,
+		"Trust":    trustOf(accuracy),
+		"InRounds": accuracy.InRounds,
 		"Summary":  r.Summary,
 		"Class":    class,
 		"Verdict":  verdict,

@@ -92,7 +92,7 @@ func Effort(s *rundir.Summary) string {
 	text += fmt.Sprintf("; %s simulations in %s", humanize.Comma(s.Simulations), Duration(took))
 	if s.InvalidShare > 0 {
 		which := "those after tuning"
-		if diagnose.EvidenceOf(s).InRounds {
+		if diagnose.AccuracyOf(s).InRounds {
 			which = "those near the posterior"
 		}
 		text += fmt.Sprintf("; %.3g%% of %s were invalid", 100*s.InvalidShare, which)

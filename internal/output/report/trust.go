@@ -15,21 +15,21 @@ import (
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
-// trust is the report's section on a sampler's own evidence. A table is nil if there is nothing for it.
+// trust is the report's section on what a sampler says of its own accuracy. A table is nil if there is nothing for it.
 type trust struct {
 	Checks                   []diagnose.Finding
 	Rounds, Coverage, Models [][]string
 	HeldOut                  string
 }
 
-// trustOf returns nil if the sampler gave no evidence.
-func trustOf(e diagnose.Evidence) *trust {
+// trustOf returns nil if the sampler said nothing of it.
+func trustOf(accuracy diagnose.Accuracy) *trust {
 	t := &trust{
-		Checks:   e.Checks,
-		Rounds:   roundsTable(e.Rounds),
-		Coverage: coverageTable(e.Coverage),
-		Models:   modelsTable(e.Models),
-		HeldOut:  humanize.Comma(int64(e.Coverage.HeldOut)),
+		Checks:   accuracy.Checks,
+		Rounds:   roundsTable(accuracy.Rounds),
+		Coverage: coverageTable(accuracy.Coverage),
+		Models:   modelsTable(accuracy.Models),
+		HeldOut:  humanize.Comma(int64(accuracy.Coverage.HeldOut)),
 	}
 	if len(t.Checks)+len(t.Rounds)+len(t.Coverage)+len(t.Models) == 0 {
 		return nil
@@ -39,7 +39,7 @@ func trustOf(e diagnose.Evidence) *trust {
 
 // Findings lists the sampler's own checks for the terminal, a line each. It is empty if there are none.
 func Findings(s *rundir.Summary) string {
-	checks := diagnose.EvidenceOf(s).Checks
+	checks := diagnose.AccuracyOf(s).Checks
 	nameWidth := 0
 	for _, check := range checks {
 		nameWidth = max(nameWidth, len(check.Name))

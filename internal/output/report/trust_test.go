@@ -43,7 +43,7 @@ func newEmulatedRun(halfWidths []float64, names ...string) *Run {
 	return r
 }
 
-func TestPageShowsASamplersEvidence(t *testing.T) {
+func TestPageShowsASamplersAccuracy(t *testing.T) {
 	r := newEmulatedRun([]float64{10, 1}, "rate")
 	page := pageOf(t, r)
 	Mentions(t, page, "How far to trust it", `<figure id="rounds"><svg`, `<figure id="densities"><svg`,
@@ -76,7 +76,7 @@ func TestDetailsOfAnotherShapeAreLeftOut(t *testing.T) {
 	page := pageOf(t, r)
 	Mentions(t, page, `<figure id="traces">`)
 	if strings.Contains(page, "How far to trust it") || Findings(r.Summary) != "" {
-		t.Error("they are shown as evidence")
+		t.Error("they are shown as the sampler's accuracy")
 	}
 }
 
@@ -102,7 +102,7 @@ func TestLastRoundStaysLegibleBesideAWideOne(t *testing.T) {
 	for _, narrowing := range []float64{1, 10, 100, 1000} {
 		t.Run(fmt.Sprint(narrowing), func(t *testing.T) {
 			const half = 0.01
-			rounds := diagnose.EvidenceOf(newEmulatedRun([]float64{narrowing * half, half}, "rate").Summary).Rounds
+			rounds := diagnose.AccuracyOf(newEmulatedRun([]float64{narrowing * half, half}, "rate").Summary).Rounds
 			y := roundsPlot("rate", rounds).Y
 			if share := y.Norm(3+half) - y.Norm(3-half); !(share > 0.13) {
 				t.Errorf("the last interval has %g of the axis", share)

@@ -109,7 +109,7 @@ func TestRecordedEstimatesAreRecalledAndCountedAlike(t *testing.T) {
 		e := Must(Prepare(t.Context(), p, p.Config.Likelihood, Preparation{N: 20}))
 		values[k] = Must(e.Repeat(t.Context(), theta, 6, 1))
 		if want := (budget.Counts{Estimates: 6, Simulations: 120, Invalid: 12}); p.Ledger.Counts != want {
-			t.Errorf("sitting %d counted %+v, want %+v", k+1, p.Ledger.Counts, want)
+			t.Errorf("attempt %d counted %+v, want %+v", k+1, p.Ledger.Counts, want)
 		}
 	}
 	if !slices.Equal(values[0], values[1]) || values[0][0] == values[0][1] || len(simulator.Calls) != 6 {

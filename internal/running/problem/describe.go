@@ -9,7 +9,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/output/logging"
-	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/internal/running/preview"
 )
 
 // describe starts the simulator if it is needed, and sets the runner's width.
@@ -76,39 +76,39 @@ func (p *Problem) areMeant(learnt, inFiles []string) bool {
 // startSimulator has the simulator summarise any raw data, and makes their digest that of what it was given.
 func (p *Problem) startSimulator(ctx context.Context, raw *observed.Raw, o Options) (core.Description, error) {
 	if raw.RObject && !o.NoSimulations {
-		trials := &trial.Series{Path: raw.Data.Path, Log: p.Log}
-		description, err := p.Runner.StartWithTrials(ctx, raw.Data, trials, o.Probe)
-		p.Ledger.Counts.Simulations += int64(trials.Made)
+		previews := &preview.Series{Path: raw.Data.Path, Log: p.Log}
+		description, err := p.Runner.StartWithPreviews(ctx, raw.Data, previews, o.Probe)
+		p.Ledger.Counts.Simulations += int64(previews.Made)
 		return description, err
 	}
 	if raw.Table == nil && raw.Loose == nil {
 		return p.Runner.Start(ctx, raw.Data)
 	}
-	trials := &trial.Series{Path: raw.Data.Path, Table: cmp.Or(raw.Table, raw.Loose), Loose: raw.Table == nil, Log: p.Log}
+	previews := &preview.Series{Path: raw.Data.Path, Table: cmp.Or(raw.Table, raw.Loose), Loose: raw.Table == nil, Log: p.Log}
 	var description core.Description
 	var err error
 	// A run from a table alone simulates only if it must, to match columns by name.
 	tableOnly := o.NoSimulations && o.Width == 0
-	if tableOnly && !trials.Loose && len(raw.Table.Columns)+len(raw.Table.Text) < 2 {
+	if tableOnly && !previews.Loose && len(raw.Table.Columns)+len(raw.Table.Text) < 2 {
 		description, err = p.Runner.Start(ctx, raw.Data)
 	} else {
-		description, err = p.Runner.StartWithTrials(ctx, raw.Data, trials, o.Probe)
+		description, err = p.Runner.StartWithPreviews(ctx, raw.Data, previews, o.Probe)
 	}
-	p.Ledger.Counts.Simulations += int64(trials.Made)
+	p.Ledger.Counts.Simulations += int64(previews.Made)
 	switch {
-	case trials.Frame != nil && trials.Loose:
+	case previews.Frame != nil && previews.Loose:
 		observed.Announce(raw.Loose, p.Log)
-	case trials.Loose && err == nil && p.Config.Observed.Columns != nil:
+	case previews.Loose && err == nil && p.Config.Observed.Columns != nil:
 		return description, core.Under("observed.data", raw.Data.Err) // the chosen columns never reached it
-	case trials.Loose:
+	case previews.Loose:
 		return description, err
-	case trials.Frame == nil:
+	case previews.Frame == nil:
 		observed.AnnounceText(raw.Table, raw.Data.Path, p.Log)
 		return description, err
 	}
 	var numbers [][]float64
 	var text [][]string
-	for _, column := range trials.Frame {
+	for _, column := range previews.Frame {
 		if column.Text != nil {
 			text = append(text, column.Text)
 		} else {

@@ -8,14 +8,14 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/internal/running/preview"
 	"github.com/synthlik/synthlik/sdk"
 )
 
 // An external simulator is a program, whose model shows what it returns only by simulating.
 type external interface {
-	// UseTrials gives it, before it starts, the trials to make before it summarises the observed data.
-	UseTrials(*trial.Series)
+	// UsePreviews gives it, before it starts, the previews to make before it summarises the observed data.
+	UsePreviews(*preview.Series)
 	// ExpectNames gives it, before it starts, the names in the file of observed summaries.
 	ExpectNames(names []string)
 	// NamesLater reports whether its simulations may name their summaries.
@@ -93,26 +93,26 @@ func (r *Runner) learnWidth(ctx context.Context, theta []float64, seed uint64) (
 	return false, nil
 }
 
-// StartWithTrials is [Runner.Start] for a table of observed data, which the trials compare with a simulated
+// StartWithPreviews is [Runner.Start] for a table of observed data, which the previews compare with a simulated
 // data set. They are made at theta, or else at points of the runner's own choice.
-func (r *Runner) StartWithTrials(ctx context.Context, data *core.Data, trials *trial.Series, theta []float64,
+func (r *Runner) StartWithPreviews(ctx context.Context, data *core.Data, previews *preview.Series, theta []float64,
 ) (core.Description, error) {
 	for k := range probePoints {
 		at, seed, err := r.learningPoint(theta, k)
 		if err != nil {
 			return core.Description{}, err
 		}
-		trials.Points = append(trials.Points, trial.Point{Theta: slices.Clone(r.prior.Complete(at)), Seed: seed})
+		previews.Points = append(previews.Points, preview.Point{Theta: slices.Clone(r.prior.Complete(at)), Seed: seed})
 	}
 	if program, ok := r.Simulator.(external); ok {
-		program.UseTrials(trials)
+		program.UsePreviews(previews)
 	}
 	description, err := r.Start(ctx, data)
 	if err != nil {
 		return core.Description{}, err
 	}
 	if model, ok := sdkModel(r.Simulator); ok && model.Summarise != nil {
-		err = trials.Run(func(at trial.Point) (trial.Form, error) { return r.tryHere(model, at), nil })
+		err = previews.Run(func(at preview.Point) (preview.Form, error) { return r.tryHere(model, at), nil })
 	}
 	return description, err
 }
@@ -125,11 +125,11 @@ func sdkModel(simulator core.Simulator) (sdk.Model, bool) {
 	return model, ok
 }
 
-// tryHere makes a trial of a model in this process.
-func (r *Runner) tryHere(model sdk.Model, at trial.Point) (form trial.Form) {
+// tryHere makes a preview of a model in this process.
+func (r *Runner) tryHere(model sdk.Model, at preview.Point) (form preview.Form) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			form = trial.Form{Failure: fmt.Sprint(cause)}
+			form = preview.Form{Failure: fmt.Sprint(cause)}
 		}
 	}()
 	var theta []float64
@@ -138,7 +138,7 @@ func (r *Runner) tryHere(model sdk.Model, at trial.Point) (form trial.Form) {
 	}
 	data, err := model.Draw(theta, rand.New(rand.NewPCG(at.Seed, 0)))
 	if err != nil {
-		return trial.Form{Failure: err.Error()}
+		return preview.Form{Failure: err.Error()}
 	}
-	return trial.Form{Shape: []int{len(data)}, Flat: true}
+	return preview.Form{Shape: []int{len(data)}, Flat: true}
 }

@@ -18,11 +18,11 @@ func (t *tuner) tuneGamma(ctx context.Context, with estimate.Preparation, where 
 		if estimator.CheckN() != nil {
 			return false, nil //nolint:nilerr // n is below d, which is no fault: it calls for more shrinkage
 		}
-		trial, err := t.measureNoise(ctx, estimator, where, gamma)
+		measurement, err := t.measureNoise(ctx, estimator, where, gamma)
 		if err != nil {
 			return false, err
 		}
-		return trial.noiseRatio(t.plan.Noise) <= 1, nil
+		return measurement.noiseRatio(t.plan.Noise) <= 1, nil
 	}
 	gamma, warning, err := chooseGamma(quietAt)
 	t.warn(warning)

@@ -7,17 +7,17 @@ import (
 
 func TestChooseGammaFindsTheLargestThatIsQuiet(t *testing.T) {
 	for k := -1; k <= 20; k++ {
-		limit, trials := (float64(k)+0.5)/20, 0
+		limit, measurements := (float64(k)+0.5)/20, 0
 		got, warning, err := chooseGamma(func(gamma float64) (bool, error) {
-			trials++
+			measurements++
 			return gamma < limit, nil
 		})
 		if want := float64(max(k, 0)) / 20; got != want || warning != "" || err != nil {
 			t.Errorf("quiet below %g: got %g, %q and %v, want %g", limit, got, warning, err, want)
 		}
 		// One at γ = 1, and then ⌈log₂ 21⌉.
-		if trials > 6 || (k == 20 && trials > 1) {
-			t.Errorf("quiet below %g: it took %d trials", limit, trials)
+		if measurements > 6 || (k == 20 && measurements > 1) {
+			t.Errorf("quiet below %g: it took %d measurements", limit, measurements)
 		}
 	}
 }

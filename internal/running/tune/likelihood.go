@@ -51,7 +51,7 @@ func (t *tuner) settleLikelihood(ctx context.Context, where location) (*estimate
 	if err != nil {
 		return nil, err
 	}
-	if t.options.Measure && t.problem.Config.Size.Simulations.Given && len(t.trials) == 0 {
+	if t.options.Measure && t.problem.Config.Size.Simulations.Given && len(t.measurements) == 0 {
 		_, err := t.measureNoise(ctx, estimator, where, math.NaN())
 		if err != nil && !errors.Is(err, errOutOfBudget) {
 			return nil, err

@@ -15,8 +15,8 @@ import (
 	"github.com/synthlik/synthlik/internal/running/estimate"
 )
 
-// A Trial is one measurement of the log-likelihood's noise near the mode.
-type Trial struct {
+// A Measurement is the log-likelihood's noise near the mode, at one n and γ.
+type Measurement struct {
 	N     int
 	Gamma float64 // NaN unless it is being tuned
 	SD    float64 // of one estimate
@@ -26,32 +26,32 @@ type Trial struct {
 	Cost   time.Duration // of one estimate
 }
 
-// noiseRatio is the noise as a multiple of its target, so at most 1 if the trial is quiet enough.
-func (t Trial) noiseRatio(target float64) float64 {
+// noiseRatio is the noise as a multiple of its target, so at most 1 if the measurement is quiet enough.
+func (t Measurement) noiseRatio(target float64) float64 {
 	// With seed groups it is a move's noise that decides acceptance. That of a single estimate still sets
 	// how slowly the seeds mix, so it is held to this multiple of the target.
 	const singleEstimateSlack = 2.0
 	return max(t.MoveSD, t.SD/singleEstimateSlack) / target
 }
 
-var errOutOfBudget = errors.New("the budget does not allow another trial")
+var errOutOfBudget = errors.New("the budget does not allow another measurement")
 
-// measureNoise makes a trial and records it, or returns errOutOfBudget. gamma is only for the record.
-func (t *tuner) measureNoise(ctx context.Context, e *estimate.Estimator, where location, gamma float64) (Trial, error) {
+// measureNoise makes a measurement and records it, or returns errOutOfBudget. gamma is only for the record.
+func (t *tuner) measureNoise(ctx context.Context, e *estimate.Estimator, where location, gamma float64) (Measurement, error) {
 	// The most estimates give the SD to about 10%, and fewer than the least would be no guide.
 	const leastEstimates, mostEstimates = 8, 80
 	// The noise may differ across the posterior, so the estimates go round the mode and some of its neighbours.
 	const neighbours = 3
 
-	// A trial takes a third of what is left, so that later ones can follow it.
+	// A measurement takes a third of what is left, so that later ones can follow it.
 	count := min(mostEstimates, t.affords(e.N, noiseShare)/3)
 	if count < leastEstimates {
-		return Trial{}, errOutOfBudget
+		return Measurement{}, errOutOfBudget
 	}
-	rng := t.problem.Random(seedtree.Noise, uint64(len(t.trials)))
+	rng := t.problem.Random(seedtree.Noise, uint64(len(t.measurements)))
 	latent, err := typicalLatent(ctx, e, where.mode, rng)
 	if err != nil {
-		return Trial{}, err
+		return Measurement{}, err
 	}
 	places := append([][]float64{where.mode}, where.neighbours[:min(len(where.neighbours), neighbours)]...)
 	design := noiseDesign{places: len(places)}
@@ -67,18 +67,18 @@ func (t *tuner) measureNoise(ctx context.Context, e *estimate.Estimator, where l
 	points := slices.Concat(design.from, design.to)
 	began := time.Now()
 	if err := e.Record(ctx, points); err != nil {
-		return Trial{}, err
+		return Measurement{}, err
 	}
-	trial := Trial{
+	measurement := Measurement{
 		N:      e.N,
 		Gamma:  gamma,
 		SD:     design.estimateSD(),
 		MoveSD: design.moveSD(),
 		Cost:   time.Since(began) / time.Duration(len(points)),
 	}
-	t.trials = append(t.trials, trial)
-	t.problem.Log.Info(fmt.Sprintf("tuning: at n = %d the log-likelihood has SD %.3g", trial.N, trial.SD))
-	return trial, nil
+	t.measurements = append(t.measurements, measurement)
+	t.problem.Log.Info(fmt.Sprintf("tuning: at n = %d the log-likelihood has SD %.3g", measurement.N, measurement.SD))
+	return measurement, nil
 }
 
 // typicalLatent returns a draw of the likelihood's latent variables at theta, or nil if it has none.
@@ -117,7 +117,7 @@ func move(from *core.Point, theta []float64, rng *rand.Rand) *core.Point {
 	return &core.Point{Theta: theta, Seeds: seeds, Latent: from.Latent}
 }
 
-// A noiseDesign is the points of a trial.
+// A noiseDesign is the points of a measurement.
 type noiseDesign struct {
 	places int           // the number of values of θ, which the points take in turn
 	from   []*core.Point // each has seeds of its own

@@ -24,13 +24,13 @@ func (t *tuner) tuneN(ctx context.Context, with estimate.Preparation, where loca
 	if err != nil {
 		return 0, err
 	}
-	measure := func(n int) (Trial, error) {
+	measure := func(n int) (Measurement, error) {
 		estimator.N = n
-		trial, err := t.measureNoise(ctx, estimator, where, math.NaN())
+		measurement, err := t.measureNoise(ctx, estimator, where, math.NaN())
 		if err != nil {
-			return trial, err
+			return measurement, err
 		}
-		return trial, t.refuseIfHopeless(trial, where)
+		return measurement, t.refuseIfHopeless(measurement, where)
 	}
 	b := t.boundsOnN(estimator)
 	wanted := max(where.leastN, t.leastNForDataSets())
@@ -52,16 +52,16 @@ const leastEstimates = 400
 
 // refuseIfHopeless ends a run whose model cannot reach the observation, if no n could make its likelihood
 // quiet enough to sample. A run whose own limits would soon end it goes on, with the warning.
-func (t *tuner) refuseIfHopeless(trial Trial, where location) error {
+func (t *tuner) refuseIfHopeless(measurement Measurement, where location) error {
 	// Beyond the simulations, the noise falls far more slowly than the 1/n rule says. So this is well under MostN.
 	const hopelessN = 5000
-	wantedN := float64(trial.N) * math.Pow(trial.noiseRatio(t.plan.Noise), 2)
+	wantedN := float64(measurement.N) * math.Pow(measurement.noiseRatio(t.plan.Noise), 2)
 	if where.unreached == "" || wantedN < hopelessN || t.affords(MostN, 1) < leastEstimates {
 		return nil
 	}
 	return core.Invalid("", "the model cannot reach the observation, and so the likelihood is too noisy to sample: "+
 		"its log has SD %.3g at n = %d. Follow the warning above, or set likelihood.simulations to run all the same",
-		trial.SD, trial.N)
+		measurement.SD, measurement.N)
 }
 
 type bounds struct{ least, most int }
@@ -79,17 +79,17 @@ func (t *tuner) boundsOnN(estimator *estimate.Estimator) bounds {
 }
 
 // chooseN measures the noise at a guess, and moves to the n at which the noise should be on target.
-// It repeats that until two trials agree.
-func chooseN(guess int, b bounds, target float64, measure func(int) (Trial, error)) (n int, warning string, err error) {
+// It repeats that until two measurements agree.
+func chooseN(guess int, b bounds, target float64, measure func(int) (Measurement, error)) (n int, warning string, err error) {
 	// Enough to cross the whole range of n, at the most that it may change in a round.
 	const mostRounds = 8
 	// At the largest n, noise beyond this multiple of the target will slow the sampler noticeably.
 	const tooNoisy = 1.3
 
 	n = b.clamp(guess)
-	var trials []Trial
+	var measurements []Measurement
 	for range mostRounds {
-		trial, err := measure(n)
+		measurement, err := measure(n)
 		if errors.Is(err, errOutOfBudget) {
 			return n, fmt.Sprintf("The budget ran out while n was being tuned, so it is %d, a guess. "+
 				"Raise the budget, or set likelihood.simulations.", n), nil
@@ -97,15 +97,15 @@ func chooseN(guess int, b bounds, target float64, measure func(int) (Trial, erro
 		if err != nil {
 			return 0, "", err
 		}
-		trials = append(trials, trial)
-		nearby := trialsNear(n, trials)
+		measurements = append(measurements, measurement)
+		nearby := measurementsNear(n, measurements)
 		n = b.clamp(nextN(n, nearby, target))
 
-		stayed := n == trial.N
-		if stayed && n == b.most && trial.noiseRatio(target) > tooNoisy {
+		stayed := n == measurement.N
+		if stayed && n == b.most && measurement.noiseRatio(target) > tooNoisy {
 			return n, fmt.Sprintf("The likelihood is noisy: its log has SD %.3g at n = %d, the cap. "+
 				"Use fewer summaries, or whitening with shrinkage, or set likelihood.simulations higher.",
-				trial.SD, n), nil
+				measurement.SD, n), nil
 		}
 		heldAtBound := stayed && (n == b.least || n == b.most)
 		if heldAtBound || len(nearby) >= 2 {
@@ -115,32 +115,32 @@ func chooseN(guess int, b bounds, target float64, measure func(int) (Trial, erro
 	return n, "", nil
 }
 
-// trialsNear returns the trials that are close enough to n for the 1/n rule to hold between them.
-func trialsNear(n int, trials []Trial) []Trial {
+// measurementsNear returns the measurements that are close enough to n for the 1/n rule to hold between them.
+func measurementsNear(n int, measurements []Measurement) []Measurement {
 	const leastRatio, mostRatio = 0.6, 1.67
-	var near []Trial
-	for _, trial := range trials {
-		if ratio := float64(trial.N) / float64(n); ratio > leastRatio && ratio < mostRatio {
-			near = append(near, trial)
+	var near []Measurement
+	for _, measurement := range measurements {
+		if ratio := float64(measurement.N) / float64(n); ratio > leastRatio && ratio < mostRatio {
+			near = append(near, measurement)
 		}
 	}
 	return near
 }
 
-// nextN uses the rule that the variance falls as 1/n: each trial asks for N·(noise/target)², and their
+// nextN uses the rule that the variance falls as 1/n: each measurement asks for N·(noise/target)², and their
 // geometric mean is taken.
-func nextN(n int, trials []Trial, target float64) int {
+func nextN(n int, measurements []Measurement, target float64) int {
 	// The rule fails far from where it was measured, so n changes by at most this factor.
 	const mostChange = 3
 	sumOfLogs := 0.0
-	for _, trial := range trials {
-		sumOfLogs += math.Log(float64(trial.N) * math.Pow(trial.noiseRatio(target), 2))
+	for _, measurement := range measurements {
+		sumOfLogs += math.Log(float64(measurement.N) * math.Pow(measurement.noiseRatio(target), 2))
 	}
-	wanted := math.Exp(sumOfLogs / float64(len(trials)))
+	wanted := math.Exp(sumOfLogs / float64(len(measurements)))
 	return twoDigits(min(max(wanted, float64(n)/mostChange), float64(n)*mostChange))
 }
 
-// twoDigits rounds to two significant digits, which is all that a trial can tell.
+// twoDigits rounds to two significant digits, which is all that a measurement can tell.
 func twoDigits(x float64) int {
 	unit := math.Pow(10, math.Floor(math.Log10(x))-1)
 	return int(math.Round(x/unit) * unit)

@@ -12,7 +12,7 @@ func TestChooseN(t *testing.T) {
 	const target = 1.5
 	for name, c := range map[string]struct {
 		needed  float64 // the n at which the SD is on target
-		budget  int     // in trials
+		budget  int     // in measurements
 		tried   []int
 		want    int
 		warning string
@@ -26,13 +26,13 @@ func TestChooseN(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			var tried []int
-			measure := func(n int) (Trial, error) {
+			measure := func(n int) (Measurement, error) {
 				if len(tried) == c.budget {
-					return Trial{}, errOutOfBudget
+					return Measurement{}, errOutOfBudget
 				}
 				tried = append(tried, n)
 				sd := target * math.Sqrt(c.needed/float64(n))
-				return Trial{N: n, SD: sd, MoveSD: sd}, nil
+				return Measurement{N: n, SD: sd, MoveSD: sd}, nil
 			}
 			n, warning, err := chooseN(500, bounds{least: LeastN, most: MostN}, target, measure)
 			if err != nil || n != c.want || !slices.Equal(tried, c.tried) {
@@ -45,25 +45,25 @@ func TestChooseN(t *testing.T) {
 	}
 }
 
-func TestNextNPoolsTheTrialsNearby(t *testing.T) {
-	trials := []Trial{{N: 100, MoveSD: 9}, {N: 400, MoveSD: 1}, {N: 400, MoveSD: 1.5}}
+func TestNextNPoolsTheMeasurementsNearby(t *testing.T) {
+	measurements := []Measurement{{N: 100, MoveSD: 9}, {N: 400, MoveSD: 1}, {N: 400, MoveSD: 1.5}}
 	// The last two ask for 400 and 900.
-	if got := nextN(500, trialsNear(500, trials), 1); got != 600 {
+	if got := nextN(500, measurementsNear(500, measurements), 1); got != 600 {
 		t.Errorf("got %d, want their geometric mean, 600", got)
 	}
 }
 
 func TestSeedGroupsAllowTwiceTheNoiseInOneEstimate(t *testing.T) {
-	for trial, want := range map[Trial]float64{{SD: 3, MoveSD: 3}: 2, {SD: 3, MoveSD: 0.5}: 1, {SD: 6, MoveSD: 0.5}: 2} {
-		if got := trial.noiseRatio(1.5); got != want {
-			t.Errorf("%+v has the ratio %g, want %g", trial, got, want)
+	for measurement, want := range map[Measurement]float64{{SD: 3, MoveSD: 3}: 2, {SD: 3, MoveSD: 0.5}: 1, {SD: 6, MoveSD: 0.5}: 2} {
+		if got := measurement.noiseRatio(1.5); got != want {
+			t.Errorf("%+v has the ratio %g, want %g", measurement, got, want)
 		}
 	}
 }
 
 func TestChoicesPassOnAFailure(t *testing.T) {
 	failure := errors.New("the simulator failed")
-	_, _, errN := chooseN(500, bounds{least: LeastN, most: MostN}, 1, func(int) (Trial, error) { return Trial{}, failure })
+	_, _, errN := chooseN(500, bounds{least: LeastN, most: MostN}, 1, func(int) (Measurement, error) { return Measurement{}, failure })
 	_, _, errGamma := chooseGamma(func(float64) (bool, error) { return false, failure })
 	if !errors.Is(errN, failure) || !errors.Is(errGamma, failure) {
 		t.Errorf("got %v and %v", errN, errGamma)

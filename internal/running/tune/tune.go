@@ -31,14 +31,14 @@ const (
 // Options adjust tuning.
 type Options struct {
 	Reproducible bool // the simulator's output depends on its seed alone
-	Measure      bool // make a trial even if nothing needs one
+	Measure      bool // measure the noise even if nothing needs it
 	Phase        func(name string)
 }
 
 // A Result is a config with nothing left to choose, and how it came about.
 type Result struct {
 	Config          *config.Config
-	Trials          []Trial
+	Measurements    []Measurement
 	Notes, Warnings []string
 }
 
@@ -52,7 +52,7 @@ type tuner struct {
 	mostPilot int           // see pilotLimit
 	around    []*core.Batch // see samplesAround
 
-	trials          []Trial
+	measurements    []Measurement
 	notes, warnings []string
 }
 
@@ -97,7 +97,7 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 	}
 	tuned.Sampler = sampler
 	notes := slices.Concat(t.notes, estimator.Notes)
-	return &Result{Config: &tuned, Trials: t.trials, Notes: notes, Warnings: t.warnings}, nil
+	return &Result{Config: &tuned, Measurements: t.measurements, Notes: notes, Warnings: t.warnings}, nil
 }
 
 // At readies the likelihood for use at one point, with no search. The pilot is where the config puts it, if it does.

@@ -55,7 +55,7 @@ func TestRunSettlesEverything(t *testing.T) {
 		t.Errorf("the start is %g, which is over two posterior SDs from 2", start)
 	}
 	n := result.Config.Size.Simulations
-	// n is pooled from two trials.
+	// n is pooled from two measurements.
 	sd := math.Sqrt(nTimesVariance(gap) / float64(n.Value))
 	if !n.Given || !(math.Abs(math.Log(sd/1.2)) <= logSDTolerance/math.Sqrt2) {
 		t.Errorf("n is %+v, where the SD is %.2f, want 1.2", n, sd)
@@ -75,14 +75,14 @@ func TestRunRespectsWhatIsGiven(t *testing.T) {
 	if fmt.Sprint(result.Config.Parameters) != fmt.Sprint(p.Config.Parameters) || !reflect.DeepEqual(result.Config.Size, p.Config.Size) {
 		t.Errorf("the config became %+v", result.Config)
 	}
-	if estimates := p.Ledger.Counts.Estimates; estimates > 5 || result.Trials != nil {
-		t.Errorf("it made %d estimates and the trials %v, with only the start to check", estimates, result.Trials)
+	if estimates := p.Ledger.Counts.Estimates; estimates > 5 || result.Measurements != nil {
+		t.Errorf("it made %d estimates and the measurements %v, with only the start to check", estimates, result.Measurements)
 	}
 }
 
-func TestATrialMeasuresTheNoise(t *testing.T) {
+func TestAMeasurementMeasuresTheNoise(t *testing.T) {
 	const gap, groups = 3, 16
-	plain := Must(run(t, openProblem(t, gap, nothingOpen...), true)).Trials[0]
+	plain := Must(run(t, openProblem(t, gap, nothingOpen...), true)).Measurements[0]
 	want := math.Sqrt(nTimesVariance(gap) / 500)
 	if !(math.Abs(math.Log(plain.SD/want)) <= logSDTolerance) || plain.MoveSD != plain.SD {
 		t.Errorf("got %+v, want an SD of %.2f", plain, want)

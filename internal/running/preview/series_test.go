@@ -1,4 +1,4 @@
-package trial_test
+package preview_test
 
 import (
 	"errors"
@@ -11,20 +11,20 @@ import (
 	"github.com/synthlik/synthlik/internal/input/table"
 	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
-	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/internal/running/preview"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 // A watched is a series with three points, and what it has said.
 type watched struct {
-	*trial.Series
+	*preview.Series
 	warnings notice.List
 	notes    string
 }
 
-func watch(s *trial.Series) *watched {
+func watch(s *preview.Series) *watched {
 	w := &watched{Series: s}
-	s.Path, s.Points = "y.csv", []trial.Point{{Seed: 0}, {Seed: 1}, {Seed: 2}}
+	s.Path, s.Points = "y.csv", []preview.Point{{Seed: 0}, {Seed: 1}, {Seed: 2}}
 	s.Log = slog.New(logging.Sink(func(level slog.Level, n notice.Notice) {
 		if level == logging.LevelNote {
 			w.notes += n.String() + "\n"
@@ -40,14 +40,14 @@ func observe(t *testing.T, content string) *watched {
 	path := WriteFile(t, t.TempDir(), "y.csv", content)
 	observed, err := table.Read(path, table.Format{})
 	if err != nil {
-		return watch(&trial.Series{Table: Must(table.ReadLoosely(path, table.Format{})), Loose: true})
+		return watch(&preview.Series{Table: Must(table.ReadLoosely(path, table.Format{})), Loose: true})
 	}
-	return watch(&trial.Series{Table: observed})
+	return watch(&preview.Series{Table: observed})
 }
 
 // run has a simulator that gives the forms in turn, and then keeps to the last.
-func (w *watched) run(forms ...trial.Form) error {
-	return w.Run(func(at trial.Point) (trial.Form, error) { return forms[min(int(at.Seed), len(forms)-1)], nil })
+func (w *watched) run(forms ...preview.Form) error {
+	return w.Run(func(at preview.Point) (preview.Form, error) { return forms[min(int(at.Seed), len(forms)-1)], nil })
 }
 
 // expect checks that there is just one warning, with the code and the phrases, or none if the code is empty.
@@ -83,10 +83,10 @@ func (w *watched) frame() string {
 	return strings.Join(columns, " ")
 }
 
-func shaped(shape ...int) trial.Form { return trial.Form{Shape: shape} }
+func shaped(shape ...int) preview.Form { return preview.Form{Shape: shape} }
 
-func named(rows int, columns ...string) trial.Form {
-	return trial.Form{Shape: []int{rows}, Columns: columns}
+func named(rows int, columns ...string) preview.Form {
+	return preview.Form{Shape: []int{rows}, Columns: columns}
 }
 
 const threeValues, threeRows = "0.5\n1.5\n4\n", "0.5,2\n1.5,7\n4,3\n"
@@ -94,22 +94,22 @@ const threeValues, threeRows = "0.5\n1.5\n4\n", "0.5,2\n1.5,7\n4,3\n"
 func TestShapesAreCompared(t *testing.T) {
 	for name, c := range map[string]struct {
 		observed string
-		forms    []trial.Form
+		forms    []preview.Form
 		made     int
 		warning  string
 	}{
-		"the same":               {threeRows, []trial.Form{shaped(3, 2)}, 1, ""},
-		"a column for a vector":  {threeValues, []trial.Form{shaped(3)}, 1, ""},
-		"a column for a row":     {threeValues, []trial.Form{shaped(1, 3)}, 1, ""},
-		"a table row by row":     {threeRows, []trial.Form{{Shape: []int{6}, Flat: true}}, 1, ""},
-		"a random size":          {threeValues, []trial.Form{shaped(5), shaped(8)}, 2, ""},
-		"after an invalid one":   {threeValues, []trial.Form{{}, shaped(3)}, 2, ""},
-		"another length":         {threeValues, []trial.Form{shaped(5)}, 2, "in y.csv have 3 values, but a simulated data set has 5 values"},
-		"transposed":             {threeRows, []trial.Form{shaped(2, 3)}, 2, "have 3 × 2 values, but a simulated data set has 2 × 3 values"},
-		"one number":             {threeValues, []trial.Form{shaped(1)}, 2, "has 1 value."},
-		"other rows":             {"a,b\n" + threeRows, []trial.Form{named(4, "a", "b")}, 2, "have 3 rows, but a simulated data set has 4 rows"},
-		"only the first is seen": {threeValues, []trial.Form{shaped(5), {}}, 3, "has 5 values"},
-		"only the last is seen":  {threeValues, []trial.Form{{}, {}, shaped(5)}, 3, "has 5 values"},
+		"the same":               {threeRows, []preview.Form{shaped(3, 2)}, 1, ""},
+		"a column for a vector":  {threeValues, []preview.Form{shaped(3)}, 1, ""},
+		"a column for a row":     {threeValues, []preview.Form{shaped(1, 3)}, 1, ""},
+		"a table row by row":     {threeRows, []preview.Form{{Shape: []int{6}, Flat: true}}, 1, ""},
+		"a random size":          {threeValues, []preview.Form{shaped(5), shaped(8)}, 2, ""},
+		"after an invalid one":   {threeValues, []preview.Form{{}, shaped(3)}, 2, ""},
+		"another length":         {threeValues, []preview.Form{shaped(5)}, 2, "in y.csv have 3 values, but a simulated data set has 5 values"},
+		"transposed":             {threeRows, []preview.Form{shaped(2, 3)}, 2, "have 3 × 2 values, but a simulated data set has 2 × 3 values"},
+		"one number":             {threeValues, []preview.Form{shaped(1)}, 2, "has 1 value."},
+		"other rows":             {"a,b\n" + threeRows, []preview.Form{named(4, "a", "b")}, 2, "have 3 rows, but a simulated data set has 4 rows"},
+		"only the first is seen": {threeValues, []preview.Form{shaped(5), {}}, 3, "has 5 values"},
+		"only the last is seen":  {threeValues, []preview.Form{{}, {}, shaped(5)}, 3, "has 5 values"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := observe(t, c.observed)
@@ -127,8 +127,8 @@ func TestShapesAreCompared(t *testing.T) {
 }
 
 func TestAShapeThatTheSimulatorTellsIsCompared(t *testing.T) {
-	w := watch(&trial.Series{Told: []int{4, 2}})
-	Must(0, w.run(trial.Form{Shape: []int{4, 3}, Columns: []string{"a", "b"}}))
+	w := watch(&preview.Series{Told: []int{4, 2}})
+	Must(0, w.run(preview.Form{Shape: []int{4, 3}, Columns: []string{"a", "b"}}))
 	w.expect(t, "shapes-differ", "4 in a, 2 in b, but", "4 in a, 3 in b")
 	if w.Frame != nil {
 		t.Errorf("the simulator has the data already, but is given %s", w.frame())
@@ -136,7 +136,7 @@ func TestAShapeThatTheSimulatorTellsIsCompared(t *testing.T) {
 }
 
 func TestNothingIsSimulatedWithNothingToCompare(t *testing.T) {
-	w := watch(&trial.Series{})
+	w := watch(&preview.Series{})
 	if err := w.run(shaped(3)); err != nil || w.Made != 0 {
 		t.Errorf("it made %d simulations: %v", w.Made, err)
 	}
@@ -144,11 +144,11 @@ func TestNothingIsSimulatedWithNothingToCompare(t *testing.T) {
 
 func TestAFailureIsKeptOnlyIfNoDataSetCame(t *testing.T) {
 	w := observe(t, threeValues)
-	if err := w.run(trial.Form{Failure: "first"}, trial.Form{Failure: "last"}); err != nil || w.Failure != "last" || w.Made != 0 {
+	if err := w.run(preview.Form{Failure: "first"}, preview.Form{Failure: "last"}); err != nil || w.Failure != "last" || w.Made != 0 {
 		t.Errorf("after %d simulations the failure is %q: %v", w.Made, w.Failure, err)
 	}
 	w = observe(t, threeValues)
-	if err := w.run(shaped(5), trial.Form{Failure: "later"}); err != nil || w.Failure != "" || w.Made != 1 {
+	if err := w.run(shaped(5), preview.Form{Failure: "later"}); err != nil || w.Failure != "" || w.Made != 1 {
 		t.Errorf("after %d simulations the failure is %q: %v", w.Made, w.Failure, err)
 	}
 }
@@ -156,9 +156,9 @@ func TestAFailureIsKeptOnlyIfNoDataSetCame(t *testing.T) {
 func TestASeriesGoesOnAfterACrash(t *testing.T) {
 	w, crash := observe(t, "a,b\n"+threeRows), errors.New("crash")
 	var tried []uint64
-	try := func(at trial.Point) (trial.Form, error) {
+	try := func(at preview.Point) (preview.Form, error) {
 		if tried = append(tried, at.Seed); at.Seed == 0 {
-			return trial.Form{}, crash
+			return preview.Form{}, crash
 		}
 		return named(3, "a", "b"), nil
 	}

@@ -1,10 +1,10 @@
-package trial_test
+package preview_test
 
 import (
 	"testing"
 
 	"github.com/synthlik/synthlik/internal/notice"
-	"github.com/synthlik/synthlik/internal/running/trial"
+	"github.com/synthlik/synthlik/internal/running/preview"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
@@ -12,7 +12,7 @@ func TestColumnsAreMatchedToTheSimulators(t *testing.T) {
 	const rows = "0.5,2\n1.5,7\n"
 	for name, c := range map[string]struct {
 		observed string
-		form     trial.Form
+		form     preview.Form
 		frame    string
 		warning  notice.Code
 		note     string
@@ -54,7 +54,7 @@ func TestTwoColumnsOfOneNameAreRefused(t *testing.T) {
 // withColumn has the two cells in a column c, which the simulator gives the kind.
 func withColumn(t *testing.T, first, second, kind string) (*watched, error) {
 	w := observe(t, "x,c\n0.5,"+first+"\n1.5,"+second+"\n")
-	return w, w.run(trial.Form{Shape: []int{2}, Columns: []string{"x", "c"}, Kinds: []string{"number", kind}})
+	return w, w.run(preview.Form{Shape: []int{2}, Columns: []string{"x", "c"}, Kinds: []string{"number", kind}})
 }
 
 func TestAColumnTakesTheSimulatorsKind(t *testing.T) {

@@ -1,8 +1,8 @@
-// Package trial compares the observed data with a simulated data set, before they are summarised.
+// Package preview compares the observed data with a simulated data set, before they are summarised.
 //
-// One function summarises both, so they must have the same form. A trial simulation shows which
-// columns the observed table should arrive with, and whether it has the right shape.
-package trial
+// One function summarises both, so they must have the same form. A preview is a simulation made to show
+// that form: which columns the observed table should arrive with, and whether it has the right shape.
+package preview
 
 import (
 	"fmt"
@@ -18,7 +18,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
-// A Point is where a trial is made. Its θ has every parameter, in the config's order.
+// A Point is where a preview is made. Its θ has every parameter, in the config's order.
 type Point struct {
 	Theta []float64
 	Seed  uint64
@@ -33,22 +33,22 @@ type Form struct {
 	Failure string   // why the simulation failed, if it did
 }
 
-// A Series is the trials of one simulator.
+// A Series is the previews of one simulator.
 type Series struct {
 	Points []Point // those that are still to be tried
 	Path   string  // of the observed table
 	Table  *table.Table
 	Loose  bool // the table is from [table.ReadLoosely], so it is of use only if its columns are matched by name
 	Log    *slog.Logger
-	// Told is the data's shape as the simulator gives it, if they are not a table. With neither, no trial is made.
+	// Told is the data's shape as the simulator gives it, if they are not a table. With neither, no preview is made.
 	Told []int
 
 	Made    int      // how many simulations finished
 	Frame   []Column // the observed table as the simulator's columns, or nil if it arrives as a matrix
-	Failure string   // of the last trial, if none gave a data set
+	Failure string   // of the last preview, if none gave a data set
 }
 
-// Run makes trials until it knows the form of a data set, and then sets Frame and reports any difference.
+// Run makes previews until it knows the form of a data set, and then sets Frame and reports any difference.
 // If try returns an error, Run returns it, and may be called again to go on from the next point.
 func (s *Series) Run(try func(Point) (Form, error)) error {
 	if s.Table == nil && s.Told == nil {
@@ -111,7 +111,7 @@ const key = "observed.data"
 
 func (s *Series) warn(n notice.Notice) { logging.Warn(s.Log, n.At(key)) }
 
-// noteMissing is only a note, because a trial does not tell whether the simulator leaves gaps too.
+// noteMissing is only a note, because a preview does not tell whether the simulator leaves gaps too.
 func (s *Series) noteMissing() {
 	if s.Table == nil || s.Loose {
 		return

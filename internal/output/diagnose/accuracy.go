@@ -6,9 +6,9 @@ import (
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
-// Evidence is what a sampler that works in rounds says of its own accuracy, under `sampler` in summary.json.
+// Accuracy is what a sampler that works in rounds says of its own accuracy, under `sampler` in summary.json.
 // Any field may be empty. An unfinished run has only its rounds.
-type Evidence struct {
+type Accuracy struct {
 	Checks   []Finding
 	Rounds   []Round
 	Coverage Coverage
@@ -41,19 +41,19 @@ type Coverage struct {
 	Covered []float64 `json:"covered"` // a share for each level
 }
 
-// EvidenceOf reads the evidence from a summary, whichever sampler wrote it.
-func EvidenceOf(s *rundir.Summary) Evidence {
-	e := Evidence{
+// AccuracyOf reads it from a summary, whichever sampler wrote it.
+func AccuracyOf(s *rundir.Summary) Accuracy {
+	a := Accuracy{
 		Checks:   detail[[]Finding](s, "checks"),
 		Rounds:   detail[[]Round](s, "rounds"),
 		Coverage: detail[Coverage](s, "coverage"),
 		Models:   detail[map[string]float64](s, "models"),
 	}
-	e.InRounds = e.Rounds != nil
-	if e.Coverage.HeldOut <= 0 || len(e.Coverage.Covered) != len(e.Coverage.Levels) {
-		e.Coverage = Coverage{}
+	a.InRounds = a.Rounds != nil
+	if a.Coverage.HeldOut <= 0 || len(a.Coverage.Covered) != len(a.Coverage.Levels) {
+		a.Coverage = Coverage{}
 	}
-	return e
+	return a
 }
 
 // detail decodes one of the sampler's details. They are Go values after a run and parsed JSON when it is
