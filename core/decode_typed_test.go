@@ -7,6 +7,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	. "github.com/synthlik/synthlik/internal/testkit"
+	_ "github.com/synthlik/synthlik/marginals"
 )
 
 type word string
