@@ -20,6 +20,7 @@ func (m *model) heedWarning(log *slog.Logger, line string) bool {
 		return false
 	}
 	warning := readWarning(text)
+	warning.Lasting = true
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	switch {

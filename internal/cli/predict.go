@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
@@ -54,7 +55,8 @@ func (cmd *predictCommand) run(ctx context.Context, args []string) error {
 	defer p.Close()
 
 	if !posterior.Finished {
-		log.Warn("The run is unfinished, so these predictions are provisional. Continue it with --resume.")
+		logging.Warn(log, notice.New("unfinished-run", "The run is unfinished, so these predictions are provisional.").
+			Advise("Continue it with %s.", notice.Setting("--resume")))
 	}
 	if cmd.n > len(posterior.Draws) {
 		logging.Note(log, fmt.Sprintf("There are %d draws to take from, so they are used again, with new seeds.",
@@ -65,7 +67,8 @@ func (cmd *predictCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	if invalid > 0 {
-		log.Warn(fmt.Sprintf("%d of the %d simulations have NaN or Inf among their summaries. They are printed as they are.",
+		logging.Warn(log, notice.New("some-invalid",
+			"%d of the %d simulations have NaN or Inf among their summaries. They are printed as they are.",
 			invalid, cmd.n))
 	}
 	return nil
@@ -118,7 +121,8 @@ func (cmd *predictCommand) header(parameters, summaries []string) []string {
 			free += "_"
 		}
 		header[len(parameters)+j] = free
-		cmd.app.log.Warn(fmt.Sprintf("A parameter and a summary are both named %q, so the summary's column is %q.", name, free))
+		logging.Warn(cmd.app.log, notice.New("shared-name",
+			"A parameter and a summary are both named %q, so the summary's column is %q.", name, free))
 	}
 	return header
 }

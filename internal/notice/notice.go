@@ -31,6 +31,9 @@ type Notice struct {
 	Key    string `json:"key,omitempty"` // the config key or the flag at fault
 	Text   Phrase `json:"text"`          // what is wrong
 	Remedy Phrase `json:"remedy,omitempty"`
+
+	// Lasting is for a warning that a resumed run may not meet again. The run keeps it in its checkpoint.
+	Lasting bool `json:"-"`
 }
 
 // New returns a notice whose text is made by [Phrasef].
@@ -40,6 +43,9 @@ func New(code Code, format string, args ...any) Notice {
 
 // Plain returns a notice for a message that has no structure.
 func Plain(text string) Notice { return Notice{Code: Other, Text: Phrase{{Shown: text}}} }
+
+// Plains returns a plain notice for each text.
+func Plains(texts []string) List { return List{}.Behind(texts...) }
 
 // At returns the notice with the key at fault.
 func (n Notice) At(key string) Notice {
@@ -99,7 +105,17 @@ func (l List) Strings() []string {
 }
 
 // String joins them with spaces.
-func (l List) String() string { return strings.Join(l.Strings(), " ") }
+func (l List) String() string { return l.whole().String() }
+
+func (l List) whole() (joined Phrase) {
+	for i, n := range l {
+		if i > 0 {
+			joined = append(joined, Piece{Shown: " "})
+		}
+		joined = append(joined, n.whole()...)
+	}
+	return joined
+}
 
 // Keep is for a file that stores messages as text, with one list of notices beside them.
 // It adds each notice to the list and its words to the texts, unless they are there.
@@ -136,7 +152,7 @@ func FromSampling(sampling core.Sampling) List {
 	if source, ok := sampling.(Source); ok {
 		return source.Notices()
 	}
-	return List{}.Behind(sampling.Status().Warnings...)
+	return Plains(sampling.Status().Warnings)
 }
 
 // A Reviewer is a [core.Augmented] of ours, which can give its review as notices.

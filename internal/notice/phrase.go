@@ -48,7 +48,7 @@ func (p Piece) As(shown string) Piece {
 	return p
 }
 
-// Phrasef formats as [fmt.Sprintf] does, but a [Piece], a [Phrase], a [Notice] or an error keeps its marks.
+// Phrasef formats as [fmt.Sprintf] does, but a [Piece], a [Phrase], a [Notice], a [List] or an error keeps its marks.
 // Each of those needs a %s or %v of its own, in order.
 func Phrasef(format string, args ...any) Phrase {
 	const gap = "\x00gap\x00" // stands for a marked argument while the others are formatted
@@ -61,6 +61,8 @@ func Phrasef(format string, args ...any) Phrase {
 		case Phrase:
 			marked, plain[i] = append(marked, arg), gap
 		case Notice:
+			marked, plain[i] = append(marked, arg.whole()), gap
+		case List:
 			marked, plain[i] = append(marked, arg.whole()), gap
 		case error:
 			marked, plain[i] = append(marked, Of(arg).whole()), gap

@@ -17,6 +17,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/expression"
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Limits on a config file.
@@ -58,7 +59,7 @@ func parseFile(path string) (map[string]any, error) {
 	case syntax == "yaml" && strings.Contains(text, "\n\t"):
 		err = fmt.Errorf("%w; indent YAML with spaces, not tabs", err)
 	}
-	return nil, core.Invalid("", "%s: %w", path, err)
+	return nil, core.Under("", notice.Wrap(notice.Phrase{notice.OfConfig(path+": ", "")}, err, nil))
 }
 
 var secondDocument = regexp.MustCompile(`(?m)^[^#%\s-].*\n(?s:.*)^---\s*\n\s*[^#\s]`)

@@ -34,7 +34,7 @@ func formatOf(c *config.Config, width int) table.Format {
 // Announce logs what the reader worked out about a file.
 func Announce(t *table.Table, log *slog.Logger) {
 	for _, note := range t.Notes {
-		logging.Note(log, note)
+		logging.Note(log, note.String())
 	}
 	logging.Warn(log, t.Warnings...)
 }

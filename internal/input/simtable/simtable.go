@@ -45,8 +45,8 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 	}
 	t := &Table{Rows: file.Rows, source: c.Table, numbers: file.Batch, header: file.Columns}
 	for _, note := range file.Notes {
-		finding, _, _ := strings.Cut(note, " (format option")
-		t.Notes = append(t.Notes, finding)
+		finding := slices.DeleteFunc(note, func(p notice.Piece) bool { return p.Key != "" })
+		t.Notes = append(t.Notes, finding.String())
 	}
 	for _, warning := range file.Warnings {
 		t.Warnings = append(t.Warnings, withoutFormatOptions(warning).String())

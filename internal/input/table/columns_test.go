@@ -2,6 +2,7 @@ package table_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -130,7 +131,7 @@ func TestALastRowThatSumsUpIsPointedOut(t *testing.T) {
 		"C,4,6":        {},
 	} {
 		read := Must(table.Parse([]byte("A,1,2\nB,3,4\n"+last), table.Format{}))
-		warning, note := read.Warnings.String(), strings.Join(read.Notes, "")
+		warning, note := read.Warnings.String(), slices.Concat(read.Notes...).String()
 		Mentions(t, warning, want.warning)
 		Mentions(t, note, want.note)
 		if (warning == "") != (want.warning == "") || (note == "") != (want.note == "") {

@@ -143,7 +143,7 @@ func (t *Table) headedByYears(body []row, f Format) bool {
 	case !rising && !falling, alike == len(body)-1 && !regular:
 		return false
 	case regular && labelled && alike == 0 && !timeLabel.MatchString(first.cells[0]):
-		t.note("took the years on line %d for headings (format option `header: false` keeps them as data)", first.line)
+		t.note("took the years on line %d for headings%s", first.line, formatOption("`header: false` keeps them as data"))
 		return true
 	}
 	t.doubt(first.line, fmt.Sprintf("%d was read as data, but may be a year that heads its column", years[0]),

@@ -182,12 +182,12 @@ func (t *Table) numberedHeader(rows []row, f Format) (bool, error) {
 	fractions := slices.ContainsFunc(rows[1].cells, func(c string) bool { return strings.ContainsAny(c, ".,") })
 	switch {
 	case len(cells) == 1 && cells[0] == "0" && fractions && f.Width == 0:
-		t.note("kept the 0 on line %d as data (format option `header: true` drops it, if it is the heading that pandas writes)", rows[0].line)
+		t.note("kept the 0 on line %d as data%s", rows[0].line, formatOption("`header: true` drops it, if it is the heading that pandas writes"))
 		return false, nil
 	case !counts(cells, 0), len(cells) == 1 && f.Width != len(rows)-1, !fractions && (len(rows) > 2 || f.Width != len(cells)):
 		return false, nil
 	case len(cells) > 2 || len(cells) == 2 && len(rows) == 2 && f.Width == 2:
-		t.note("took line %d for column numbers (format option `header: false` keeps it)", rows[0].line)
+		t.note("took line %d for column numbers%s", rows[0].line, formatOption("`header: false` keeps it"))
 		return true, nil
 	}
 	return false, ambiguous(rows[0].line, "this may be data, or the column numbers that pandas writes", "`header: true` or `header: false`")

@@ -181,7 +181,7 @@ func (t *Table) dropEmptyRows(body []row, f Format) ([]row, error) {
 		}
 	}
 	if gaps := filled[len(filled)-1].line - filled[0].line + 1 - len(filled); gaps > 0 && f.EmptyRows == "" {
-		t.note("passed over %d empty rows (format option `empty_rows: missing` keeps them)", gaps)
+		t.note("passed over %d empty rows%s", gaps, formatOption("`empty_rows: missing` keeps them"))
 	}
 	return filled, nil
 }
@@ -204,7 +204,7 @@ func (t *Table) hasRowNames(header []string, body []row, from, to int, f Format)
 		t.note("took the first column, which counts the rows, for an index")
 		return true
 	}
-	t.note("kept the first column, which counts the rows, as data (format option `row_names: true` drops it)")
+	t.note("kept the first column, which counts the rows, as data%s", formatOption("`row_names: true` drops it"))
 	return false
 }
 

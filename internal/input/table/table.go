@@ -43,11 +43,11 @@ type Format struct {
 // A Table is a matrix with NaN for what is missing.
 type Table struct {
 	core.Batch
-	Columns, RowNames []string     // nil if the file has none
-	Text              []TextColumn // the columns that are not in the matrix, with any row names that are not numbers
-	Mixed             bool         // beside its row names, it has text, or true and false
-	Notes             []string
-	Warnings          notice.List // of what may well have been meant otherwise
+	Columns, RowNames []string        // nil if the file has none
+	Text              []TextColumn    // the columns that are not in the matrix, with any row names that are not numbers
+	Mixed             bool            // beside its row names, it has text, or true and false
+	Notes             []notice.Phrase // of how it was read; a piece with a key tells of a format option
+	Warnings          notice.List     // of what may well have been meant otherwise
 
 	body   []row // nil for an array, or a file that was read a line at a time
 	places []int // where each column of the matrix is among the cells of body
@@ -64,7 +64,7 @@ func Read(path string, format Format) (*Table, error) {
 		return nil, core.Invalid("", "%s: %w", path, err)
 	}
 	for i, note := range t.Notes {
-		t.Notes[i] = path + ": " + note
+		t.Notes[i] = notice.Phrasef("%s: %s", path, note)
 	}
 	for i, warning := range t.Warnings {
 		t.Warnings[i] = warning.After("%s: ", path)
@@ -112,13 +112,18 @@ func Parse(content []byte, format Format) (*Table, error) {
 	}
 	t, err := parseText(text, format)
 	if err == nil && guessed {
-		t.note("not UTF-8, so read as Windows-1252 (format option `encoding` names another)")
+		t.note("not UTF-8, so read as Windows-1252%s", formatOption("`encoding` names another"))
 	}
 	return t, err
 }
 
 func (t *Table) note(format string, args ...any) {
-	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))
+	t.Notes = append(t.Notes, notice.Phrasef(format, args...))
+}
+
+// formatOption is the end of a note, which tells how to have the file read otherwise.
+func formatOption(use string) notice.Piece {
+	return notice.Setting("observed.format").As(" (format option " + use + ")")
 }
 
 // Typed returns column j of the matrix as the file spells it, with "" where missing. It is nil for an array.

@@ -37,6 +37,13 @@ func Passing(log *slog.Logger, n notice.Notice) { Log(log, LevelPassing, n) }
 // Note logs at [LevelNote].
 func Note(log *slog.Logger, text string) { log.Log(context.Background(), LevelNote, text) }
 
+// Notes logs each notice as a note.
+func Notes(log *slog.Logger, notices ...notice.Notice) {
+	for _, n := range notices {
+		Log(log, LevelNote, n)
+	}
+}
+
 // Label names a level.
 func Label(level slog.Level) string {
 	switch {

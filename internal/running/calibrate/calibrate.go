@@ -11,8 +11,10 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/simulate"
@@ -66,7 +68,7 @@ func rankTruths(ctx context.Context, p *problem.Problem, m method.Method, replic
 		if !refused || noneWorks {
 			return nil, err
 		}
-		p.Log.Warn(fmt.Sprintf("Data set %d gave no posterior: %v", i+1, err))
+		logging.Warn(p.Log, notice.New("no-posterior", "Data set %d gave no posterior: %v", i+1, err))
 		result.Failed++
 	}
 	return result, nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
@@ -28,6 +29,7 @@ func (f *Forecast) requireValid(probesFoundOne bool) error {
 	if f.neverFinite != nil {
 		cause = "every one had NaN, NA or Inf for the " + names.Phrase("summary", "summaries", f.neverFinite)
 	}
-	return core.Invalid("simulator", "no simulation was valid: %s. See what it returns with `synthlik simulate`. "+
-		"If it is valid only at some parameters, narrow the priors to those, or give a `start` there", cause)
+	return notice.New("none-valid", "no simulation was valid: %s.", cause).At("simulator").
+		Advise("See what it returns with `synthlik simulate`. " +
+			"If it is valid only at some parameters, narrow the priors to those, or give a `start` there").Refusal()
 }

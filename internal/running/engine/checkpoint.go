@@ -22,6 +22,7 @@ func (r *run) save() error {
 		}
 	}
 	k := &r.checkpoint
+	k.Warn(r.logFile.lasting()...)
 	k.Format, k.Version = k.FormatNumber(), version.Number
 	k.Seconds = r.problem.Ledger.Elapsed().Seconds()
 	if err := rundir.WriteJSON(r.dir.File(rundir.CheckpointFile), k); err != nil {

@@ -2,23 +2,23 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/version"
 )
 
-// summaryOf begins a summary with what a checkpoint knows.
-func summaryOf(k *rundir.Checkpoint) *rundir.Summary {
+// summaryOf begins a summary with what a checkpoint knows. The sampler's warnings come first.
+func summaryOf(k *rundir.Checkpoint, ofSampler notice.List) *rundir.Summary {
 	invalid := k.Counts.Invalid - k.Tuning.Invalid
 	simulations := k.Counts.Simulations - k.Tuning.Simulations
-	return &rundir.Summary{
+	s := &rundir.Summary{
 		Format:        k.FormatNumber(),
 		Version:       version.Number,
 		Approximation: k.Approximation,
@@ -27,20 +27,18 @@ func summaryOf(k *rundir.Checkpoint) *rundir.Summary {
 		InvalidShare:  float64(invalid) / float64(max(1, simulations)),
 		Noise:         rundir.Number(math.NaN()),
 		Seconds:       k.Seconds,
-		Warnings:      joinLists(k.Warnings),
-		Notes:         joinLists(k.Notes),
+		Warnings:      []string{}, // not nil, which JSON would write as null
+		Notes:         []string{},
 	}
-}
-
-// joinLists returns a new list that is never nil, so that JSON has [] for it rather than null.
-func joinLists(lists ...[]string) []string {
-	return append([]string{}, slices.Concat(lists...)...)
+	s.Warn(slices.Concat(ofSampler, k.Warned())...)
+	s.Note(k.Notices.Behind(k.Notes...)...)
+	return s
 }
 
 // finish writes the config as it turned out and the summary, and for a run that has ended also the report. The draws must be on disk.
 func (r *run) finish(ctx context.Context, c *config.Config, ended bool) (*rundir.Summary, error) {
 	r.problem.ShowPhase("summarising")
-	status := r.sampling.Status()
+	status, ofSampler := r.sampling.Status(), notice.FromSampling(r.sampling)
 	if err := r.writeConfig(c, status.Options); err != nil {
 		return nil, err
 	}
@@ -53,12 +51,12 @@ func (r *run) finish(ctx context.Context, c *config.Config, ended bool) (*rundir
 		return nil, err
 	}
 	if ended && draws.Count == 0 {
-		return nil, errors.New("there are no draws. " + strings.Join(status.Warnings, " "))
+		return nil, notice.New("no-draws", "there are no draws. %s", ofSampler).Err()
 	}
-	s := summaryOf(&r.checkpoint)
+	s := summaryOf(&r.checkpoint, ofSampler)
 	s.Finished = ended
 	s.Sampler = status.Details
-	s.Warnings = joinLists(status.Warnings, s.Warnings)
+	s.Warn(rundir.FitWarnings(r.dir.Path)...)
 	diagnose.Summarise(s, draws, r.problem.Prior)
 	checks, err := r.kind.review(ctx, draws, s)
 	if err != nil {
@@ -73,13 +71,11 @@ func (r *run) finish(ctx context.Context, c *config.Config, ended bool) (*rundir
 	diagnose.ReviewDegenerate(s, r.checkpoint.Counts, r.checkpoint.Tuning)
 
 	// The warnings that were logged on the way have been shown already, and the summary's own have not.
-	logged := slices.DeleteFunc(r.logFile.warned(), func(warning string) bool { return slices.Contains(s.Warnings, warning) })
+	logged, lasting := r.logFile.warned(), r.logFile.lasting().Strings()
 	if ended {
-		for _, warning := range s.Warnings {
-			r.log.Warn(warning)
-		}
+		logging.Warn(r.log, slices.DeleteFunc(s.Warned(), func(n notice.Notice) bool { return slices.Contains(lasting, n.String()) })...)
 	}
-	s.Warnings = joinLists(s.Warnings, logged)
+	s.Warn(logged...)
 
 	if ended {
 		page := &report.Run{Summary: s, Draws: draws, Checks: checks, Prior: r.problem.Prior}

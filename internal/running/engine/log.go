@@ -29,7 +29,7 @@ type runLog struct {
 	found    int64 // its size before this process opened it
 	written  int64 // by this process
 	chatter  int   // the bytes written of messages below a note
-	warnings []string
+	warnings notice.List
 }
 
 // openLog appends to the file at path. next may be nil.
@@ -54,8 +54,8 @@ func (l *runLog) write(level slog.Level, n notice.Notice) {
 	text := n.String()
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if level >= slog.LevelWarn && len(l.warnings) < maxWarnings && !slices.Contains(l.warnings, text) {
-		l.warnings = append(l.warnings, text)
+	if level >= slog.LevelWarn && len(l.warnings) < maxWarnings && !slices.Contains(l.warnings.Strings(), text) {
+		l.warnings = append(l.warnings, n)
 	}
 	if level < logging.LevelNote {
 		if l.chatter > maxChatter {
@@ -75,10 +75,14 @@ func (l *runLog) line(label, text string) {
 	l.written += int64(n)
 }
 
-func (l *runLog) warned() []string {
+func (l *runLog) warned() notice.List {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return slices.Clone(l.warnings)
+}
+
+func (l *runLog) lasting() notice.List {
+	return slices.DeleteFunc(l.warned(), func(n notice.Notice) bool { return !n.Lasting })
 }
 
 func (l *runLog) close(outcome error) {

@@ -7,6 +7,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/diagnose"
 	"github.com/synthlik/synthlik/internal/output/report"
 	"github.com/synthlik/synthlik/internal/output/rundir"
@@ -44,6 +45,7 @@ func Reopen(ctx context.Context, dir string, o problem.Options) (*report.Run, er
 	if err != nil {
 		return nil, err
 	}
+	page.Summary.Warn(rundir.FitWarnings(dir)...)
 	return page, nil
 }
 
@@ -72,7 +74,7 @@ func storedChecks(dir string) (*rundir.Checks, error) {
 
 // summariseUnfinished gives the page a summary and checks of its draws so far.
 func summariseUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, page *report.Run, o problem.Options) error {
-	s := summaryOf(k)
+	s := summaryOf(k, nil)
 	page.Summary = s
 	diagnose.Summarise(s, page.Draws, page.Prior)
 	switch {
@@ -82,7 +84,7 @@ func summariseUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, 
 			return err
 		}
 		s.Counts, s.Sampler = set.Counts(k.Training), k.Training.Details
-		s.Warnings = joinLists(s.Warnings, k.Training.Doubts)
+		s.Warn(k.Training.Doubted()...)
 		page.Checks, _ = review.Stored(k.Training, set, page.Draws, s)
 	case page.Draws.Count > s.Chains:
 		tuned, failure := decodeConfig(k.Resolved, dir, nil)
@@ -93,7 +95,7 @@ func summariseUnfinished(ctx context.Context, dir string, k *rundir.Checkpoint, 
 			return context.Cause(ctx)
 		}
 		if failure != nil {
-			s.Notes = append(s.Notes, "The fit was not checked, because the simulator could not be run: "+failure.Error())
+			s.Note(notice.New("fit-not-checked", "The fit was not checked, because the simulator could not be run: %v", failure))
 		}
 	}
 	diagnose.Review(s, page.Checks, 1)

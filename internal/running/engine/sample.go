@@ -6,6 +6,8 @@ import (
 	"errors"
 
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/method"
@@ -52,7 +54,7 @@ func (r *run) advance(ctx context.Context) error {
 		done, err := r.sampling.Step(ctx)
 		if errors.Is(err, budget.ErrOutOfTime) {
 			ledger.Counts = before
-			r.log.Warn("There were no workers when the run reached max_time.")
+			logging.Warn(r.log, notice.New("no-workers", "There were no workers when the run reached max_time.").At("sampler.max_time"))
 			return nil // with the draws so far, as at any limit
 		}
 		if err != nil {

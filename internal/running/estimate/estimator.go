@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/independent"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -132,14 +133,14 @@ func (e *Estimator) CheckN() error {
 	const key = "likelihood.simulations"
 	d := len(e.problem.Observation.Names)
 	if least := e.Likelihood.Value.MinSimulations(d); e.N < least {
-		return core.Invalid(key, "%d is too few for %d summaries; use at least %d (%d or more works better), or add shrinkage",
-			e.N, d, least, 4*least)
+		return notice.New("estimate-too-small", "%d is too few for %d summaries", e.N, d).At(key).
+			Advise("use at least %d (%d or more works better), or add shrinkage", least, 4*least).Refusal()
 	}
 	if sizer, ok := e.Likelihood.Value.(independent.Sizer); ok {
 		m := e.problem.Observation.Count
 		if least := sizer.MinSimulationsFor(m, d); e.N < least {
-			return core.Invalid(key, "%d is too few for %d data sets under %s; use at least %d (%d or more works better)",
-				e.N, m, e.Likelihood.Name, least, 4*least)
+			return notice.New("estimate-too-small", "%d is too few for %d data sets under %s", e.N, m, e.Likelihood.Name).At(key).
+				Advise("use at least %d (%d or more works better)", least, 4*least).Refusal()
 		}
 	}
 	return core.Under(key, e.problem.Runner.CheckSize(e.N))

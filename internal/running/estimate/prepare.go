@@ -10,6 +10,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/observed"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
@@ -111,9 +112,9 @@ func PrepareLikelihood(
 		return prepared, nil, names.Within("likelihood", err)
 	}
 	if _, augmented := prepared.Value.(core.Augmented); augmented && o.Count > 1 {
-		return prepared, nil, core.Invalid("likelihood.name", "%s adjusts each summary to fit one data set, and there are %d. "+
-			"Use another likelihood, or combine the data sets into one, with summaries that average over them",
-			prepared.Name, o.Count)
+		return prepared, nil, notice.New("one-data-set-only", "%s adjusts each summary to fit one data set, and there are %d.",
+			prepared.Name, o.Count).At("likelihood.name").
+			Advise("Use another likelihood, or combine the data sets into one, with summaries that average over them").Refusal()
 	}
 	for _, text := range texts {
 		notes = append(notes, fmt.Sprintf("%s: %s.", names.Phrase("Summary", "Summaries", summariesOf[text]), text))

@@ -2,12 +2,12 @@ package review
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/importance"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
@@ -28,7 +28,8 @@ func EvidenceOf(sampling core.Sampling) importance.Evidence {
 	if source, ok := sampling.(importance.Source); ok {
 		return source.Evidence()
 	}
-	return importance.Evidence{Absent: "This sampler cannot give it. Use metropolis or the emulator."}
+	return importance.Absent(notice.New("sampler-lacks-evidence", "This sampler cannot give it.").
+		At("sampler.name").Advise("Use metropolis or the emulator."))
 }
 
 // findEvidence returns the evidence under the config's likelihood. If the config
@@ -37,8 +38,8 @@ func (r reviewer) findEvidence(
 	ctx context.Context, t *method.EstimatingTarget, sampling core.Sampling, draws *rundir.Draws,
 ) importance.Evidence {
 	if t.Estimator.Augmented() {
-		return importance.Evidence{Absent: "The likelihood has adjustments, which hide the misfit " +
-			"that the evidence measures. Use another likelihood to compare models."}
+		return importance.Absent(notice.New("adjustments-hide-evidence", "The likelihood has adjustments, which hide the misfit "+
+			"that the evidence measures.").At("likelihood.name").Advise("Use another likelihood to compare models."))
 	}
 	evidence := EvidenceOf(sampling)
 	requester, mayRequest := t.Config.Sampler.Value.(importance.Requester)
@@ -46,7 +47,7 @@ func (r reviewer) findEvidence(
 		r.problem.ShowPhase("estimating the evidence")
 		further, err := r.sampleEvidence(ctx, t, draws)
 		if err != nil { // the draws stand all the same
-			further = importance.Evidence{Absent: "Its estimates could not be made: " + err.Error()}
+			further = importance.Absent(notice.New("evidence-failed", "Its estimates could not be made: %v", err))
 		}
 		if further.Absent == "" || evidence.Absent != "" {
 			evidence = further
@@ -58,8 +59,9 @@ func (r reviewer) findEvidence(
 		evidence.Counted = append(evidence.Counted, ties.CountedBy(t.Estimator.Likelihood.Value, j, x))
 	}
 	if shrinks(t.Config) {
-		evidence.Doubts = append(evidence.Doubts, "The likelihood shrinks the summaries' correlations, which changes "+
-			"the log evidence by an amount that its standard error leaves out. Check a close comparison without shrinkage.")
+		evidence.Doubt(notice.New("evidence-under-shrinkage", "The likelihood shrinks the summaries' correlations, which changes "+
+			"the log evidence by an amount that its standard error leaves out.").
+			At("likelihood").Advise("Check a close comparison without shrinkage."))
 	}
 	return evidence
 }
@@ -80,12 +82,12 @@ func shrinks(c *config.Config) bool {
 func AddEvidence(s *rundir.Summary, p *problem.Problem, evidence importance.Evidence, predictive *core.Batch) {
 	const fewestPredictive = 10
 	if evidence.Absent != "" {
-		s.Evidence.Absent = evidence.Absent
+		s.LackEvidence(evidence.Notices.Behind(evidence.Absent)[0])
 		return
 	}
 	if predictive == nil || predictive.Rows < fewestPredictive {
-		s.Evidence.Absent = "Too few simulations from the posterior could be made to tell counts from continuous " +
-			"summaries. Raise sampler.max_simulations and continue with --resume."
+		s.LackEvidence(needsSimulations("few-predictions",
+			"Too few simulations from the posterior could be made to tell counts from continuous summaries."))
 		return
 	}
 
@@ -97,9 +99,9 @@ func AddEvidence(s *rundir.Summary, p *problem.Problem, evidence importance.Evid
 		for i, observed := range measured.Observed {
 			measure, logFactor := measureOf(sorted, observed, evidence.Counted[i*predictive.Cols+j])
 			if measure == "" {
-				s.Evidence.Absent = fmt.Sprintf("Simulations repeat the observed value of summary %s exactly, so it has a "+
-					"probability, but the likelihood took a density. Use metropolis, with the default likelihood "+
-					"or the marginal {name: mixed, atom: true} for that summary.", name)
+				s.LackEvidence(notice.New("evidence-of-atom", "Simulations repeat the observed value of summary %s exactly, "+
+					"so it has a probability, but the likelihood took a density.", name).At("likelihood").
+					Advise("Use metropolis, with the default likelihood or the marginal {name: mixed, atom: true} for that summary."))
 				return
 			}
 			logEvidence += logFactor
@@ -111,20 +113,26 @@ func AddEvidence(s *rundir.Summary, p *problem.Problem, evidence importance.Evid
 	const mostDataSets = 20
 	const biasOfTwoModels = 0.02
 	if count := p.Observation.Count; count > mostDataSets {
-		evidence.Doubts = append(evidence.Doubts, fmt.Sprintf("Any bias in the density adds up over the %d data sets, "+
-			"and the standard error leaves it out. Trust only a log Bayes factor of over about %.1f.",
-			count, biasOfTwoModels*float64(count)))
+		evidence.Doubt(notice.New("evidence-of-many-sets", "Any bias in the density adds up over the %d data sets, "+
+			"and the standard error leaves it out.", count).
+			Advise("Trust only a log Bayes factor of over about %.1f.", biasOfTwoModels*float64(count)))
 	}
 
 	logMass, massVariance := p.Prior.LogMass(p.Random(seedtree.Evidence, massBranch))
 	if math.IsInf(logMass, 0) {
-		s.Evidence.Absent = "The constraints hold in too little of the prior for it to be normalised. " +
-			"Narrow the priors to where they hold."
+		s.LackEvidence(notice.New("prior-not-normalised", "The constraints hold in too little of the prior for it to be normalised.").
+			At("constraints").Advise("Narrow the priors to where they hold."))
 		return
 	}
 	s.LogEvidence = new(logEvidence - logMass)
 	s.LogEvidenceSE = new(math.Sqrt(evidence.Variance + massVariance))
-	s.Evidence = rundir.Evidence{Warnings: evidence.Doubts, Summaries: summaries}
+	s.Evidence = rundir.Evidence{Summaries: summaries}
+	s.Notices.Keep(&s.Evidence.Warnings, evidence.Notices.Behind(evidence.Doubts...)...)
+}
+
+func needsSimulations(code notice.Code, text string) notice.Notice {
+	limit := notice.Setting("sampler.max_simulations")
+	return notice.New(code, "%s", text).At(limit.Key).Advise("Raise %s and continue with %s.", limit, notice.Setting("--resume"))
 }
 
 // measureOf returns how the evidence should measure an observed value, and the log of the factor that takes the

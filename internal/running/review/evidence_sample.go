@@ -7,6 +7,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/importance"
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
@@ -32,15 +33,16 @@ func isPrecise(e importance.Evidence) bool {
 func (r reviewer) sampleEvidence(ctx context.Context, t *method.EstimatingTarget, draws *rundir.Draws) (importance.Evidence, error) {
 	const fewestDraws = 100
 	if draws.Count < fewestDraws {
-		return importance.Evidence{Absent: "The run has too few draws to give it. Extend it with --resume."}, nil
+		return importance.Absent(notice.New("few-draws", "The run has too few draws to give it.").
+			Advise("Extend it with %s.", notice.Setting("--resume"))), nil
 	}
 	if r.left()/t.Estimator.N < evidenceLot {
-		return importance.Evidence{Absent: "The run has too few simulations left to estimate it. " +
-			"Raise sampler.max_simulations and continue with --resume."}, nil
+		return importance.Absent(needsSimulations("no-budget-for-evidence", "The run has too few simulations left to estimate it.")), nil
 	}
 	rng := r.problem.Random(seedtree.Evidence, proposalBranch)
 	proposal := importance.Proposal(unboundedDraws(t.Joint, draws, rng), rng)
 
+	n := notice.Setting("likelihood.simulations")
 	var weights importance.Weights
 	var evidence importance.Evidence
 	for weights.Count < mostOfEvidence && r.left()/t.Estimator.N >= evidenceLot {
@@ -49,14 +51,15 @@ func (r reviewer) sampleEvidence(ctx context.Context, t *method.EstimatingTarget
 		}
 		evidence = importance.Evidence{Log: weights.LogMean(), Variance: weights.Variance()}
 		if doubt := weights.Doubt(); doubt != "" {
-			evidence.Doubts = []string{doubt + " Raise likelihood.simulations, or run for longer."}
+			evidence.Doubt(notice.New("uneven-weights", "%s", doubt).At(n.Key).Advise("Raise %s, or run for longer.", n))
 		}
 		if weights.Count >= fewestOfEvidence && isPrecise(evidence) {
 			break
 		}
 	}
 	if weights.Sum == 0 {
-		return importance.Evidence{Absent: "Every estimate of the likelihood for it was zero. Raise likelihood.simulations."}, nil
+		return importance.Absent(notice.New("zero-weights", "Every estimate of the likelihood for it was zero.").
+			At(n.Key).Advise("Raise %s.", n)), nil
 	}
 	return evidence, nil
 }

@@ -2,6 +2,7 @@ package review
 
 import (
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
@@ -17,16 +18,14 @@ func Latent(s *rundir.Summary, path string, likelihood core.Likelihood) error {
 		return err
 	}
 	for j, name := range latent.Names {
-		warning := augmented.Review(name, latent.Mean[j])
+		warning := notice.FromReview(augmented, name, latent.Mean[j])
 		s.Latent = append(s.Latent, rundir.Latent{
 			Summary: name,
 			Mean:    rundir.Number(latent.Mean[j]),
 			SD:      rundir.Number(latent.SD[j]),
-			Flagged: warning != "",
+			Flagged: warning != nil,
 		})
-		if warning != "" {
-			s.Warnings = append(s.Warnings, warning)
-		}
+		s.Warn(warning...)
 	}
 	return nil
 }
