@@ -1,11 +1,11 @@
 package plugins
 
 import (
-	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A summaryOrder puts named summaries in one order, whichever process made them and however it listed them.
@@ -40,8 +40,9 @@ func (o *summaryOrder) of(labels []string) ([]int, error) {
 	for j, name := range o.names {
 		place, found := places[name]
 		if !found && o.own {
-			return nil, fmt.Errorf("the simulator returned the %s, and earlier the %s; "+
-				"return the same names each time, or none", phrase(labels), phrase(o.names))
+			return nil, notice.New("summaries-changed",
+				"the simulator returned the %s, and earlier the %s", phrase(labels), phrase(o.names)).
+				Advise("return the same names each time, or none").Err()
 		}
 		if !found {
 			return nil, nil

@@ -42,6 +42,9 @@ func Set(key string, value any) Piece {
 	return Piece{Shown: fmt.Sprint(key, separator, value), Key: key, Value: value}
 }
 
+// String is the piece in the command's words.
+func (p Piece) String() string { return p.Shown }
+
 // As returns the piece with other words for the command to show.
 func (p Piece) As(shown string) Piece {
 	p.Shown = shown
@@ -51,6 +54,9 @@ func (p Piece) As(shown string) Piece {
 // Phrasef formats as [fmt.Sprintf] does, but a [Piece], a [Phrase], a [Notice], a [List] or an error keeps its marks.
 // Each of those needs a %s or %v of its own, in order.
 func Phrasef(format string, args ...any) Phrase {
+	if false {
+		_ = fmt.Sprintf(format, args...) // so that go vet checks the callers' formats
+	}
 	const gap = "\x00gap\x00" // stands for a marked argument while the others are formatted
 	var marked []Phrase
 	plain := slices.Clone(args)

@@ -28,8 +28,9 @@ func (c *Config) Plan() (core.Plan, error) {
 		return plan, core.Under("likelihood", c.checkChains())
 	}
 	if _, augmented := c.Likelihood.Value.(core.Augmented); augmented && plan.ThetaOnly {
-		return core.Plan{}, core.Invalid("sampler.name", "%s needs a likelihood that depends on the parameters alone, "+
-			"which %s does not; change one of them", c.Sampler.Name, c.Likelihood.Name)
+		return core.Plan{}, notice.New("likelihood-not-served",
+			"%s needs a likelihood that depends on the parameters alone, which %s does not", c.Sampler.Name, c.Likelihood.Name).
+			At("sampler.name").Advise("change one of them").Refusal()
 	}
 	return plan, nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/discover"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A Config is a decoded config file. Its paths are absolute.
@@ -127,7 +128,8 @@ func (c *Config) takeSize(spec any) (any, error) {
 		}
 		for _, key := range slices.Sorted(maps.Keys(rest)) {
 			if !slices.Contains(known, key) {
-				return nil, core.Invalid(key, "unknown key for the %s likelihood; %s", entry.Name, core.Suggest(key, known))
+				return nil, notice.New("unknown-key", "unknown key for the %s likelihood", entry.Name).At(key).
+					Advise("%s", core.Suggest(key, known)).Refusal()
 			}
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Numbered returns s1, s2, ... for summaries that have no names.
@@ -27,13 +28,14 @@ func Check(list []string) error {
 	for i, name := range list {
 		switch {
 		case strings.TrimSpace(name) == "":
-			return fmt.Errorf("name %d is empty; give it one", i+1)
+			return notice.New("bad-name", "name %d is empty", i+1).Advise("give it one").Err()
 		case seen[name]:
-			return fmt.Errorf("the name %q is used twice; rename one", name)
+			return notice.New("bad-name", "the name %q is used twice", name).Advise("rename one").Err()
 		case strings.ContainsAny(strings.TrimSpace(name)[:1], "=+-@"):
-			return fmt.Errorf("a spreadsheet would take the name %q for a formula; start it with a letter", name)
+			return notice.New("bad-name",
+				"a spreadsheet would take the name %q for a formula", name).Advise("start it with a letter").Err()
 		case strings.ContainsFunc(name, unicode.IsControl):
-			return fmt.Errorf("the name %q holds a control character; remove it", name)
+			return notice.New("bad-name", "the name %q holds a control character", name).Advise("remove it").Err()
 		}
 		seen[name] = true
 	}
@@ -47,12 +49,14 @@ func Select(chosen []any, list []string) ([]int, error) {
 		key := fmt.Sprintf("[%d]", i)
 		if name, ok := item.(string); ok {
 			if indices[i] = slices.Index(list, name); indices[i] < 0 {
-				return nil, core.Invalid(key, "there is no summary %q; %s", name, core.Suggest(name, list))
+				return nil, notice.New("unknown-summary", "there is no summary %q", name).At(key).
+					Advise("%s", core.Suggest(name, list)).Refusal()
 			}
 			continue
 		}
 		if core.Decode(item, &indices[i]) != nil || indices[i] < 1 || indices[i] > len(list) {
-			return nil, core.Invalid(key, "want a summary's name, or a position from 1 to %d; got %v", len(list), item)
+			return nil, notice.New("bad-name", "want a summary's name, or a position from 1 to %d", len(list)).At(key).
+				Advise("got %v", item).Refusal()
 		}
 		indices[i]--
 	}

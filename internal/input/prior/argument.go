@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A quantity is one number in a prior's arguments, as a function of all the elements.
@@ -41,8 +42,9 @@ func parentsOf(quantities ...quantity) (parents []int) {
 // for each. Anything else serves them all, and a vector that it names is taken element by element.
 func (j *Joint) quantities(e entry, key string, a argument) ([]quantity, error) {
 	if a.items != nil && len(a.items) != e.size {
-		return nil, fmt.Errorf("%s in %q has a list of %d, but %s has size %d; make them agree",
-			key, e.call.text, len(a.items), e.Name, e.size)
+		return nil, notice.New("bad-prior",
+			"%s in %q has a list of %d, but %s has size %d", key, e.call.text, len(a.items), e.Name, e.size).
+			Advise("make them agree").Err()
 	}
 	list := make([]quantity, e.size)
 	for k := range list {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
@@ -23,7 +24,8 @@ func (j *Joint) centringOf(parameters []Parameter) ([]bool, error) {
 			return nil, core.Under(key, err)
 		}
 		if given != nil && !j.hasParents(e) {
-			return nil, core.Invalid(key, "is for a prior that depends on other parameters, and that of %s does not; remove it", e.Name)
+			return nil, notice.New("bad-prior", "is for a prior that depends on other parameters, and that of %s does not", e.Name).
+				At(key).Advise("remove it").Refusal()
 		}
 		copy(centred[e.first:], given)
 	}

@@ -1,7 +1,6 @@
 package prior
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -9,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
@@ -24,14 +24,16 @@ type dirichlet struct {
 	alpha     []float64 // working memory for their values
 }
 
-var errCannotTruncate = errors.New("a joint prior takes no lower or upper; write the bounds as constraints, such as \"x[1] > 0\"")
+var errCannotTruncate = notice.New("bad-prior", "a joint prior takes no lower or upper").
+	Advise("write the bounds as constraints, such as \"x[1] > 0\"").Err()
 
 func (j *Joint) dirichletNode(e entry) ([]node, error) {
 	if e.Lower != nil || e.Upper != nil {
 		return nil, errCannotTruncate
 	}
 	if e.size < 2 {
-		return nil, fmt.Errorf("%q needs at least two shares; write dirichlet(2, 2, 2), or give %s a `size`", e.Prior, e.Name)
+		return nil, notice.New("bad-prior", "%q needs at least two shares", e.Prior).
+			Advise("write dirichlet(2, 2, 2), or give %s a `size`", e.Name).Err()
 	}
 	arguments, err := j.quantities(e, "alpha", e.call.arguments["alpha"])
 	if err != nil {
@@ -140,7 +142,7 @@ func (j *Joint) CheckShares(theta []float64) error {
 	values := j.Complete(theta)
 	for _, e := range j.entries {
 		if e.call != nil && e.call.name == dirichletName && !addUpToOne(values[e.first:e.first+e.size]) {
-			return fmt.Errorf("the shares in %s do not add up to 1; change them so that they do", e.Name)
+			return notice.New("bad-prior", "the shares in %s do not add up to 1", e.Name).Advise("change them so that they do").Err()
 		}
 	}
 	return nil

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 type distribution interface {
@@ -34,9 +36,11 @@ func (f family) checkArgument(i int, x float64, text string) error {
 	case slices.Contains(f.positive, key) && x <= 0:
 		return fmt.Errorf("%s in %q must be above 0", key, text)
 	case slices.Contains(f.whole, key) && (x != math.Floor(x) || math.Abs(x) > mostWhole):
-		return fmt.Errorf("%s in %q must be a whole number, of size at most %g; for fractions, use uniform", key, text, mostWhole)
+		return notice.New("bad-prior", "%s in %q must be a whole number, of size at most %g", key, text, mostWhole).
+			Advise("for fractions, use uniform").Err()
 	case key == "p" && (x <= 0 || x >= 1):
-		return fmt.Errorf("p in %q must be strictly between 0 and 1; to fix the parameter, use `value`", text)
+		return notice.New("bad-prior",
+			"p in %q must be strictly between 0 and 1", text).Advise("to fix the parameter, use `value`").Err()
 	}
 	return nil
 }

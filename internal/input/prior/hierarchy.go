@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
@@ -89,9 +90,8 @@ func (j *Joint) cycleError(cycle []int) error {
 	for _, element := range cycle {
 		steps = append(steps, j.All[element])
 	}
-	return core.Invalid(entryKey(j.Elements[cycle[0]].Entry)+".prior",
-		"the priors form a cycle, %s, in which each depends on the next; give one of them a prior that does not",
-		strings.Join(steps, " -> "))
+	return notice.New("bad-prior", "the priors form a cycle, %s, in which each depends on the next", strings.Join(steps, " -> ")).
+		At(entryKey(j.Elements[cycle[0]].Entry) + ".prior").Advise("give one of them a prior that does not").Refusal()
 }
 
 // measureChildren gives each conditional marginal a centre and a scale, from some draws from the prior.
@@ -115,8 +115,9 @@ func (j *Joint) measureChildren() error {
 	}
 	if len(columns[0]) < wanted {
 		i := j.Elements[invalid.first].Entry
-		return core.Invalid(entryKey(i)+".prior", "the arguments of %s are invalid for nearly all values of the "+
-			"parameters in them; give those parameters priors that keep the arguments in range, and whole where they must be", j.entries[i].Prior)
+		return notice.New("bad-prior",
+			"the arguments of %s are invalid for nearly all values of the parameters in them", j.entries[i].Prior).
+			At(entryKey(i) + ".prior").Advise("give those parameters priors that keep the arguments in range, and whole where they must be").Refusal()
 	}
 	for k, m := range j.Marginals {
 		if m.Conditional {

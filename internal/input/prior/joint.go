@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Joint implements [core.Prior]. It is for one goroutine at a time.
@@ -67,7 +68,8 @@ func New(parameters []Parameter, constraints []string) (*Joint, error) {
 	}
 	j.point.u = make([]float64, len(elements))
 	if len(j.free) == 0 {
-		return nil, core.Invalid("parameters", "no parameter has a prior; list at least one, such as {name: rate, prior: \"uniform(0, 10)\"}")
+		return nil, notice.New("bad-prior", "no parameter has a prior").At("parameters").
+			Advise("list at least one, such as {name: rate, prior: \"uniform(0, 10)\"}").Refusal()
 	}
 	if err := j.addFactors(); err != nil {
 		return nil, err
@@ -177,8 +179,9 @@ func (j *Joint) Draw(theta []float64, rng *rand.Rand) error {
 			return nil
 		}
 	}
-	return core.Invalid("constraints", "none of %d draws from the priors satisfies %s; check the constraints, or narrow the priors to where they hold",
-		tries, strings.Join(j.texts, " and "))
+	return notice.New("constraints-never-hold",
+		"none of %d draws from the priors satisfies %s", tries, strings.Join(j.texts, " and ")).
+		At("constraints").Advise("check the constraints, or narrow the priors to where they hold").Refusal()
 }
 
 // Unbound implements [core.Prior]. An integer gets the middle of its stretch of u, and a spare coordinate gets 0.

@@ -1,10 +1,11 @@
 package prior
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A Marginal is one parameter's prior, on the open interval (Lower, Upper).
@@ -28,7 +29,7 @@ type Marginal struct {
 // refuseExtremes is deferred, since gonum's special functions panic on extreme arguments.
 func refuseExtremes(err *error) {
 	if recover() != nil {
-		*err = fmt.Errorf("the prior's numbers are too extreme to compute with; rescale the parameter")
+		*err = notice.New("bad-prior", "the prior's numbers are too extreme to compute with").Advise("rescale the parameter").Err()
 	}
 }
 
@@ -50,7 +51,7 @@ func (m *Marginal) truncate(lower, upper float64) (err error) {
 		m.mass = m.cumulative(m.Upper) - m.before
 	}
 	if !(m.mass > 1e-250) {
-		return fmt.Errorf("the prior has no mass between lower %g and upper %g; widen them", lower, upper)
+		return notice.New("bad-prior", "the prior has no mass between lower %g and upper %g", lower, upper).Advise("widen them").Err()
 	}
 	return nil
 }
@@ -59,7 +60,7 @@ func (m *Marginal) checkMedian() (err error) {
 	defer refuseExtremes(&err)
 	median := m.Quantile(0.5)
 	if !(m.LogDensity(median) > -inf) || (m.Whole && math.Abs(median) > mostWhole) {
-		return fmt.Errorf("the prior is too narrow or too wide for 64-bit numbers; rescale the parameter")
+		return notice.New("bad-prior", "the prior is too narrow or too wide for 64-bit numbers").Advise("rescale the parameter").Err()
 	}
 	return nil
 }

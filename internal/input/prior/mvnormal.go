@@ -1,7 +1,6 @@
 package prior
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -9,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
@@ -70,8 +70,9 @@ func (j *Joint) covarianceOf(e entry) ([][]quantity, error) {
 	rows := e.call.arguments["covariance"].items
 	misfits := func(row argument) bool { return len(row.items) != e.size }
 	if len(rows) != e.size || slices.ContainsFunc(rows, misfits) {
-		return nil, fmt.Errorf("the covariance in %q must be a list of rows, with a row and a column for each element of %s, "+
-			"which has %d; write one such as mvnormal([0, 0], [[1, 0.5], [0.5, 1]])", e.Prior, e.Name, e.size)
+		return nil, notice.New("bad-prior",
+			"the covariance in %q must be a list of rows, with a row and a column for each element of %s, which has %d", e.Prior, e.Name, e.size).
+			Advise("write one such as mvnormal([0, 0], [[1, 0.5], [0.5, 1]])").Err()
 	}
 	covariance := make([][]quantity, e.size)
 	for k, row := range rows {
@@ -84,8 +85,9 @@ func (j *Joint) covarianceOf(e entry) ([][]quantity, error) {
 }
 
 var (
-	errAsymmetric = errors.New("is not symmetric; make each row the same as the matching column")
-	errIndefinite = errors.New("is not positive definite; give positive variances on the diagonal, and smaller covariances")
+	errAsymmetric = notice.New("bad-prior", "is not symmetric").Advise("make each row the same as the matching column").Err()
+	errIndefinite = notice.New("bad-prior", "is not positive definite").
+			Advise("give positive variances on the diagonal, and smaller covariances").Err()
 )
 
 // factorise sets L. Its errors complete "the covariance ...".

@@ -7,6 +7,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A Parameter is an entry of a config's `parameters`. Start, Value and Centred
@@ -79,7 +80,8 @@ func checkNames(taken []string) error {
 		return core.Under("name", err)
 	}
 	if name := taken[len(taken)-1]; name == "loglik" || name[0] == '.' {
-		return core.Invalid("name", "%q would clash with a column of draws.csv; choose another name", name)
+		return notice.New("bad-parameter", "%q would clash with a column of draws.csv", name).At("name").
+			Advise("choose another name").Refusal()
 	}
 	return nil
 }
@@ -89,12 +91,14 @@ func readEntry(p Parameter) (entry, error) {
 	e := entry{Parameter: p}
 	switch {
 	case p.Value != nil && (p.Prior != "" || p.Start != nil || p.Lower != nil || p.Upper != nil || p.Centred != nil):
-		return e, core.Invalid("value", "fixes %s, so it takes no prior, start or bounds; remove one or the other", p.Name)
+		return e, notice.New("bad-parameter", "fixes %s, so it takes no prior, start or bounds", p.Name).At("value").
+			Advise("remove one or the other").Refusal()
 	case p.Value != nil:
 		values, _ := core.Encode(p.Value).([]any)
 		e.size = len(values)
 	case p.Prior == "":
-		return e, core.Invalid("prior", "is missing; give %s a prior such as \"uniform(0, 1)\", or fix it with `value`", p.Name)
+		return e, notice.New("bad-parameter", "is missing").At("prior").
+			Advise("give %s a prior such as \"uniform(0, 1)\", or fix it with `value`", p.Name).Refusal()
 	default:
 		var err error
 		if e.call, err = parseCall(p.Prior); err != nil {
@@ -149,9 +153,11 @@ func perElement[T any](input any, e entry) ([]T, error) {
 		err := core.Decode(input, &value)
 		return slices.Repeat([]T{value}, e.size), err
 	case !e.vector:
-		return nil, fmt.Errorf("is a list, but %s is not a vector; give one value, or give %[1]s a `size`", e.Name)
+		return nil, notice.New("bad-parameter", "is a list, but %s is not a vector", e.Name).
+			Advise("give one value, or give %s a `size`", e.Name).Err()
 	case len(list) != e.size:
-		return nil, fmt.Errorf("has %d values, but %s has size %d; give %[3]d, or one for them all", len(list), e.Name, e.size)
+		return nil, notice.New("bad-parameter", "has %d values, but %s has size %d", len(list), e.Name, e.size).
+			Advise("give %d, or one for them all", e.size).Err()
 	}
 	var values []T
 	err := core.Decode(input, &values)
@@ -203,19 +209,20 @@ func (j *Joint) checkStart(e entry) error {
 		m, name := j.marginalOf(e.first+k), e.elementName(k)
 		switch {
 		case m.Whole && x != math.Floor(x):
-			return fmt.Errorf("%g is not a whole number, and %s is an integer; use %g or %g, or remove it",
-				x, name, math.Floor(x), math.Ceil(x))
+			return notice.New("bad-start", "%g is not a whole number, and %s is an integer", x, name).
+				Advise("use %g or %g, or remove it", math.Floor(x), math.Ceil(x)).Err()
 		case m.allows(x):
 		case m.Whole:
-			return fmt.Errorf("%g is outside the prior of %s; use a whole number from %g to %g, or remove it",
-				x, name, m.Least(), m.Greatest())
+			return notice.New("bad-start", "%g is outside the prior of %s", x, name).
+				Advise("use a whole number from %g to %g, or remove it", m.Least(), m.Greatest()).Err()
 		default:
-			return fmt.Errorf("%g is outside the prior of %s; use a value strictly between %g and %g, or remove it",
-				x, name, m.Lower, m.Upper)
+			return notice.New("bad-start", "%g is outside the prior of %s", x, name).
+				Advise("use a value strictly between %g and %g, or remove it", m.Lower, m.Upper).Err()
 		}
 	}
 	if start != nil && e.call.name == dirichletName && !addUpToOne(start) {
-		return fmt.Errorf("the shares in %s do not add up to 1; change them so that they do, or remove it", e.Name)
+		return notice.New("bad-start", "the shares in %s do not add up to 1", e.Name).
+			Advise("change them so that they do, or remove it").Err()
 	}
 	return nil
 }
@@ -235,13 +242,13 @@ func (j *Joint) checkStarts(parameters []Parameter) error {
 	for _, n := range j.nodes {
 		if !(n.factor.logDensity(values) > -inf) {
 			element := j.Elements[n.first]
-			return core.Invalid(entryKey(element.Entry)+".start", "%s does not allow the start, %s; move the start or remove it",
-				parameters[element.Entry].Prior, j.Format(start))
+			return notice.New("bad-start", "%s does not allow the start, %s", parameters[element.Entry].Prior, j.Format(start)).
+				At(entryKey(element.Entry) + ".start").Advise("move the start or remove it").Refusal()
 		}
 	}
 	if i := j.broken(values); i >= 0 {
-		return core.Invalid(fmt.Sprintf("constraints[%d]", i), "%q does not hold at the start, %s; move the start or remove it",
-			j.texts[i], j.Format(start))
+		return notice.New("bad-start", "%q does not hold at the start, %s", j.texts[i], j.Format(start)).
+			At(fmt.Sprintf("constraints[%d]", i)).Advise("move the start or remove it").Refusal()
 	}
 	return nil
 }

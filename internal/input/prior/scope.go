@@ -1,7 +1,6 @@
 package prior
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -9,6 +8,7 @@ import (
 	"github.com/expr-lang/expr/ast"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
@@ -44,14 +44,15 @@ func (s *scope) lookUp(node ast.Node) (term, error) {
 	}
 	switch size := s.sizeOf(name); {
 	case size == 0:
-		return nil, fmt.Errorf("there is no parameter %q; %s", name, core.Suggest(name, s.names))
+		return nil, notice.New("bad-expression", "there is no parameter %q", name).Advise("%s", core.Suggest(name, s.names)).Err()
 	case size == s.size:
 		return s.use(elementName(name, s.position)), nil
 	case s.inequality:
-		return nil, fmt.Errorf("%s is a vector; name one element, such as %[1]s[1], or use sum(%[1]s)", name)
+		return nil, notice.New("bad-expression", "%s is a vector", name).
+			Advise("name one element, such as %s[1], or use sum(%s)", name, name).Err()
 	default:
-		return nil, fmt.Errorf("%s is a vector of size %d; name one element, such as %[1]s[1], "+
-			"or give this parameter that size too", name, size)
+		return nil, notice.New("bad-expression", "%s is a vector of size %d", name, size).
+			Advise("name one element, such as %s[1], or give this parameter that size too", name).Err()
 	}
 }
 
@@ -69,9 +70,11 @@ func (s *scope) element(member *ast.MemberNode) (term, error) {
 		return s.use(name), nil
 	}
 	if size := s.sizeOf(vector.Value); size > 0 {
-		return nil, fmt.Errorf("cannot use %s; the elements are %s[1] to %[2]s[%d]", name, vector.Value, size)
+		return nil, notice.New("bad-expression", "cannot use %s", name).
+			Advise("the elements are %s[1] to %s[%d]", vector.Value, vector.Value, size).Err()
 	}
-	return nil, fmt.Errorf("cannot use %s, since %s is not a vector; give it a `size`, or leave out the brackets", name, vector.Value)
+	return nil, notice.New("bad-expression", "cannot use %s, since %s is not a vector", name, vector.Value).
+		Advise("give it a `size`, or leave out the brackets").Err()
 }
 
 // sum compiles the sum of a vector's elements.
@@ -81,7 +84,7 @@ func (s *scope) sum(vector ast.Node) (term, error) {
 		elements = append(elements, s.use(elementName(vector.String(), k+1)))
 	}
 	if elements == nil {
-		return nil, fmt.Errorf("cannot use sum(%s); give sum the name of a vector", vector)
+		return nil, notice.New("bad-expression", "cannot use sum(%s)", vector).Advise("give sum the name of a vector").Err()
 	}
 	return func(values []float64) (total float64) {
 		for _, element := range elements {
@@ -94,8 +97,9 @@ func (s *scope) sum(vector ast.Node) (term, error) {
 func (s *scope) cannotUse(node ast.Node) error {
 	known := "min, max, sum, " + strings.Join(slices.Sorted(maps.Keys(functions)), ", ")
 	if s.inequality {
-		return fmt.Errorf("cannot use %q here; write an inequality such as \"a + b < 1\", from + - * / ^ < <= > >= and, or, not, %s",
-			node.String(), known)
+		return notice.New("bad-expression", "cannot use %q here", node.String()).
+			Advise("write an inequality such as \"a + b < 1\", from + - * / ^ < <= > >= and, or, not, %s", known).Err()
 	}
-	return fmt.Errorf("cannot use %q here; write a list as [1, 2], and an expression from + - * / ^ %s", node.String(), known)
+	return notice.New("bad-expression", "cannot use %q here", node.String()).
+		Advise("write a list as [1, 2], and an expression from + - * / ^ %s", known).Err()
 }

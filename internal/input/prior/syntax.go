@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A call is a prior as it was written, such as "normal(0, sd=2, lower=0)".
@@ -28,10 +29,11 @@ var callPattern = regexp.MustCompile(`(?s)^\s*([\w-]+)\s*\((.*)\)\s*$`)
 func parseCall(text string) (*call, error) {
 	parts := callPattern.FindStringSubmatch(text)
 	if parts == nil {
-		return nil, fmt.Errorf("cannot read %q; write a prior in quotes, such as \"uniform(0, 1)\"", text)
+		return nil, notice.New("bad-prior", "cannot read %q", text).Advise("write a prior in quotes, such as \"uniform(0, 1)\"").Err()
 	}
 	if strings.HasPrefix(strings.TrimSpace(parts[2]), "c(") {
-		return nil, fmt.Errorf("%q has a list in R's form; write it in square brackets, as in [1, 2, 3]", text)
+		return nil, notice.New("bad-prior",
+			"%q has a list in R's form", text).Advise("write it in square brackets, as in [1, 2, 3]").Err()
 	}
 	c := &call{text: text, name: parts[1], arguments: map[string]argument{}}
 	pieces := splitAtCommas(parts[2])
@@ -49,7 +51,7 @@ func parseCall(text string) (*call, error) {
 	default:
 		known := append(slices.Collect(maps.Keys(families)), dirichletName, mvnormalName)
 		slices.Sort(known)
-		return nil, fmt.Errorf("unknown prior %q; %s", c.name, core.Suggest(c.name, known))
+		return nil, notice.New("unknown-prior", "unknown prior %q", c.name).Advise("%s", core.Suggest(c.name, known)).Err()
 	}
 	c.usage = c.name + "(" + strings.Join(positional, ", ") + ")"
 	if err := c.nameArguments(pieces, positional, optional); err != nil {
@@ -61,7 +63,7 @@ func parseCall(text string) (*call, error) {
 		}
 		usual, hasDefault := families[c.name].defaults[key]
 		if !hasDefault {
-			return nil, fmt.Errorf("%q lacks %s; write %s", text, key, c.usage)
+			return nil, notice.New("bad-prior", "%q lacks %s", text, key).Advise("write %s", c.usage).Err()
 		}
 		c.arguments[key] = argument{text: fmt.Sprint(usual)}
 	}
@@ -75,12 +77,13 @@ func (c *call) nameArguments(pieces, positional, optional []string) error {
 		key = strings.TrimSpace(key)
 		if !named || strings.ContainsAny(key, "[(") {
 			if i >= len(positional) {
-				return fmt.Errorf("%q has too many numbers; write %s, with decimal points", c.text, c.usage)
+				return notice.New("bad-prior",
+					"%q has too many numbers", c.text).Advise("write %s, with decimal points", c.usage).Err()
 			}
 			key, text = positional[i], piece
 		}
 		if !slices.Contains(keys, key) {
-			return fmt.Errorf("%s has no argument %q; %s", c.usage, key, core.Suggest(key, keys))
+			return notice.New("bad-prior", "%s has no argument %q", c.usage, key).Advise("%s", core.Suggest(key, keys)).Err()
 		}
 		if key == "cov" {
 			key = "covariance"
@@ -94,7 +97,7 @@ func (c *call) nameArguments(pieces, positional, optional []string) error {
 }
 
 func (c *call) notANumber(key string) error {
-	return fmt.Errorf("%s in %q must be one finite number; write %s", key, c.text, c.usage)
+	return notice.New("bad-prior", "%s in %q must be one finite number", key, c.text).Advise("write %s", c.usage).Err()
 }
 
 func parseArgument(text string) argument {

@@ -90,8 +90,9 @@ func ReadJSON(path string, value any) (found bool, err error) {
 		return true, unreadable(errors.New("it has no format number"))
 	}
 	if header.Format > newestFormat {
-		return true, core.Invalid("", "%s has format %d, which is newer than this synthlik's format %d; upgrade synthlik",
-			path, header.Format, newestFormat)
+		return true, notice.New("newer-format",
+			"%s has format %d, which is newer than this synthlik's format %d", path, header.Format, newestFormat).
+			Advise("upgrade synthlik").Refusal()
 	}
 	if err := json.Unmarshal(content, value); err != nil {
 		return true, unreadable(err)

@@ -9,7 +9,7 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A Mark is how far a CSV file had got at a checkpoint.
@@ -77,8 +77,8 @@ func (w *Writer) checkTail(tail string, offset int64) error {
 	n, _ := w.file.ReadAt(found, offset)         // it may be cut short
 	found = bytes.TrimRight(found[:n], "\x00\n") // a crash may leave zeros, and an editor may end a cut line
 	if info.Size() < offset || !bytes.HasPrefix([]byte(tail), found) {
-		return core.Invalid("", "%s has been cut or edited since the last checkpoint; "+
-			"restore it, or start again in another folder", w.file.Name())
+		return notice.New("damaged-run", "%s has been cut or edited since the last checkpoint", w.file.Name()).
+			Advise("restore it, or start again in another folder").Refusal()
 	}
 	return nil
 }

@@ -1,12 +1,12 @@
 package metropolis
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
@@ -29,8 +29,9 @@ func (o Options) checkIntegersMove(p core.Prior) error {
 			least = suitable / 1000 // there the steps add up, and would take about a thousand to cross a value
 		}
 		if variance := o.Proposal.Value[k][k]; variance < least {
-			return fmt.Errorf("gives the integer %s a variance of %g, so it would hardly ever move; "+
-				"use about %.2g or more, or fix it with `value`", p.Names()[k], variance, suitable)
+			return notice.New("bad-proposal",
+				"gives the integer %s a variance of %g, so it would hardly ever move", p.Names()[k], variance).
+				Advise("use about %.2g or more, or fix it with `value`", suitable).Err()
 		}
 	}
 	return nil

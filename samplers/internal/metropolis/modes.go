@@ -22,7 +22,8 @@ func checkModes(modes []Mode, prior core.Prior) error {
 	for i, mode := range modes {
 		key := fmt.Sprintf("modes[%d]", i)
 		if len(mode.At) != len(prior.Names()) || math.IsInf(prior.LogDensity(mode.At), 0) {
-			return core.Invalid(key+".at", "is outside the prior; give values of %v that it allows", prior.Names())
+			return notice.New("bad-start", "is outside the prior").At(key+".at").
+				Advise("give values of %v that it allows", prior.Names()).Refusal()
 		}
 		if mode.Covariance == nil {
 			continue

@@ -9,13 +9,13 @@
 package metropolis
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/samplers/internal/planning"
 )
@@ -113,8 +113,8 @@ func (o Options) forecastEstimates(dim int) int64 {
 
 func (o Options) check(prior core.Prior) error {
 	if o.Starts != nil && len(o.Starts) != o.Chains {
-		return core.Invalid("starts", "has %d points for %d chains; give one for each, or remove it",
-			len(o.Starts), o.Chains)
+		return notice.New("bad-start", "has %d points for %d chains", len(o.Starts), o.Chains).At("starts").
+			Advise("give one for each, or remove it").Refusal()
 	}
 	if err := planning.CheckStarts(o.Starts, prior); err != nil {
 		return err
@@ -141,14 +141,15 @@ func checkCovariance(c [][]float64, names []string) error {
 	for i := range c {
 		for j := range i {
 			if math.Abs(c[i][j]-c[j][i]) > tolerance*math.Sqrt(math.Abs(c[i][i]*c[j][j])) {
-				return fmt.Errorf("is not symmetric: it has %g and %g for %s and %s; give a covariance matrix",
-					c[i][j], c[j][i], names[j], names[i])
+				return notice.New("bad-proposal",
+					"is not symmetric: it has %g and %g for %s and %s", c[i][j], c[j][i], names[j], names[i]).
+					Advise("give a covariance matrix").Err()
 			}
 		}
 	}
 	if stats.LowerFactor(c) == nil {
-		return errors.New("is not positive definite; " +
-			"give positive variances and smaller covariances, or remove it to have one tuned")
+		return notice.New("bad-proposal", "is not positive definite").
+			Advise("give positive variances and smaller covariances, or remove it to have one tuned").Err()
 	}
 	return nil
 }

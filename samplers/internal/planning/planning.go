@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // BestNoise is the SD of the log-likelihood near which pseudo-marginal sampling is most efficient.
@@ -18,7 +19,7 @@ func CheckStarts(starts [][]float64, prior core.Prior) error {
 	for i, start := range starts {
 		if len(start) != len(names) || math.IsInf(prior.LogDensity(start), 0) {
 			key := fmt.Sprintf("starts[%d]", i)
-			return core.Invalid(key, "is outside the prior; give values of %v that it allows", names)
+			return notice.New("bad-start", "is outside the prior").At(key).Advise("give values of %v that it allows", names).Refusal()
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ package surrogate
 import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/samplers/internal/planning"
 )
 
@@ -43,7 +44,8 @@ func checkRegular(p core.Prior) error {
 		return nil
 	}
 	if name, kind := joint.Irregular(); name != "" {
-		return core.Invalid("name", "surrogate cannot serve %s, which %s; use emulator or metropolis", name, kind)
+		return notice.New("prior-not-served", "surrogate cannot serve %s, which %s", name, kind).At("name").
+			Advise("use emulator or metropolis").Refusal()
 	}
 	return nil
 }
