@@ -20,11 +20,12 @@ import (
 
 // runCommand holds the flags of `synthlik run`.
 type runCommand struct {
-	app     *app
-	config  *configFlags
-	out     string
-	resume  bool
-	network cluster.Options
+	app       *app
+	config    *configFlags
+	out       string
+	resume    bool
+	withModel bool
+	network   cluster.Options
 }
 
 func (a *app) runCommand() *cobra.Command {
@@ -43,6 +44,8 @@ func (a *app) runCommand() *cobra.Command {
 	c.Flags().StringVar(&cmd.network.Listen, "listen", "", "have workers simulate, through a server embedded at `HOST:PORT`")
 	clusterFlags(c, &cmd.network)
 	c.Flags().BoolVar(&cmd.network.TrustWorkers, "trust-workers", false, "do not compare workers' simulations with the run's own")
+	c.Flags().BoolVar(&cmd.withModel, withModelFlag, false, "")
+	_ = c.Flags().MarkHidden(withModelFlag)
 	a.quietFlag(c)
 	_ = c.MarkFlagRequired("out") // these fail only for a flag that does not exist
 	_ = c.MarkFlagDirname("out")
@@ -60,7 +63,11 @@ func (cmd *runCommand) run(ctx context.Context, args []string) error {
 		}
 		o.Relay = cmd.host
 	}
-	summary, err := engine.Run(ctx, c, engine.Options{Problem: o, Out: cmd.out, Resume: cmd.resume})
+	run := engine.Run
+	if cmd.withModel {
+		run = cmd.runForFit
+	}
+	summary, err := run(ctx, c, engine.Options{Problem: o, Out: cmd.out, Resume: cmd.resume})
 	if err != nil && ctx.Err() != nil {
 		return cmd.app.resumeHint(context.Cause(ctx))
 	}

@@ -12,15 +12,14 @@ const SessionFile = "session.json"
 
 // A Model is a folder in which fit, in Python or R, has saved a model with its data and its config.
 type Model struct {
-	Path   string // absolute, and with no links in it, as a config's paths are
+	Path   string // a [RealPath], as a config's paths are
 	Worker string // the name of the script that serves it
 	Packed string // the name of the file that holds its functions
 }
 
 // FindModel returns nil if fit did not write the folder, which may be the user's own.
 func FindModel(path string) *Model {
-	path, _ = filepath.Abs(path)
-	path, err := filepath.EvalSymlinks(path)
+	path, err := RealPath(path)
 	if err != nil {
 		return nil
 	}
@@ -30,6 +29,23 @@ func FindModel(path string) *Model {
 		}
 	}
 	return nil
+}
+
+// RealPath returns the absolute path of something that exists, with no links in it.
+func RealPath(path string) (string, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
+	}
+	return filepath.EvalSymlinks(path)
+}
+
+// ConfigOf returns the config that resumes a run of fit's. The run writes its own only once it has made its choices.
+func ConfigOf(dir string) string {
+	if own := filepath.Join(dir, ConfigFile); exists(own) {
+		return own
+	}
+	return filepath.Join(dir, ModelFolder, ConfigFile)
 }
 
 // ModelOf returns the model that a run directory holds, or nil.

@@ -9,6 +9,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/table"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/fitmodel"
 	"github.com/synthlik/synthlik/internal/version"
 )
 
@@ -64,8 +65,11 @@ func (r *run) copyData(path, name string, limit int64) error {
 	return rundir.WriteFile(r.dir.File(name), content)
 }
 
-// withOwnInput returns the config with its data and its table taken from the run's own copies, where there are any.
+// withOwnInput returns the config with its model, its data and its table taken from the run's own copies, where there are any.
 func (r *run) withOwnInput(c *config.Config) config.Config {
+	if r.offered != nil {
+		c = fitmodel.Serve(c, r.own)
+	}
 	own := *c
 	own.Observed.MoveFiles(func(i int, path string) string { return r.preferCopy(path, copyOf(c, i)) })
 	if table := own.Table.Path; table != "" {
@@ -76,8 +80,7 @@ func (r *run) withOwnInput(c *config.Config) config.Config {
 
 // preferCopy returns the absolute path of the run's file of that name, or else the original.
 func (r *run) preferCopy(original, name string) string {
-	absolute, _ := filepath.Abs(r.dir.File(name))
-	copied, err := filepath.EvalSymlinks(absolute)
+	copied, err := rundir.RealPath(r.dir.File(name))
 	if err != nil {
 		return original
 	}

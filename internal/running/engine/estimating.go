@@ -63,7 +63,7 @@ func (r *estimatingRun) tune(ctx context.Context) error {
 		logging.Note(r.log, note)
 	}
 	k := &r.checkpoint
-	k.Notes, k.Warnings = result.Notes, result.Warnings
+	k.Notes, k.Warnings = result.Notes, append(k.Warnings, result.Warnings...)
 	k.Tuning, k.Counts = r.counts(), r.counts()
 	if k.Resolved, err = r.encodeConfig(result.Config); err != nil {
 		return err

@@ -11,23 +11,37 @@ import (
 	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/fitmodel"
+	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
 // A refusal lists at most this many of a config's changes.
 const changesListed = 5
 
-// load reads the checkpoint, and refuses a config that is neither the one that the run began with nor its config.yaml.
-func (r *run) load() error {
-	c := r.config
+// load reads the checkpoint, and makes those checks of a resume that come before its simulator is started.
+func (r *run) load(ctx context.Context, o problem.Options) error {
 	k, err := rundir.ReadCheckpoint(r.dir.Path)
 	if err != nil {
 		return err
 	}
 	r.checkpoint = *k
 	// A summary in a newer format must not be overwritten.
-	if _, err := rundir.ReadJSON(r.dir.File(rundir.SummaryFile), new(rundir.Summary)); err != nil {
+	var summary rundir.Summary
+	if _, err := rundir.ReadJSON(r.dir.File(rundir.SummaryFile), &summary); err != nil {
 		return err
 	}
+	if err := r.findModel(); err != nil {
+		return err
+	}
+	if err := r.checkSameConfig(); err != nil {
+		return err
+	}
+	return r.compareModel(ctx, o, summary.Finished)
+}
+
+// checkSameConfig refuses a config that is neither the one that the run began with nor its config.yaml.
+func (r *run) checkSameConfig() error {
+	c := r.config
 	var changes []string
 	for _, stored := range []json.RawMessage{r.checkpoint.Resolved, r.checkpoint.Requested} {
 		if stored == nil {
@@ -36,6 +50,9 @@ func (r *run) load() error {
 		before, err := decodeConfig(stored, r.dir.Path, c.GoValues)
 		if err != nil {
 			return core.Under("the run's own config", err)
+		}
+		if r.own != nil {
+			before = fitmodel.WithCommandOf(before, c)
 		}
 		changes = config.Changes(before, c)
 		if changes == nil {
@@ -85,7 +102,7 @@ func (r *run) admit(ctx context.Context) (err error) {
 	if err := r.kind.checkSimulator(ctx); err != nil {
 		return err
 	}
-	return r.save()
+	return r.acceptModel()
 }
 
 func (r *run) checkSameData() error {

@@ -14,6 +14,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/edits"
 	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/version"
@@ -24,11 +25,12 @@ type Options struct {
 	Problem problem.Options
 	Out     string
 	Resume  bool
+	Model   *rundir.Model // that fit offers, with the config in its folder; otherwise nil
 }
 
 // A run is the work of one process in a run directory, from its start or from a resume.
 type run struct {
-	config  *config.Config // as it was given
+	config  *config.Config // as it was given, but for the place of fit's model
 	kind    kind
 	dir     *rundir.Dir
 	fresh   bool // the directory had no checkpoint
@@ -36,6 +38,9 @@ type run struct {
 	log     *slog.Logger // writes to logFile
 	problem *problem.Problem
 	store   *rundir.Store
+
+	own, offered *rundir.Model // on a resume, the model that fit saved in the run, and the one that it offers now
+	edits        edits.Finding
 
 	sampling core.Sampling // nil until the sampler has started
 	files    *fileRecorder
@@ -48,16 +53,15 @@ type run struct {
 
 // Run makes or continues a run. If it is interrupted, what was done is kept and the error is the context's cause.
 func Run(ctx context.Context, c *config.Config, o Options) (summary *rundir.Summary, err error) {
-	m, err := method.Of(c, o.Problem)
-	if err != nil {
+	if _, err := c.Plan(); err != nil {
 		return nil, err
 	}
 	dir, err := rundir.Claim(o.Out, o.Resume)
 	if err != nil {
 		return nil, err
 	}
-	r := &run{config: c, dir: dir, fresh: !dir.Has(rundir.CheckpointFile), progress: progress{display: o.Problem.Display}}
-	r.kind = r.kindFor(m)
+	r := &run{config: c, offered: o.Model, dir: dir, fresh: !dir.Has(rundir.CheckpointFile)}
+	r.progress.display = o.Problem.Display
 	defer func() { r.release(err) }()
 
 	if r.logFile, err = openLog(dir.File(rundir.LogFile), o.Problem.Log); err != nil {
@@ -70,17 +74,25 @@ func Run(ctx context.Context, c *config.Config, o Options) (summary *rundir.Summ
 	if dir.Unlocked {
 		logging.Note(r.log, "This file system has no locks, so make sure that no other process uses "+o.Out+".")
 	}
-	if !r.fresh {
-		if err := r.load(); err != nil {
-			return nil, err
-		}
+	if r.fresh {
+		err = r.beginModel(o.Resume)
+	} else {
 		defer func() { err = explainLostSimulator(c, err) }()
+		err = r.load(ctx, o.Problem)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return r.execute(ctx, o.Problem)
 }
 
 // execute takes a run whose directory is claimed through the rest of its life.
 func (r *run) execute(ctx context.Context, o problem.Options) (_ *rundir.Summary, err error) {
+	m, err := method.Of(r.config, o)
+	if err != nil {
+		return nil, err
+	}
+	r.kind = r.kindFor(m)
 	if r.problem, err = r.kind.open(ctx, o); err != nil {
 		return nil, err
 	}
@@ -96,6 +108,11 @@ func (r *run) execute(ctx context.Context, o problem.Options) (_ *rundir.Summary
 		return nil, err
 	}
 	defer r.store.Close()
+	stopKeeping, err := edits.KeepSpread(r.dir, &r.checkpoint, r.problem)
+	if err != nil {
+		return nil, err
+	}
+	defer stopKeeping()
 	defer r.kind.close()
 	settled, target, err := r.kind.prepare(ctx)
 	if err != nil {

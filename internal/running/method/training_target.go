@@ -2,7 +2,6 @@ package method
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 
@@ -33,10 +32,7 @@ type trainingTarget struct {
 }
 
 func (t *trainingTarget) seedAt(branch uint64) uint64 {
-	if t.tableDigest == nil {
-		return t.problem.Seed(branch)
-	}
-	return t.problem.Seed(seedtree.AfterTable, binary.LittleEndian.Uint64(t.tableDigest), branch)
+	return training.SeedAt(t.problem.Config.Seed, t.tableDigest, branch)
 }
 
 func (t *trainingTarget) Seed() uint64          { return t.seedAt(seedtree.Sampler) }

@@ -1,10 +1,20 @@
 package training
 
 import (
+	"encoding/binary"
 	"path/filepath"
 
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
+
+// SeedAt returns the seed at a branch of a training run's. The digest of its table, if it has one, is part of the path.
+func SeedAt(seed uint64, tableDigest []byte, branch uint64) uint64 {
+	if len(tableDigest) == 0 {
+		return seedtree.Derive(seed, branch)
+	}
+	return seedtree.Derive(seed, seedtree.AfterTable, binary.LittleEndian.Uint64(tableDigest), branch)
+}
 
 // ReadSet reads a training run's simulations into memory.
 func ReadSet(dir string, k *rundir.Training) (*Set, error) {

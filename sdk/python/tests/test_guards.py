@@ -86,9 +86,17 @@ def simulate(theta, rng):
 """
 
 
-def test_an_edited_module_warns(module):
-    quick(module(MODULE).simulate, out="run")
-    assert says(quick(module(MODULE.replace("50", "0.6")).simulate, out="run", resume=True), "module mine has been")
+def test_an_edited_module_is_compared(module):
+    first = quick(module(MODULE).simulate, out="run")
+    assert quick(module("# a comment\n" + MODULE).simulate, out="run", resume=True).warnings == first.warnings
+    with pytest.raises(synthlik.InputError, match="^resume: the simulator has changed"):
+        quick(module(MODULE.replace("50", "0.6")).simulate, out="run", resume=True)
+    with pytest.raises(synthlik.InputError, match="has changed since the run"):
+        first.predict(1, workers=1)
+    with pytest.raises(AssertionError, match="the simulator has changed"):
+        command("run", "run/config.yaml", "--out", "run", "--resume")
+    edited = quick(module(MODULE.replace("50", "60")).simulate, out="run", resume=True)
+    assert says(edited, "(the module mine). The old and new models agree on")
 
 
 def test_a_modules_variable_that_the_session_changed_is_named(module):

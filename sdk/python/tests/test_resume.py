@@ -110,3 +110,73 @@ def test_a_folder_with_other_things_in_it_is_left_alone():
         "mine/model/worker.py",
         "other/draws.csv",
     ]
+
+
+def test_a_second_call_on_a_folder_in_use_does_no_harm():
+    script = """import os, time
+from pathlib import Path
+from support import quick, simulate
+def waiting(theta, rng):
+    Path("waiting").touch()
+    while not os.path.exists("go"):
+        time.sleep(0.02)
+    return simulate(theta, rng)
+quick(waiting, out="run", resume=True)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], env=environment()) as first:
+        try:
+            while not os.path.exists("waiting"):
+                assert first.poll() is None
+                time.sleep(0.02)
+            assert not os.path.exists("run/checkpoint.json")  # so the run has not begun
+            with pytest.raises(synthlik.InputError, match="^out: .* is in use"):
+                quick(out="run", resume=True)
+        finally:
+            Path("go").touch()
+    assert first.returncode == 0 and same_draws("run", quick())
+    command("predict", "run", "-n", "1")
+
+
+def test_a_mended_model_resumes_and_is_kept_even_through_a_move():
+    def failing(theta, rng):
+        if theta["mu"] > 1.2:
+            raise ZeroDivisionError
+        return simulate(theta, rng)
+
+    with pytest.raises(ZeroDivisionError):
+        quick(failing, out="run")
+    assert any("agree on" in warning for warning in quick(out="run", resume=True).warnings)
+    Path("elsewhere").mkdir()
+    Path("run").rename("elsewhere/run")
+    command("run", "elsewhere/run/config.yaml", "--out", "elsewhere/run", "--resume", "--set", "sampler.iterations=60")
+    assert same_draws("elsewhere/run", quick(sampler={**QUICK["sampler"], "iterations": 60}))
+
+
+def test_data_that_are_saved_as_other_bytes_are_the_same():
+    first = quick(out="run")
+    assert quick(data=DATA.astype(">f8"), out="run", resume=True).warnings == first.warnings
+
+
+def test_a_finished_run_notices_a_file_that_its_model_reads():
+    def shifted(theta, rng):
+        return simulate(theta, rng) + float(Path("shift").read_text())
+
+    settings = {"sampler": None, "likelihood": None, "simulations": 200, "out": "run", "resume": True}
+    Path("shift").write_text("0")
+    quick(shifted, **settings)
+    Path("shift").write_text("1")
+    with pytest.raises(synthlik.InputError, match="^resume: the simulator has changed"):
+        quick(shifted, **settings)
+
+
+def test_a_run_that_has_kept_no_blocks_is_compared_by_its_old_model():
+    """Runs of the first release have none. They do hold the model."""
+
+    def capped_at(cap):
+        return lambda theta, rng: rng.normal(min(theta["mu"], cap), 1, size=6)
+
+    quick(capped_at(50), out="run")
+    Path("run/blocks.bin").unlink()
+    with pytest.raises(synthlik.InputError, match="^resume: the simulator has changed"):
+        quick(capped_at(0.6), out="run", resume=True)
+    assert any("agree on 1000 " in warning for warning in quick(capped_at(60), out="run", resume=True).warnings)

@@ -26,14 +26,14 @@ find_command <- function() {
 
 # Returns the command's status, the notices of its error and its warnings, and the lines that it printed.
 # If R is interrupted, the command is stopped, after_interrupt is called, and the interrupt goes on its way.
-run_command <- function(arguments, progress, variables = NULL, after_interrupt = function() NULL, priors = NULL) {
+run_command <- function(arguments, progress, after_interrupt = function() NULL, priors = NULL) {
   program <- find_command()
   folder <- tempfile("synthlik-")
   dir.create(folder, recursive = TRUE)
   files <- lapply(list(output = "output", events = "events", ended = "ended"), function(name) file.path(folder, name))
   file.create(files$output, files$events)
   display <- new_display(progress)
-  input <- start_command(c(program, arguments, "--driven"), files, variables)
+  input <- start_command(c(program, arguments, "--driven"), files)
   stop_command <- function() {
     if (is.null(input)) return()
     open <- input
@@ -54,9 +54,9 @@ run_command <- function(arguments, progress, variables = NULL, after_interrupt =
 }
 
 # Returns the connection to the command's input. The environment variables are set only for the command.
-start_command <- function(words, files, variables) {
+start_command <- function(words, files) {
   # Workers must be this R. R_TESTS, which R CMD check sets, would stop them from starting.
-  variables <- c(variables, PATH = paste(R.home("bin"), Sys.getenv("PATH"), sep = .Platform$path.sep), R_TESTS = "")
+  variables <- c(PATH = paste(R.home("bin"), Sys.getenv("PATH"), sep = .Platform$path.sep), R_TESTS = "")
   before <- Sys.getenv(names(variables), unset = NA)
   on.exit({
     Sys.unsetenv(names(before)[is.na(before)])

@@ -10,31 +10,21 @@ fit <- function(simulate, data, priors, summarise = identity, ..., simulations =
   find_command()
   model <- pack_model(simulate, summarise, sets, globals, caller = parent.frame())
 
-  new_folders <- missing_folders(if (is.null(out)) absolute("synthlik-runs") else absolute(out))
-  if (is.null(out)) {
-    out <- new_run_folder()
-    new_folders <- c(out, new_folders)
-  }
-  out <- absolute(out)
-  folder <- open_folder(out, resume)
-  on.exit(close_folder(folder, out, new_folders))
-  write_model(folder, out, model, sets, config)
-  offer <- c(SYNTHLIK_R_MODEL = file.path(folder, "model.rds"))
-  edits <- check_edits(folder, out, workers)
+  folder <- tempfile("synthlik-model-")
+  dir.create(folder, recursive = TRUE)
+  on.exit(unlink(folder, recursive = TRUE))
+  write_model(folder, model, sets, config)
 
+  where <- if (is.null(out)) "--out=" else c("--out", absolute(out)) # the command names a new folder for an empty one
   outcome <- run_command(
-    c("run", file.path(folder, "config.yaml"), "--out", out, if (resume) "--resume", flag("--workers", workers)),
+    c("run", file.path(folder, "config.yaml"), "--with-model", where, if (resume) "--resume", flag("--workers", workers)),
     progress = progress,
-    variables = offer,
-    after_interrupt = function() message(how_to_go_on(out)),
+    after_interrupt = function() message(how_to_go_on(folder)),
     priors = names(priors)
   )
-  if (outcome$status > status_signalled) outcome$error$message <- how_to_go_on(out)
+  if (outcome$status > status_signalled) outcome$error$message <- how_to_go_on(folder)
   check_outcome(outcome)
-  keep_warnings(out, edits)
-  outcome$warnings <- c(outcome$warnings, lapply(edits, new_notice))
-  keep_model(folder, out)
-  new_fit(out, outcome)
+  new_fit(read_receipt(folder)$out, outcome)
 }
 
 check_model <- function(simulate, summarise, globals) {
@@ -66,16 +56,3 @@ check_options <- function(simulations, seed, workers, out, resume, progress) {
 }
 
 flag <- function(name, number) if (!is.null(number)) c(name, yaml_number(number))
-
-how_to_go_on <- function(out) {
-  if (!holds_run(out)) return("Interrupted before the run began, so there is nothing to keep.")
-  paste0(
-    "Interrupted. The work so far is kept. To go on, repeat the call with\n",
-    "  out = ", encodeString(out, quote = '"'), ", resume = TRUE\n",
-    "or, in a shell:\n",
-    "  synthlik run ", shQuote(config_of(out)), " --out ", shQuote(out), " --resume"
-  )
-}
-
-# The command writes its own config once it has made its choices.
-config_of <- function(out) Find(file.exists, file.path(c(out, model_folder(out)), "config.yaml"))

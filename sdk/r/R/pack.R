@@ -2,8 +2,6 @@
 #
 # R would save the whole of every environment that a closure or a formula refers to. So each is saved
 # as a number, and beside the model goes a list of those environments with only the variables that are needed.
-#
-# A resume hands the model to the run's own copy of worker.R, which may be older. So add fields, and never change one.
 
 pack_model <- function(simulate, summarise, sets, globals, caller) {
   functions <- list(simulate = simulate, summarise = summarise)

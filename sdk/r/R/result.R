@@ -1,9 +1,12 @@
 # The result of a run, and its methods.
 
 read_fit <- function(directory) {
-  if (!is_string(directory) || !holds_run(directory)) invalid("directory", "must be a folder that holds a run")
+  if (!is_string(directory) || !file.exists(file.path(directory, "checkpoint.json"))) {
+    invalid("directory", "must be a folder that holds a run")
+  }
   directory <- absolute(directory)
-  if (!is_finished(directory)) {
+  summary <- file.path(directory, "summary.json")
+  if (!file.exists(summary) || !isTRUE(read_json(summary)[["finished"]])) {
     invalid("directory", "the run in ", directory, " is unfinished; continue it with resume = TRUE")
   }
   outcome <- run_command(c("report", directory), progress = FALSE)

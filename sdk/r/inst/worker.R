@@ -83,8 +83,7 @@ local(envir = new.env(parent = .BaseNamespaceEnv), { # so that the model's varia
     quit(status = 1)
   }
 
-  # When fit resumes a run, it offers the session's model, which the command compares with the run's.
-  model <- readRDS(Sys.getenv("SYNTHLIK_R_MODEL", file.path(here, "model.rds")))
+  model <- readRDS(file.path(here, "model.rds"))
   suppressPackageStartupMessages(restore_session(model))
   functions <- unpack(model)
   move_to(model$folder)

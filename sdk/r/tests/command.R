@@ -69,3 +69,8 @@ expect_error(fit_waits(simulate, "whole", resume = TRUE, seed = 8), bad, "resume
 expect_error(fit_waits(function(theta) 2 * simulate(theta), "whole", resume = TRUE), bad, "resume:", "simulator")
 expect_same_draws(fit_waits(function(theta) simulate(theta), "whole", resume = TRUE), whole)
 stopifnot(fit_waits(simulate, "whole", resume = TRUE, simulations = 600)$simulations > 500)
+expect_error(fit_waits(simulate, "sourced", resume = TRUE), bad, "out:", "fit did not make the run")
+
+# Equal data may be saved as other bytes.
+counted <- warnings_of(brief_fit(function(theta) rnorm(2, theta), 1:2, out = "counts"))
+expect_same(warnings_of(brief_fit(function(theta) rnorm(2, theta), c(1L, 2L), out = "counts", resume = TRUE)), counted)

@@ -3,17 +3,18 @@
 import inspect
 import os
 import sys
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from .arguments import check_flags, check_functions, check_not_taken_apart, check_spelling, whole_number
 from .binary import find_command
 from .command import flag, run_command
 from .config import make_config
-from .edits import check_edits, keep_warnings
 from .errors import InputError, SynthlikError
 from .fingerprint import Fingerprint
-from .folder import Sitting, how_to_go_on, model_folder, open_sitting
+from .folder import how_to_go_on, read_receipt, write_model
 from .module_values import pack_values
 from .outcome import check_outcome
 from .pack import Functions, pack_model
@@ -80,7 +81,7 @@ def fit(
     check_functions(simulate, summarise, vectorised, batched)
     if isinstance(summaries, str) or not all(isinstance(name, str) for name in summaries):
         raise InputError('summaries: must be a list of names, such as ["mean", "sd"]; a function goes in summarise')
-    workers = whole_number(workers, "workers")
+    flags = [*_folder_flags(out, resume), *flag("--workers", whole_number(workers, "workers"))]
     config = make_config(priors, keys, whole_number(simulations, "simulations"), whole_number(seed, "seed", least=0))
     check_not_taken_apart(simulate, priors, vectorised)
     sets = data_sets(data, config["observed"])
@@ -90,27 +91,30 @@ def fit(
     model = pack_model(functions)
     fingerprint = Fingerprint(functions)
     files = data_files(sets, are_summaries=summarise is None)
-    with open_sitting(out, resume) as sitting:
-        sitting.write(model, fingerprint, files, config)
-        return _run(sitting, pack_values(fingerprint.modules), workers, resume, progress, list(priors))
+    with tempfile.TemporaryDirectory(prefix="synthlik-model-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        write_model(folder, model, fingerprint, files, config)
+        return _run(folder, flags, progress, pack_values(fingerprint.modules), list(priors))
 
 
-def _run(
-    sitting: Sitting, module_values: bytes, workers: int | None, resume: bool, progress: bool, priors: list[str]
-) -> Fit:
-    arguments = ["run", str(sitting.config), "--out", str(sitting.out), *flag("--workers", workers)]
-    if resume:
-        arguments.append("--resume")
-    edits = check_edits(sitting, workers) if sitting.resumes else []
+def _run(folder: Path, flags: list[str], progress: bool, module_values: bytes, priors: list[str]) -> Fit:
+    arguments = ["run", str(folder / "config.yaml"), "--with-model", *flags]
     try:
-        outcome = run_command(arguments, progress, sitting.folder, module_values, priors)
+        outcome = run_command(arguments, progress, module_values, priors)
     except KeyboardInterrupt:
-        print(how_to_go_on(sitting.out), file=sys.stderr, flush=True)
+        print(how_to_go_on(folder), file=sys.stderr, flush=True)
         raise
     if outcome.interrupted:
-        outcome.error = how_to_go_on(sitting.out)
+        outcome.error = how_to_go_on(folder)
     check_outcome(outcome)
-    keep_warnings(model_folder(sitting.out), edits)
-    outcome.warnings += edits
-    sitting.keep_model()
-    return Fit(sitting.out, outcome)
+    return Fit(Path(read_receipt(folder)["out"]), outcome)
+
+
+def _folder_flags(out: Any, resume: bool) -> list[str]:
+    if out is None:
+        if resume:
+            raise InputError("resume: needs out, the folder of the run to continue")
+        return ["--out="]  # so the command names a new one
+    if not (isinstance(out, str | os.PathLike) and os.fspath(out)):
+        raise InputError("out: must be the path of a folder")
+    return ["--out", os.path.abspath(os.path.expanduser(out)), *(["--resume"] if resume else [])]

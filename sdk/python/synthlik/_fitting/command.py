@@ -18,8 +18,6 @@ from .outcome import Outcome, outcome_of
 from .progress import Display
 from .wording import word_notice
 
-WORKER_VARIABLE = "SYNTHLIK_PYTHON_WORKER"
-
 # The command writes its progress twice a second. Looking more often only shortens the wait at the end.
 _POLL_SECONDS = 0.05
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
@@ -30,7 +28,7 @@ def flag(name: str, number: int | None) -> list[str]:
 
 
 def run_command(
-    arguments: list[str], progress: bool, model_folder: Path, module_values: bytes = b"", priors: Sequence[str] = ()
+    arguments: list[str], progress: bool, module_values: bytes = b"", priors: Sequence[str] = ()
 ) -> Outcome:
     """Run the command to its end. If Python is interrupted, the command saves its work before that goes on."""
     program = find_command()
@@ -38,8 +36,7 @@ def run_command(
         folder = Path(name)
         if module_values:
             (folder / VALUES_FILE).write_bytes(module_values)
-        variables = {WORKER_VARIABLE: str(model_folder / "worker.py"), FOLDER_VARIABLE: name}
-        process = _start([program, *arguments, "--driven"], folder, variables)
+        process = _start([program, *arguments, "--driven"], folder)
         display = Display(progress)
         events = []
         try:
@@ -57,12 +54,16 @@ def run_command(
         return outcome
 
 
-def _start(words: list[str], folder: Path, variables: dict[str, str]) -> subprocess.Popen[bytes]:
+def _start(words: list[str], folder: Path) -> subprocess.Popen[bytes]:
     # Files never fill as pipes do, and waiting for a pipe cannot be interrupted on Windows.
     with open(folder / "output", "wb") as output, open(folder / "events", "wb") as events:
         try:
             return subprocess.Popen(
-                words, stdin=subprocess.PIPE, stdout=output, stderr=events, env={**os.environ, **variables}
+                words,
+                stdin=subprocess.PIPE,
+                stdout=output,
+                stderr=events,
+                env={**os.environ, FOLDER_VARIABLE: str(folder)},
             )
         except OSError as error:
             raise SynthlikError(f"cannot start {words[0]}: {error.strerror}") from error

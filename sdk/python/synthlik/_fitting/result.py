@@ -16,9 +16,7 @@ from .._runs import load, variables_in
 from .arguments import check_flags, whole_number
 from .command import flag, run_command
 from .errors import InputError, warn_of
-from .folder import holds_run, is_finished, model_folder
 from .outcome import Outcome, check_outcome
-from .predict import run_predict
 from .wording import word_notice
 
 Columns = dict[str, NDArray[Any]]
@@ -81,7 +79,8 @@ class Fit:
         flags = flag("-n", whole_number(n, "n"))
         flags += flag("--seed", whole_number(seed, "seed", least=0))
         flags += flag("--workers", whole_number(workers, "workers"))
-        outcome = run_predict(self.directory, flags, progress, model_folder(self.directory))
+        outcome = run_command(["predict", str(self.directory), *flags], progress)
+        check_outcome(outcome)
         warn_of(text for text in outcome.warnings if text not in self.warnings)
         columns = _by_variable(*_parse(outcome.output))
         for name, draws in self.draws.items():
@@ -98,11 +97,12 @@ def read_fit(directory: str | os.PathLike[str]) -> Fit:
     if not isinstance(directory, str | os.PathLike):
         raise InputError("directory: must be the path of a folder that holds a run")
     folder = Path(os.path.abspath(os.path.expanduser(directory)))
-    if not holds_run(folder):
+    summary = folder / "summary.json"
+    if not (folder / "checkpoint.json").exists():
         raise InputError(f"directory: {folder} holds no run")
-    if not is_finished(folder):
+    if not (summary.exists() and json.loads(summary.read_text(encoding="utf-8"))["finished"]):
         raise InputError(f"directory: the run in {folder} is unfinished; continue it with resume=True")
-    outcome = run_command(["report", str(folder)], progress=False, model_folder=model_folder(folder))
+    outcome = run_command(["report", str(folder)], progress=False)
     check_outcome(outcome)
     return Fit(folder, outcome)
 

@@ -27,7 +27,6 @@ from .sets import outline_shape
 from .shapes import as_array, first_of, is_invalid, is_table, shape_of
 
 _OTHER_FILE = "observed.data: fit saved this model with its data; to use other data, call fit again"
-_CHANGED_DATA = "resume: the observed data has changed. Undo that, or start a new run in another folder"
 
 # A check that needs simulations of its own makes at most so many, and begins none after so long.
 _CHECK_SIMULATIONS = 30
@@ -48,7 +47,6 @@ class SavedModel(Model):
         self.folder = folder
         session = json.loads((folder / "session.json").read_text(encoding="utf-8"))
         self.data_files: list[str] = session["data"]  # none if the config names the user's own files
-        self.resumed: str | None = session.get("resumed")  # the folder of the model that the run began with
         self.value_checks = 0
         self.value_check_seconds = 0.0
         self.changed_values: dict[module_values.Place, bytes] | None = None
@@ -109,14 +107,14 @@ class SavedModel(Model):
     def summarise(self, request: wire.SummariseRequest) -> wire.SummariseResponse:
         if not self.data_files:
             return super().summarise(request)
-        name = Path(request.path).name
-        if name not in self.data_files or not filecmp.cmp(request.path, self.folder / name, shallow=False):
-            raise InputError(_OTHER_FILE if self.resumed is None else _CHANGED_DATA)
-        summaries = self._summarise_file(self.folder / name)
-        if self.resumed is not None and not self._gives(Path(self.resumed) / name, summaries):
-            raise InputError(_CHANGED_DATA)
+        path = Path(request.path)
+        if not path.with_suffix(".pkl").exists():  # as with the run's copy in its folder `input`
+            path = self.folder / path.name
+        if path.name not in self.data_files or not filecmp.cmp(request.path, path, shallow=False):
+            raise InputError(_OTHER_FILE)
+        summaries = self._summarise_file(path)
         if self.has_summarise and self.preview is not None:
-            self._compare_with_preview(self._stacked(_load(self.folder / name)), self.preview.whole)
+            self._compare_with_preview(self._stacked(_load(path)), self.preview.whole)
         return wire.SummariseResponse(values=summaries.tobytes())
 
     def _compare_with_preview(self, observed: Any, simulated: Any) -> None:
@@ -145,12 +143,6 @@ class SavedModel(Model):
             if not is_invalid(simulated) and not fills_gaps(simulated, observed):
                 return False
         return True
-
-    def _gives(self, path: Path, summaries: Array) -> bool:
-        """Compare data by their summaries, since equal data may be saved as other bytes."""
-        if not path.exists():
-            return False
-        return np.array_equal(self._summarise_file(path), summaries, equal_nan=True)
 
     def _summarise_file(self, path: Path) -> Array:
         data = _load(path)
