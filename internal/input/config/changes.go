@@ -61,6 +61,9 @@ func settledForm(value any) string {
 	if whole, ok := value.(int); ok {
 		return fmt.Sprint(float64(whole)) // as JSON may have stored 1e6
 	}
+	if value == 0.0 {
+		return "0" // as JSON's −0 is read as the integer
+	}
 	return fmt.Sprint(value)
 }
 

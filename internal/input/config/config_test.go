@@ -95,3 +95,12 @@ func TestSettingsAndPaths(t *testing.T) {
 	_, err := config.Load(path, "parameters.c.value=3")
 	Mentions(t, fmt.Sprint(err), "--set parameters.c.value", "0 to 1")
 }
+
+func TestAStoredNegativeZeroIsNoChange(t *testing.T) {
+	dir := t.TempDir()
+	now := Must(config.Load(WriteFile(t, dir, "c.yaml", "likelihood: {pilot_at: [-0.0]}")))
+	old := Must(config.FromTree(Must(config.ParseJSON([]byte(`{"likelihood": {"pilot_at": [-0]}}`))), dir))
+	if changes := config.Changes(old, now); changes != nil {
+		t.Error(changes)
+	}
+}

@@ -49,6 +49,11 @@ func layOut(value any, order []string) (*yaml.Node, error) {
 			return &yaml.Node{Kind: yaml.ScalarNode, Value: text + ".0"}, nil
 		}
 		return node, node.Encode(value)
+	case string:
+		if strings.ContainsAny(value, "\n\u2028\u2029") { // line breaks, which do not all read back unless they are escaped
+			return &yaml.Node{Kind: yaml.ScalarNode, Style: yaml.DoubleQuotedStyle, Value: value}, nil
+		}
+		return node, node.Encode(value)
 	default:
 		return node, node.Encode(value)
 	}
