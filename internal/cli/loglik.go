@@ -18,6 +18,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/estimate"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/tune"
@@ -83,7 +84,7 @@ func (cmd *loglikCommand) fromSimulator(ctx context.Context, c *config.Config, o
 	if n := c.Size.Simulations; n.Given {
 		planned = n.Value * cmd.repeat
 	}
-	if err := p.GuardWorkers(ctx, theta, planned); err != nil {
+	if err := probe.Workers(ctx, p, theta, planned); err != nil {
 		return err
 	}
 	e, err := tune.At(ctx, p, theta)

@@ -11,7 +11,9 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
+	"github.com/synthlik/synthlik/internal/running/replay"
 )
 
 // openAt starts a simulator that is to be run only at the given --theta.
@@ -84,7 +86,7 @@ func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
 	if given("block-seed") {
 		return cmd.printBlock(ctx, p, theta)
 	}
-	if err := p.GuardWorkers(ctx, theta, cmd.n); err != nil {
+	if err := probe.Workers(ctx, p, theta, cmd.n); err != nil {
 		return err
 	}
 	return cmd.printInPieces(ctx, p, theta)
@@ -116,13 +118,13 @@ func (cmd *simulateCommand) printBlock(ctx context.Context, p *problem.Problem, 
 	if err := p.Runner.CheckSize(cmd.n); err != nil {
 		return core.Under("-n", err)
 	}
-	sims, err := p.Scheduler.Block(ctx, theta, cmd.n, cmd.blockSeed)
+	made, err := p.Scheduler.Make(ctx, replay.Record{Theta: theta, Seed: cmd.blockSeed, Rows: cmd.n})
 	if err != nil {
 		return err
 	}
 	w := csv.NewWriter(cmd.app.stdout)
 	_ = w.Write(p.Observation.Names) // writeBatch reports a failed write
-	return writeBatch(w, sims)
+	return writeBatch(w, &made[0].Gave)
 }
 
 func writeBatch(w *csv.Writer, b *core.Batch) error {

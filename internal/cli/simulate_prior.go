@@ -9,6 +9,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/simtable"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
 
@@ -29,7 +30,7 @@ func (cmd *simulateCommand) printFromPrior(ctx context.Context, c *config.Config
 	if name, shared := simtable.SharedName(parameters, p.Observation.All); shared {
 		return core.Invalid("parameters", "%q is also a summary's name, and a table could not tell them apart; rename one", name)
 	}
-	if err := p.GuardWorkers(ctx, nil, cmd.n); err != nil {
+	if err := probe.Workers(ctx, p, nil, cmd.n); err != nil {
 		return err
 	}
 	w := csv.NewWriter(cmd.app.stdout)

@@ -3,7 +3,6 @@ package check
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
@@ -70,28 +69,18 @@ func (f *Forecast) forecastEstimates(ctx context.Context, p *problem.Problem) er
 
 // tryEstimates tries the simulator and the likelihood at one θ.
 func (f *Forecast) tryEstimates(ctx context.Context, p *problem.Problem) error {
-	var glance simulate.Glance
 	p.ShowPhase("trying the simulator")
-	verdict, err := method.VerifyBy(ctx, p, func(ctx context.Context) (_ simulate.Verdict, err error) {
-		glance, err = p.Scheduler.Glance(ctx)
-		if err != nil {
-			return simulate.Verdict{}, err
-		}
-		if glance.Sound && glance.Cost >= longEnough { // a slow simulator is spared the full check
-			return simulate.Verdict{Reproducible: true, Theta: glance.Theta}, nil
-		}
-		p.ShowPhase("checking the simulator's seed")
-		return p.Scheduler.Verify(ctx)
-	})
-	if err != nil {
+	m := method.Estimating{Slow: longEnough}
+	if err := m.Verify(ctx, p); err != nil {
 		return err
 	}
+	verdict := m.Verdict
 	f.SeedChecked, f.Reproducible = true, verdict.Reproducible
 	f.Where = "at " + p.Prior.Format(verdict.Theta)
-	if glance.Cost >= longEnough && slices.Equal(glance.Theta, verdict.Theta) {
-		f.setSample(glance.Sample)
-		f.setCost(glance.Cost)
-		return f.requireValid(verdict.Witness != nil)
+	if verdict.Cost >= longEnough {
+		f.setSample(verdict.Sample)
+		f.setCost(verdict.Cost)
+		return f.requireValid(verdict.Valid)
 	}
 
 	p.ShowPhase("timing the simulator")
@@ -101,7 +90,7 @@ func (f *Forecast) tryEstimates(ctx context.Context, p *problem.Problem) error {
 	if err := f.timeSimulator(atTheta, f.N); err != nil {
 		return err
 	}
-	if err := f.requireValid(verdict.Witness != nil); err != nil {
+	if err := f.requireValid(verdict.Valid); err != nil {
 		return err
 	}
 	if f.Estimate >= longEnough { // the likelihood's own arithmetic is too little to matter

@@ -6,8 +6,8 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/method"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
@@ -25,7 +25,7 @@ func (f *Forecast) forecastTraining(ctx context.Context, p *problem.Problem, m *
 		expected = 0
 		f.Where = "in the table"
 		f.setSample(m.TableSummaries(p))
-	} else if err := f.tryPrior(ctx, p, m.Spare()); err != nil {
+	} else if err := f.tryPrior(ctx, p); err != nil {
 		return err
 	}
 	f.Simulations = max(expected, f.TableRows)
@@ -34,15 +34,14 @@ func (f *Forecast) forecastTraining(ctx context.Context, p *problem.Problem, m *
 }
 
 // tryPrior tries the simulator as a first round does: once at each of some draws from the prior.
-func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem, spare int) error {
+func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem) error {
 	p.ShowPhase("trying the simulator")
-	verdict, err := method.ProbeAndWarn(ctx, p, spare)
+	verdict, err := probe.Run(ctx, p, probe.Options{Sparing: true})
 	if err != nil {
 		return err
 	}
 	p.ShowPhase("simulating from the prior")
-	f.Reproducible = verdict.Witness != nil
-	f.SeedChecked = f.Reproducible || verdict.Warning == simulate.Unreproducible
+	f.SeedChecked, f.Reproducible = verdict.Witness != nil || !verdict.Reproducible, verdict.Reproducible
 	f.Where = "from the prior"
 	fromPrior := func(n int) (*core.Batch, error) { return simulateFromPrior(ctx, p, n) }
 	if err := f.timeSimulator(fromPrior, priorPoints); err != nil {
@@ -51,8 +50,7 @@ func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem, spare int) 
 	if warning := tune.BeyondSurvey(p, f.Sample); warning != "" {
 		p.Log.Warn(warning)
 	}
-	// The probes have a witness or a warning only from valid simulations.
-	return f.requireValid(verdict.Witness != nil || verdict.Warning != "")
+	return f.requireValid(verdict.Valid)
 }
 
 func simulateFromPrior(ctx context.Context, p *problem.Problem, n int) (*core.Batch, error) {

@@ -15,6 +15,7 @@ import (
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/method"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/review"
 	"github.com/synthlik/synthlik/internal/running/training"
@@ -56,7 +57,7 @@ func (r *trainingRun) open(ctx context.Context, o problem.Options) (_ *problem.P
 // samplerLimit is max_simulations less what the checks take. It is the same however often the run is resumed.
 func (r *trainingRun) samplerLimit() int {
 	k := r.checkpoint.Training
-	return r.method.Limit - k.Probes - max(k.Witnesses, training.WitnessReserve(r.method.Spare()))
+	return r.method.Limit - k.Probes - max(k.Witnesses, probe.Reserve(r.method.Spare()))
 }
 
 // checkSameRows is as much of the table as can be compared before the simulator has named its summaries.

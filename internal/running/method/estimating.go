@@ -2,18 +2,20 @@ package method
 
 import (
 	"context"
+	"time"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/running/estimate"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
-	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/tune"
 )
 
 // Estimating serves a sampler that takes estimates of the likelihood. Tuning comes before its sampling.
 type Estimating struct {
-	Verdict simulate.Verdict // set by Verify
+	Slow    time.Duration // as in [probe.Options]
+	Verdict probe.Verdict // set by Verify
 
 	config *config.Config
 }
@@ -26,7 +28,10 @@ func (m *Estimating) Open(ctx context.Context, o problem.Options) (*problem.Prob
 
 // Verify implements [Method].
 func (m *Estimating) Verify(ctx context.Context, p *problem.Problem) (err error) {
-	m.Verdict, err = VerifyBy(ctx, p, p.Scheduler.Verify)
+	if err := checkLikelihood(ctx, p); err != nil {
+		return err
+	}
+	m.Verdict, err = probe.Run(ctx, p, probe.Options{Slow: m.Slow})
 	return err
 }
 

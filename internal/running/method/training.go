@@ -15,6 +15,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/input/simtable"
 	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/training"
 )
@@ -37,9 +38,9 @@ type Training struct {
 // newTraining reads the config's table, if it has one, before any simulator is started.
 func newTraining(c *config.Config, plan core.Plan) (*Training, error) {
 	m := &Training{config: c, Limit: int(plan.MaxSimulations), servesDataSets: plan.DataSets}
-	if c.Table.Path == "" && m.Limit < training.LeastSpare {
+	if c.Table.Path == "" && m.Limit < probe.LeastSpare {
 		return nil, core.Invalid("sampler", "its limit of %d simulations does not cover the checks of the simulator; "+
-			"allow at least %d", m.Limit, training.LeastSpare)
+			"allow at least %d", m.Limit, probe.LeastSpare)
 	}
 	if c.Table.Path == "" {
 		return m, nil
@@ -60,7 +61,7 @@ func (m *Training) Spare() int { return m.Limit - m.TableRows }
 
 // TableOnly reports whether a new run would make no simulations of its own.
 func (m *Training) TableOnly() bool {
-	return m.table != nil && (m.config.Simulator.Value == nil || m.Spare() < training.LeastSpare)
+	return m.table != nil && (m.config.Simulator.Value == nil || m.Spare() < probe.LeastSpare)
 }
 
 // tableOnlyNote says why a run makes no simulations of its own.
@@ -71,7 +72,7 @@ func (m *Training) tableOnlyNote() string {
 		return text + ", since the config has no simulator."
 	}
 	text += fmt.Sprintf(": max_simulations counts those rows, and must be at least %s to add to them.",
-		humanize.Comma(int64(m.TableRows+training.LeastSpare)))
+		humanize.Comma(int64(m.TableRows+probe.LeastSpare)))
 	if c.Observed.Data != "" {
 		return text + " The simulator is started only to summarise observed.data."
 	}
@@ -166,7 +167,7 @@ func (m *Training) match(p *problem.Problem) error {
 
 // Verify implements [Method].
 func (m *Training) Verify(ctx context.Context, p *problem.Problem) error {
-	_, err := ProbeAndWarn(ctx, p, m.Spare())
+	_, err := probe.Run(ctx, p, probe.Options{Sparing: true})
 	return err
 }
 

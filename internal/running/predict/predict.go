@@ -10,10 +10,9 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/method"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/review"
-	"github.com/synthlik/synthlik/internal/running/training"
 )
 
 // A Posterior is a stored run, read for prediction. Its directory is neither locked nor changed.
@@ -82,7 +81,7 @@ func (s *Posterior) admit(ctx context.Context, p *problem.Problem, n int, change
 		return err
 	}
 	// This comes first, since workers that interfere would also make the simulator seem changed.
-	if err := p.GuardWorkers(ctx, s.Draws[0], n); err != nil || !changed {
+	if err := probe.Workers(ctx, p, s.Draws[0], n); err != nil || !changed {
 		return err
 	}
 	if !changeIsMeant {
@@ -99,15 +98,5 @@ func (s *Posterior) compareWith(ctx context.Context, p *problem.Problem) (change
 		return false, core.Invalid("parameters", "the free ones are %s, but the run's draws are of %s; undo that change",
 			strings.Join(p.Prior.Names(), ", "), strings.Join(s.names, ", "))
 	}
-	k := s.checkpoint
-	var witness []float64
-	switch {
-	case k.Witness == nil: // the run never simulated, or its simulator ignores the seed
-		return false, nil
-	case k.Training != nil:
-		witness, err = training.Witness(ctx, p, k.WitnessAt, k.WitnessSeed)
-	default:
-		witness, err = p.Scheduler.Witness(ctx, k.WitnessAt, k.WitnessSeed)
-	}
-	return !method.SameWitness(witness, k.Witness), err
+	return probe.Changed(ctx, p, s.checkpoint)
 }

@@ -4,8 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
+	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/sdk"
 )
@@ -19,32 +25,49 @@ func (p *Problem) addOtherFiles(ctx context.Context, o Options) error {
 	if len(files) < 2 {
 		return nil
 	}
-	specimen, err := p.specimen(ctx, o)
+	witness, err := p.witness(ctx, o)
 	if err != nil {
 		return err
 	}
 	for i := 1; i < len(files); i++ {
-		if err := p.addFile(ctx, files[i], specimen, o); err != nil {
+		if err := p.addFile(ctx, files[i], witness, o); err != nil {
 			return blameFile(i, err)
 		}
 	}
 	return nil
 }
 
-// specimen returns some simulations that the other files' copies must repeat, or nil if they are not to be compared.
-func (p *Problem) specimen(ctx context.Context, o Options) (*simulate.Specimen, error) {
+// witness returns some simulations that the other files' copies must repeat, or nil if they are not to be compared.
+func (p *Problem) witness(ctx context.Context, o Options) (*replay.Record, error) {
 	if o.NoSimulations || o.TrustObserved {
 		return nil, nil
 	}
-	specimen, err := p.Scheduler.Specimen(ctx)
-	if err == nil && specimen == nil {
-		p.Log.Warn("The simulator gave no valid simulation twice from one seed, so it is not known whether it takes its design " +
-			"from the data. The simulations follow the first file of observed.data, so every file must have that design.")
+	const rows = 4
+	replayer := replay.Replayer{Make: p.Scheduler.Make}
+	for k := range simulate.ProbePoints {
+		theta, err := p.Runner.Point(k)
+		if err != nil {
+			return nil, err
+		}
+		made, err := replayer.Make.Alone(ctx, replay.Record{Theta: theta, Seed: p.Seed(seedtree.Probe, uint64(k), 0), Rows: rows})
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(slices.Collect(slices.Chunk(made.Gave.Data, made.Gave.Cols)), vec.Finite) {
+			continue
+		}
+		if outcome, err := replayer.Replay(ctx, made); err != nil || outcome == replay.Same {
+			return &made, err
+		}
+		break
 	}
-	return specimen, err
+	logging.Warn(p.Log, notice.New("design-unchecked", "The simulator gave no valid simulation twice from one seed, so it is "+
+		"not known whether it takes its design from the data. The simulations follow the first file of %s, "+
+		"so every file must have that design.", notice.Setting("observed.data")).At("observed.data"))
+	return nil, nil
 }
 
-func (p *Problem) addFile(ctx context.Context, path string, specimen *simulate.Specimen, o Options) error {
+func (p *Problem) addFile(ctx context.Context, path string, witness *replay.Record, o Options) error {
 	c := *p.Config
 	c.Observed.Data, c.Observed.DataList = path, nil
 	var err error
@@ -68,12 +91,13 @@ func (p *Problem) addFile(ctx context.Context, path string, specimen *simulate.S
 	if err := p.Observation.Join(other.Observation, path); err != nil {
 		return err
 	}
-	if specimen != nil {
-		repeats, err := other.Scheduler.Repeats(ctx, specimen)
+	if witness != nil {
+		replayer := replay.Replayer{Make: other.Scheduler.Make}
+		outcome, err := replayer.Replay(ctx, *witness)
 		if err != nil {
 			return err
 		}
-		if !repeats {
+		if outcome != replay.Same {
 			return core.Invalid("", "the simulator takes its design from the data, such as their size or their missing values, "+
 				"and that of %s differs from that of %s. One set of simulations cannot serve both; "+
 				"give the files one design, or join them into one data set", path, p.Config.Observed.Data)

@@ -139,16 +139,6 @@ func (p *Problem) Another(c *config.Config) *Problem {
 	return &another
 }
 
-// GuardWorkers refuses a simulator whose workers interfere with one another. It is for
-// a command that will make about planned simulations, near theta if that is not nil.
-func (p *Problem) GuardWorkers(ctx context.Context, theta []float64, planned int) error {
-	finding, err := p.Scheduler.GuardAt(ctx, theta, planned)
-	if finding.Warning != "" {
-		p.Log.Warn(finding.Warning)
-	}
-	return err
-}
-
 // Seed returns the seed at a path under the run's.
 func (p *Problem) Seed(path ...uint64) uint64 { return seedtree.Derive(p.Config.Seed, path...) }
 

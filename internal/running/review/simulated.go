@@ -14,6 +14,7 @@ import (
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/method"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 )
@@ -62,7 +63,7 @@ func Unfinished(ctx context.Context, c *config.Config, o problem.Options, draws 
 		return nil, err
 	}
 	defer p.Close()
-	if err := p.GuardWorkers(ctx, nil, c.Size.Simulations.Value); err != nil {
+	if err := probe.Workers(ctx, p, nil, c.Size.Simulations.Value); err != nil {
 		return nil, err
 	}
 	e, err := estimate.Prepare(ctx, p, c.Likelihood, estimate.Preparation{N: c.Size.Simulations.Value})

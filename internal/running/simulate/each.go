@@ -6,6 +6,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/replay"
 )
 
 // How the rows of θ are cut into blocks for a batched simulator, unless the config
@@ -18,6 +19,14 @@ const (
 
 // Each holds at most about this many summaries, 80 MB. It waits for those before it asks for more.
 const maxHeldValues = MaxValues / 10
+
+// A Watcher looks on as [Scheduler.Each] makes simulations.
+type Watcher interface {
+	// Saw is given each block as soon as it is made, with all its summaries.
+	Saw(replay.Record)
+	// EndRound is called when none is under way. An error from it ends the call.
+	EndRound(ctx context.Context) error
+}
 
 // Each makes one simulation at each row of thetas, and counts it. The simulations are numbered from first.
 //
@@ -44,23 +53,21 @@ func (s *Scheduler) Each(ctx context.Context, thetas *core.Batch, first int, see
 		}
 	}
 
+	watcher := s.runner.Watcher
 	for held := range slices.Chunk(starts, max(1, maxHeldValues/s.runner.Width/size)) {
 		blocks := make([]core.Block, len(held))
 		for k, start := range held {
 			rows := thetas.Slice(start, min(start+size, thetas.Rows))
-			blocks[k] = s.blockAt(&rows, rows.Rows, seedtree.Derive(seed, uint64(first+start)))
-		}
-		watching := s.watchesEchoes()
-		if watching {
-			s.echoes.beginRound(len(s.observation.Names))
+			blocks[k] = s.runner.blockAt(&rows, rows.Rows, seedtree.Derive(seed, uint64(first+start)))
 		}
 		err := s.runner.stream(ctx, blocks, func(k int) error {
 			sims := &blocks[k].Dst
+			record := recordOf(thetas.Slice(held[k], held[k]+sims.Rows).Data, &blocks[k])
 			if s.Keeper != nil && s.Keeper.Wants() {
-				s.Keeper.Keep(recordOf(thetas.Slice(held[k], held[k]+sims.Rows).Data, &blocks[k]))
+				s.Keeper.Keep(record)
 			}
-			if watching && !s.echoes.full() {
-				s.echoes.add(&blocks[k], s.firstInUse(sims))
+			if watcher != nil {
+				watcher.Saw(record)
 			}
 			for row := range sims.Rows {
 				i := held[k] + row
@@ -74,13 +81,10 @@ func (s *Scheduler) Each(ctx context.Context, thetas *core.Batch, first int, see
 			}
 			return nil
 		})
+		if err == nil && watcher != nil {
+			err = watcher.EndRound(ctx)
+		}
 		if err != nil {
-			return err
-		}
-		if !watching {
-			continue
-		}
-		if err := s.followUpEchoes(ctx); err != nil {
 			return err
 		}
 	}
@@ -102,10 +106,10 @@ func (s *Scheduler) rowsInBlock(rows int) int {
 }
 
 // blockAt returns a block of n simulations. thetas has a row for each, or one for all.
-func (s *Scheduler) blockAt(thetas *core.Batch, n int, seed uint64) core.Block {
-	arguments := make([]float64, 0, thetas.Rows*len(s.runner.order))
+func (r *Runner) blockAt(thetas *core.Batch, n int, seed uint64) core.Block {
+	arguments := make([]float64, 0, thetas.Rows*len(r.order))
 	for i := range thetas.Rows {
-		arguments = s.runner.appendArguments(arguments, thetas.Row(i))
+		arguments = r.appendArguments(arguments, thetas.Row(i))
 	}
-	return core.Block{Theta: arguments, Seed: seed, Dst: *core.NewBatch(n, s.runner.Width)}
+	return core.Block{Theta: arguments, Seed: seed, Dst: *core.NewBatch(n, r.Width)}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/preview"
 	"github.com/synthlik/synthlik/sdk"
 )
@@ -47,12 +48,26 @@ func (r *Runner) KeepOrder(names []string) {
 	}
 }
 
+// ProbePoints is how many values of θ are tried, in search of valid simulations. It is small, as each may take minutes.
+const ProbePoints = 8
+
+// Point returns the k-th of a fixed series of θ to try: the start if there is one, then draws from the prior.
+func (r *Runner) Point(k int) ([]float64, error) {
+	start, whole := r.prior.Start(r.config.Parameters)
+	if whole && k == 0 {
+		return start, nil
+	}
+	theta := make([]float64, len(start))
+	err := r.prior.Draw(theta, seedtree.Random(r.config.Seed, seedtree.Probe, uint64(k)))
+	return theta, err
+}
+
 // learningPoint returns the k-th point at which to learn about the simulator: theta, if that is not nil.
 func (r *Runner) learningPoint(theta []float64, k int) (_ []float64, seed uint64, err error) {
 	if theta == nil {
-		theta, err = probePoint(r.config, r.prior, k)
+		theta, err = r.Point(k)
 	}
-	return theta, probeSeed(r.config) + uint64(k), err
+	return theta, seedtree.Derive(r.config.Seed, seedtree.Probe) + uint64(k), err
 }
 
 // LearnSummaries sets Width by simulating, at theta or else at a point of its own choice. It returns the
@@ -60,7 +75,7 @@ func (r *Runner) learningPoint(theta []float64, k int) (_ []float64, seed uint64
 // are invalid, and so may lack their names. A good guess spares a script the restart that follows a wrong one.
 func (r *Runner) LearnSummaries(ctx context.Context, theta []float64, guess int) (names []string, made int, err error) {
 	r.Width = max(1, guess)
-	for made < probePoints {
+	for made < ProbePoints {
 		at, seed, err := r.learningPoint(theta, made)
 		if err != nil {
 			return nil, made, err
@@ -97,7 +112,7 @@ func (r *Runner) learnWidth(ctx context.Context, theta []float64, seed uint64) (
 // data set. They are made at theta, or else at points of the runner's own choice.
 func (r *Runner) StartWithPreviews(ctx context.Context, data *core.Data, previews *preview.Series, theta []float64,
 ) (core.Description, error) {
-	for k := range probePoints {
+	for k := range ProbePoints {
 		at, seed, err := r.learningPoint(theta, k)
 		if err != nil {
 			return core.Description{}, err

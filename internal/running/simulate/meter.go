@@ -86,21 +86,21 @@ func (m *Meter) end() {
 	m.rows = 0
 }
 
-// lastCost is how long each simulation of the last call took, from the asking to the answer.
-func (m *Meter) lastCost() time.Duration {
+// LastCost is how long each simulation of the last call took, from the asking to the answer.
+func (m *Meter) LastCost() time.Duration {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.cost
 }
 
-// announce tells the user of work that will take as long as so many simulations in turn, if that is long.
-func (s *Scheduler) announce(work string, turns int) {
+// Announce tells the user of work that will take as long as so many simulations in turn, if that is long.
+func (r *Runner) Announce(work string, turns int) {
 	const long = 5 * time.Second
-	meter := s.runner.Meter
+	meter := r.Meter
 	meter.mu.Lock()
 	wait := meter.latestCost() * time.Duration(turns)
 	meter.mu.Unlock()
 	if wait >= long {
-		logging.Note(s.runner.log, fmt.Sprintf("%s, which will take about %s.", work, wait.Round(time.Second)))
+		logging.Note(r.log, fmt.Sprintf("%s, which will take about %s.", work, wait.Round(time.Second)))
 	}
 }

@@ -17,8 +17,10 @@ import (
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
+	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
 // MaxValues is the most numbers, n × d, that a batch of simulations may hold.
@@ -31,8 +33,9 @@ type Runner struct {
 	Width     int            // how many summaries a simulation has, with the excluded ones
 	Batched   bool           // a block may have a θ for each of its rows
 	// Relay, if it is set, is given the blocks in place of the simulator, and is closed with it.
-	Relay core.Dispatcher
-	Meter *Meter // it may be replaced before the first simulation
+	Relay   core.Dispatcher
+	Meter   *Meter  // it may be replaced before the first simulation
+	Watcher Watcher // may be nil
 
 	config *config.Config
 	prior  *prior.Joint
@@ -41,8 +44,6 @@ type Runner struct {
 	order  []int // where each of the simulator's parameters is among the config's
 	singly bool  // the simulator wants a seed for each simulation
 	local  localWork
-
-	afterCall func() // if it is set, run calls it each time that the workers have all stopped
 }
 
 // localWork is what the pool's workers share while they fill blocks. It is reused, so that a step allocates nothing.
@@ -146,9 +147,6 @@ func (r *Runner) run(ctx context.Context, blocks []core.Block) (finite bool, err
 	} else {
 		finite, err = r.runHere(ctx, blocks)
 	}
-	if r.afterCall != nil {
-		r.afterCall()
-	}
 	if ctx.Err() != nil {
 		return false, context.Cause(ctx)
 	}
@@ -199,7 +197,7 @@ func (r *Runner) Close() {
 			continue
 		}
 		if err := closer.Close(); err != nil {
-			r.log.Warn("The simulator did not close cleanly: " + err.Error())
+			logging.Warn(r.log, notice.New("unclean-close", "The simulator did not close cleanly: %v", err))
 		}
 	}
 }

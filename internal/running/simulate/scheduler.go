@@ -31,7 +31,6 @@ type Scheduler struct {
 	arguments []float64          // the storage of their parameters
 	wanted    []replay.Record    // those of them that the keeper has asked for
 	counted   map[store.Key]bool // the stored simulations that are in the ledger
-	echoes    echoWatch
 }
 
 // NewScheduler returns a scheduler for a runner that has started.
@@ -78,11 +77,6 @@ func (s *Scheduler) blocksIn(rows, groups int) int {
 	}
 }
 
-// queueBlock queues all of dst as one block, under exactly the given seed.
-func (s *Scheduler) queueBlock(theta []float64, seed uint64, dst *core.Batch) {
-	s.blocks = append(s.blocks, core.Block{Theta: s.holdArguments(theta), Seed: seed, Dst: *dst})
-}
-
 // holdArguments returns theta as the simulator takes it, valid until the queued blocks have run.
 func (s *Scheduler) holdArguments(theta []float64) []float64 {
 	first := len(s.arguments)
@@ -123,17 +117,6 @@ func (s *Scheduler) Simulate(ctx context.Context, thetas [][]float64, n int, see
 	}
 	s.observation.Select(all)
 	return all, nil
-}
-
-// Block returns one block of n simulations from exactly the given seed, with the summaries in use.
-func (s *Scheduler) Block(ctx context.Context, theta []float64, n int, seed uint64) (*core.Batch, error) {
-	sims := core.NewBatch(n, s.runner.Width)
-	s.queueBlock(theta, seed, sims)
-	if _, err := s.Run(ctx); err != nil {
-		return nil, err
-	}
-	s.observation.Select(sims)
-	return sims, nil
 }
 
 // DropInvalid removes the rows that hold NaN or Inf, in place, and returns how many there were.

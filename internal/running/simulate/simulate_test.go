@@ -11,6 +11,7 @@ import (
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/problem/problemtest"
+	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
@@ -39,10 +40,6 @@ func TestSeedPathsArePinned(t *testing.T) {
 
 	Must(p.Scheduler.Simulate(t.Context(), [][]float64{theta, theta}, 1, 5))
 	expect("two points", "[99f7489a41ac5324:1 9b8b963ad79ea419:1]")
-
-	Must(p.Scheduler.Verify(t.Context()))
-	expect("the probe", "[2c297aa3a2c77eae:4 26ffd6d8e9f57eb6:4 21135da0299ed7e8:4 8f918338328e2d0c:4 "+
-		"2c297aa3a2c77eae:4 26ffd6d8e9f57eb6:4]")
 }
 
 func TestBlocksFillEveryRowOnce(t *testing.T) {
@@ -106,7 +103,7 @@ func TestFailureComesWithItsCommand(t *testing.T) {
 	simulator := problemtest.NewSimulator()
 	simulator.Change = func([]float64, *core.Batch) error { panic("out of range") }
 	p := problemtest.Open(t, simulator, "exclude=[x]")
-	_, err := p.Scheduler.Block(t.Context(), theta, 3, 42)
+	_, err := p.Scheduler.Make(t.Context(), replay.Record{Theta: theta, Seed: 42, Rows: 3})
 	if _, ok := errors.AsType[*core.BlockError](err); !ok || p.Ledger.Counts.Simulations != 0 {
 		t.Fatalf("got %v, with %d simulations counted", err, p.Ledger.Counts.Simulations)
 	}
@@ -134,69 +131,6 @@ func TestStoredSimulationsAreMadeAndCountedOnce(t *testing.T) {
 	}
 	if len(simulator.Calls) != 1 {
 		t.Errorf("the simulator was called %d times", len(simulator.Calls))
-	}
-}
-
-func TestVerify(t *testing.T) {
-	// sequence fills a block from a counter, whatever its seed.
-	sequence := func(first int, dst *core.Batch) {
-		for i := range dst.Data {
-			dst.Data[i] = math.Sqrt(float64(first+i) + 0.5)
-		}
-	}
-	calls := 0
-	for name, c := range map[string]struct {
-		change func(dst *core.Batch)
-		want   string
-	}{
-		"sound":              {func(*core.Batch) {}, "reproducible"},
-		"its own randomness": {func(dst *core.Batch) { sequence(100*calls, dst) }, "not reproducible"},
-		"a fixed seed":       {func(dst *core.Batch) { sequence(0, dst) }, "refused"},
-		"a shared stream":    {func(dst *core.Batch) { sequence(2*calls, dst) }, "refused"},
-	} {
-		simulator := problemtest.NewSimulator()
-		simulator.Change = func(_ []float64, dst *core.Batch) error {
-			calls++
-			c.change(dst)
-			return nil
-		}
-		verdict, err := problemtest.Open(t, simulator).Scheduler.Verify(t.Context())
-		got := "reproducible"
-		if err != nil {
-			got = "refused"
-		} else if !verdict.Reproducible {
-			got = "not reproducible"
-		}
-		if got != c.want {
-			t.Errorf("a simulator with %s is %s, want %s", name, got, c.want)
-		}
-	}
-}
-
-// A yes or no that is rare may come out the same in all of the first probes.
-func TestARareOutcomeIsNotTakenForAFixedSeed(t *testing.T) {
-	for seed := range 200 {
-		simulator := problemtest.NewSimulator()
-		simulator.Change = func(_ []float64, dst *core.Batch) error {
-			for i := range dst.Rows {
-				dst.Row(i)[0], dst.Row(i)[1] = math.Floor(dst.Row(i)[0]+0.01), 0
-			}
-			return nil
-		}
-		verdict, err := problemtest.Open(t, simulator, fmt.Sprint("seed=", seed)).Scheduler.Verify(t.Context())
-		if err != nil || !verdict.Reproducible || verdict.Witness == nil {
-			t.Fatalf("seed %d gives %+v and %v", seed, verdict, err)
-		}
-	}
-}
-
-func TestWitnessRepeatsAndIsNotCounted(t *testing.T) {
-	p := problemtest.Open(t, problemtest.NewSimulator())
-	verdict := Must(p.Scheduler.Verify(t.Context()))
-	before := p.Ledger.Counts
-	witness := Must(p.Scheduler.Witness(t.Context(), verdict.Theta, verdict.Seed))
-	if len(witness) == 0 || !slices.Equal(witness, verdict.Witness) || p.Ledger.Counts != before {
-		t.Errorf("got %v and %+v, want %v and %+v", witness, p.Ledger.Counts, verdict.Witness, before)
 	}
 }
 

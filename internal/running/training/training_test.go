@@ -1,15 +1,11 @@
 package training
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"github.com/synthlik/synthlik/internal/running/problem/problemtest"
-	"github.com/synthlik/synthlik/sdk"
 )
 
 func TestAllowanceCountsTheSimulationsBeyondAGap(t *testing.T) {
@@ -56,54 +52,5 @@ func TestNeighboursAreNearOnThePosteriorsScale(t *testing.T) {
 	if len(chosen) != 750/nearOneIn || !(chosen[0] >= 0) || neighbours.InvalidShare() != 0 {
 		t.Errorf("chose %d distinct simulations, from %v up, with an invalid share of %v",
 			len(chosen), chosen[0], neighbours.InvalidShare())
-	}
-}
-
-// probeOver probes a model of two summaries under many seeds, and returns how often it was refused and warned of.
-func probeOver(t *testing.T, seeds int, model func(a float64, rng *rand.Rand) []float64) (refused, warned int) {
-	simulator := sdk.Func(func(theta []float64, rng *rand.Rand) []float64 { return model(theta[0], rng) })
-	for seed := range seeds {
-		p := problemtest.Open(t, simulator, fmt.Sprint("seed=", seed))
-		verdict, err := Probe(context.Background(), p)
-		if err != nil {
-			refused++
-		}
-		if verdict.Warning != "" {
-			warned++
-		}
-		if spent := int(p.Ledger.Counts.Simulations); spent+WitnessReserve(1000) >= LeastSpare {
-			t.Fatalf("the probes took %d simulations", spent)
-		}
-	}
-	return refused, warned
-}
-
-func TestProbesTellChanceFromAnIgnoredSeed(t *testing.T) {
-	const seeds = 60
-	event := func(p float64, rng *rand.Rand) float64 { return math.Floor(p + rng.Float64()) }
-	unseeded := rand.New(rand.NewPCG(1, 2))
-	for _, c := range []struct {
-		name            string
-		model           func(a float64, rng *rand.Rand) []float64
-		refused, warned int
-	}{
-		{name: "binary", model: func(a float64, rng *rand.Rand) []float64 { return []float64{event(a, rng), 0} }},
-		{name: "rare counts on a log scale", model: func(a float64, rng *rand.Rand) []float64 {
-			return []float64{math.Log(0.5 + event(a/50, rng)), math.Log(0.5 + event(0.001, rng))}
-		}},
-		{name: "a step in θ", model: func(a float64, _ *rand.Rand) []float64 { return []float64{math.Round(a), 1} }},
-		{name: "no noise", refused: seeds, model: func(a float64, _ *rand.Rand) []float64 {
-			return []float64{a * 1e-9, a + 1}
-		}},
-		{name: "large counts with no noise", warned: seeds, model: func(a float64, _ *rand.Rand) []float64 {
-			return []float64{math.Round(1e9 * a), 0}
-		}},
-		{name: "unseeded", warned: seeds, model: func(a float64, _ *rand.Rand) []float64 {
-			return []float64{a + unseeded.NormFloat64(), 0}
-		}},
-	} {
-		if refused, warned := probeOver(t, seeds, c.model); refused != c.refused || warned != c.warned {
-			t.Errorf("%s: refused %d times and warned of %d, want %d and %d", c.name, refused, warned, c.refused, c.warned)
-		}
 	}
 }

@@ -1,4 +1,4 @@
-package simulate
+package probe
 
 import (
 	"math"
@@ -6,22 +6,21 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/running/replay"
 )
 
-// suspicions counts the runs of three rounds in which the watch finds echoes. next makes a row, given the one before.
+// suspicions counts the runs of three rounds in which the watch has suspects. next makes a row, given the one before.
 func suspicions(runs int, next func(rng *rand.Rand, last []float64) []float64) (count int) {
 	for seed := range runs {
 		rng := rand.New(rand.NewPCG(uint64(seed), 1))
-		var watch echoWatch
+		var w watch
 		row, suspected := []float64{0, 0}, false
 		for range 3 {
-			watch.beginRound(len(row))
 			for range 200 {
 				row = next(rng, row)
-				watch.add(&core.Block{}, row)
+				w.add(replay.Record{Gave: core.Batch{Rows: 1, Cols: len(row), Data: row}})
 			}
-			_, found := watch.suspects()
-			suspected = suspected || found
+			suspected = w.suspects() != nil || suspected
 		}
 		if suspected {
 			count++
@@ -30,7 +29,7 @@ func suspicions(runs int, next func(rng *rand.Rand, last []float64) []float64) (
 	return count
 }
 
-func TestValuesThatRepeatByChanceAreNotEchoes(t *testing.T) {
+func TestValuesThatRepeatByChanceAreNotSuspected(t *testing.T) {
 	for _, step := range []float64{10, 1, 0.1, 0.01, 0.001} {
 		rounded := func(rng *rand.Rand, _ []float64) []float64 {
 			return []float64{math.Round(rng.NormFloat64()/step) * step, math.Round(rng.ExpFloat64()/step) * step}
@@ -41,17 +40,17 @@ func TestValuesThatRepeatByChanceAreNotEchoes(t *testing.T) {
 	}
 }
 
-func TestRareEchoesOfOneSummaryAreFound(t *testing.T) {
-	// This gives 30 echoes in a run, with an SD of 5, and about ten are enough.
+func TestRareCopiesOfOneSummaryAreFound(t *testing.T) {
+	// This gives 30 copies in a run, with an SD of 5, and about ten are enough.
 	const share, runs = 0.05, 20
-	echoing := func(rng *rand.Rand, last []float64) []float64 {
+	copying := func(rng *rand.Rand, last []float64) []float64 {
 		row := []float64{rng.NormFloat64(), rng.NormFloat64()}
 		if rng.Float64() < share {
 			row[1] = last[1]
 		}
 		return row
 	}
-	if count := suspicions(runs, echoing); count < runs {
+	if count := suspicions(runs, copying); count < runs {
 		t.Errorf("only %d of %d runs were suspected", count, runs)
 	}
 }
