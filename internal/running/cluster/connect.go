@@ -13,6 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
@@ -77,11 +78,11 @@ func (o Options) clientSettings(local *embedded, log *slog.Logger) ([]nats.Optio
 // refusal explains a failure to connect that waiting will not cure. It is nil if the server may just not be up yet.
 func (o Options) refusal(err error) error {
 	if errors.Is(err, nats.ErrAuthorization) {
-		return core.Invalid("--cluster", "%s refused our token or credentials (authorization violation); "+
-			"use the same SYNTHLIK_TOKEN as the run", o.URL)
+		return notice.New("token-refused", "%s refused our token or credentials (authorization violation)", o.URL).
+			At("--cluster").Advise("use the same SYNTHLIK_TOKEN as the run").Refusal()
 	}
 	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
-		return core.Invalid("--tls-ca", "%w; give the certificate that signed the server's", err)
+		return notice.New("server-untrusted", "%v", err).At("--tls-ca").Advise("give the certificate that signed the server's").Refusal()
 	}
 	network, isNetwork := errors.AsType[*net.OpError](err)
 	unreachable := isNetwork && network.Op != "remote error" // which is a TLS alert from a server that is up

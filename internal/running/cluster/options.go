@@ -9,6 +9,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/table"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Options say how to reach the server. A run sets Listen or URL, and a worker URL.
@@ -27,28 +28,31 @@ var plainName = regexp.MustCompile(`^[\w-]{1,64}$`)
 
 // Check finds what is wrong with the options before any work is done.
 func (o Options) Check() error {
+	flag := notice.Setting
 	switch {
 	case o.Listen != "" && o.URL != "":
-		return core.Invalid("--listen", "embeds a server and --cluster uses another; give one")
+		return notice.New("two-servers", "embeds a server and %s uses another", flag("--cluster")).
+			At("--listen").Advise("give one").Refusal()
 	case strings.Contains(o.URL, "@"):
-		return core.Invalid("--cluster", "a secret in the address would show in the process list; "+
-			"use SYNTHLIK_TOKEN, --token-file or --creds")
+		return notice.New("secret-in-address", "a secret in the address would show in the process list").
+			At("--cluster").Advise("use SYNTHLIK_TOKEN, %s or %s", flag("--token-file"), flag("--creds")).Refusal()
 	case !plainName.MatchString(o.Name):
 		return core.Invalid("--name", "use letters, digits, - and _")
 	case (o.Cert == "") != (o.Key == ""):
-		return core.Invalid("--tls-cert", "goes with --tls-key; give both")
+		return notice.New("tls-key-missing", "goes with %s", flag("--tls-key")).At("--tls-cert").Advise("give both").Refusal()
 	case o.Listen != "" && o.Credentials != "":
 		return core.Invalid("--creds", "is for an existing server; the embedded one takes a token")
 	case o.Listen != "" && o.CA != "" && o.Cert == "":
-		return core.Invalid("--tls-ca", "an embedded server needs --tls-cert and --tls-key to use TLS")
+		return notice.New("tls-cert-missing", "an embedded server needs %s and %s to use TLS",
+			flag("--tls-cert"), flag("--tls-key")).At("--tls-ca").Refusal()
 	}
 	token, err := o.token()
 	if err != nil {
 		return err
 	}
 	if token == "" && o.Listen != "" {
-		return core.Invalid("--listen", "the embedded server needs a token; "+
-			"set SYNTHLIK_TOKEN or --token-file to a long random secret, here and for each worker")
+		return notice.New("token-missing", "the embedded server needs a token").At("--listen").
+			Advise("set SYNTHLIK_TOKEN or %s to a long random secret, here and for each worker", flag("--token-file")).Refusal()
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/replay"
@@ -50,7 +51,7 @@ type Relay struct {
 
 // Host starts or joins the server, and offers work for a problem.
 func Host(ctx context.Context, o Options, p *problem.Problem) (_ *Relay, err error) {
-	plan, err := p.Config.Sampler.Value.Plan(p.Prior)
+	plan, err := p.Config.Plan()
 	if err != nil {
 		return nil, err
 	}
@@ -208,7 +209,8 @@ func (r *Relay) blocksInTask(first core.Block) (int, error) {
 	maxPayload := int(r.conn.MaxPayload())
 	fit := blocksThatFit(maxPayload, len(first.Theta))
 	if fit < 1 {
-		return 0, fmt.Errorf("the server's max_payload of %d bytes is too small for one task; raise it", maxPayload)
+		return 0, notice.New("payload-too-small", "the server's max_payload of %d bytes is too small for one task", maxPayload).
+			Advise("raise it").Err()
 	}
 	return fit, nil
 }
@@ -243,7 +245,8 @@ func (r *Relay) receive(ctx context.Context) error {
 		})
 	}
 	if workers, _ := r.Workers(); workers == 0 && r.outOfTime() {
-		return fmt.Errorf("%w with no workers. Start some, raise max_time, and resume", budget.ErrOutOfTime)
+		return notice.New("no-workers", "%v with no workers.", budget.ErrOutOfTime).
+			Advise("Start some, raise %s, and resume", notice.Setting("sampler.max_time").As("max_time")).Wrapping(budget.ErrOutOfTime)
 	}
 	r.roster.noteIfAlone()
 	r.resendIfLost(ctx)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 )
 
@@ -61,9 +62,9 @@ func (r *roster) greet(h hello) welcome {
 		}
 		if compared.Changed != "" && !r.changed {
 			r.changed = true
-			r.log.Warn(fmt.Sprintf("Worker %s started with another version of %s. Its first simulations match the run's, "+
-				"but others may not. If the model has changed, restart the workers and start a new run.",
-				h.Worker, compared.Changed))
+			logging.Warn(r.log, notice.New("worker-files-differ", "Worker %s started with another version of %s. "+
+				"Its first simulations match the run's, but others may not.", h.Worker, compared.Changed).
+				At("simulator").Advise("If the model has changed, restart the workers and start a new run."))
 		}
 	case h.Serving == "" && differences != nil && !before.refused:
 		latest.refused = true

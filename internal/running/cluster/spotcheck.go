@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/simulate"
@@ -59,8 +61,9 @@ func (s *spotChecker) check(ctx context.Context, worker string, made []core.Bloc
 		return workerDiffers(worker, first)
 	case replay.Unrepeatable:
 		s.givenUp = true
-		s.log.Warn("The workers' simulations cannot be checked, since one seed gives different results. " +
-			"Only the model's own files are compared, so restart the workers after changing anything that those use.")
+		logging.Warn(s.log, notice.New("workers-unchecked", "The workers' simulations cannot be checked, since one seed gives "+
+			"different results.").At("simulator").
+			Advise("Only the model's own files are compared, so restart the workers after changing anything that those use."))
 	case replay.Same:
 	}
 	return nil
@@ -76,13 +79,14 @@ func (s *spotChecker) due(rows int) bool {
 func workerDiffers(worker string, first bool) error {
 	const how = "differs in its simulator's code: the same parameters and seed give other summaries"
 	if first {
-		return core.Invalid("", "worker %s %s. None of its results were used, so restart it "+
-			"with the run's model, and resume. %s", worker, how, sameCodeAdvice)
+		return notice.New("worker-differs", "worker %s %s.", worker, how).
+			Advise("None of its results were used, so restart it with the run's model, and resume. %s", sameCodeAdvice).Refusal()
 	}
-	return core.Invalid("", "%w. Worker %s %s. Restart it with the run's model, and start a new run. %s",
-		simulate.ErrSuspect, worker, how, sameCodeAdvice)
+	n := notice.New("worker-differed", "%v. Worker %s %s.", simulate.ErrSuspect, worker, how).
+		Advise("Restart it with the run's model, and start a new run. %s", sameCodeAdvice)
+	return &core.InputError{Err: n.Wrapping(simulate.ErrSuspect)}
 }
 
 // sameCodeAdvice covers the other ways in which a worker's simulations come to differ.
-const sameCodeAdvice = "If the code is the same, set simulator.private_folder: true for a model that writes files, " +
-	"or give the run --trust-workers for one that magnifies another CPU's rounding"
+var sameCodeAdvice = notice.Phrasef("If the code is the same, set %s for a model that writes files, or give the run %s "+
+	"for one that magnifies another CPU's rounding", notice.Set("simulator.private_folder", true), notice.Setting("--trust-workers"))

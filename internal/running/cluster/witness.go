@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/wire"
 )
@@ -54,8 +55,8 @@ func (r *Relay) makeWitness(ctx context.Context, first core.Block) error {
 
 // failedOnRun explains a failure of the run's own simulator, which the user may not expect to be simulating.
 func failedOnRun(err error) error {
-	return fmt.Errorf("%w\nThis was on the run's machine, which simulates to check its workers; "+
-		"if it cannot, give the run --trust-workers", err)
+	return notice.Wrap(nil, err, notice.Phrasef("\nThis was on the run's machine, which simulates to check its workers; "+
+		"if it cannot, give the run %s", notice.Setting("--trust-workers")))
 }
 
 // answerWitness gives an empty answer until there is a witness.

@@ -13,7 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/replay"
@@ -166,12 +166,13 @@ func (w *worker) mayServe(ctx context.Context, answer welcome) (bool, error) {
 
 // refusal is the error with which a refused worker ends.
 func (w *worker) refusal(answer welcome) error {
-	remedy := "Give it the run's config and data; if it is meant for another run, give both the same --name"
+	n := notice.New("worker-refused", "the run refused this worker, %s: it differs in %s.",
+		w.hello.Worker, strings.Join(answer.Differences, ", "))
 	if w.hello.Compared[answer.Run].Difference != "" {
-		remedy = "Restart it with the run's model. " + sameCodeAdvice
+		return n.Advise("Restart it with the run's model. %s", sameCodeAdvice).Refusal()
 	}
-	return core.Invalid("", "the run refused this worker, %s: it differs in %s. %s",
-		w.hello.Worker, strings.Join(answer.Differences, ", "), remedy)
+	return n.Advise("Give it the run's config and data; if it is meant for another run, give both the same %s",
+		notice.Setting("--name")).Refusal()
 }
 
 // neediest returns the welcome of the run with the fewest slots, among those that accept this worker.

@@ -83,8 +83,8 @@ func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, 
 		return core.Description{}, err
 	}
 	if data != nil && len(description.Observed) == 0 {
-		return core.Description{}, core.Invalid("observed.data",
-			"the simulator does not summarise raw data; give its summaries in observed.summaries")
+		return core.Description{}, notice.New("cannot-summarise", "the simulator does not summarise raw data").
+			At("observed.data").Advise("give its summaries in %s", notice.Setting("observed.summaries")).Refusal()
 	}
 	r.Width = len(description.Summaries)
 	r.singly = description.Singly
@@ -104,14 +104,15 @@ func matchParameters(declared []string, joint *prior.Joint) (order []int, err er
 	for i, name := range configured {
 		if !slices.Contains(declared, name) {
 			key := fmt.Sprintf("parameters[%d].name", joint.Elements[i].Entry)
-			return nil, core.Invalid(key, "the simulator has no parameter %q; %s", name, core.Suggest(name, declared))
+			return nil, notice.New("unknown-parameter", "the simulator has no parameter %q", name).
+				At(key).Advise("%s", core.Suggest(name, declared)).Refusal()
 		}
 	}
 	for _, name := range declared {
 		i := slices.Index(configured, name)
 		if i < 0 {
-			return nil, core.Invalid("parameters",
-				"the simulator also needs %s; add it with a prior, or fix it with `value`", name)
+			return nil, notice.New("parameter-missing", "the simulator also needs %s", name).
+				At("parameters").Advise("add it with a prior, or fix it with `value`").Refusal()
 		}
 		order = append(order, i)
 	}
@@ -130,8 +131,8 @@ func (r *Runner) appendArguments(dst, theta []float64) []float64 {
 // CheckSize refuses more simulations than may be held at once.
 func (r *Runner) CheckSize(n int) error {
 	if float64(n)*float64(r.Width) > MaxValues {
-		return core.Invalid("", "%d simulations of %d summaries pass the limit of %d values; use at most %d",
-			n, r.Width, MaxValues, MaxValues/r.Width)
+		return notice.New("too-many-values", "%d simulations of %d summaries pass the limit of %d values", n, r.Width, MaxValues).
+			Advise("use at most %d", MaxValues/r.Width).Refusal()
 	}
 	return nil
 }

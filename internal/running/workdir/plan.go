@@ -2,11 +2,12 @@ package workdir
 
 import (
 	"cmp"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 const (
@@ -65,8 +66,8 @@ func (p *Plan) addFolder(folder string) error {
 	entries, _ := os.ReadDir(p.original(folder)) // what we cannot read, the model cannot either
 	for _, entry := range entries {
 		if len(p.folders)+len(p.copies)+len(p.links) > maxEntries {
-			return fmt.Errorf("%s holds more than %d files, too many to give to each worker; move the model to a folder "+
-				"of its own, and put symbolic links there to any large folders that it only reads", p.original(p.home), maxEntries)
+			return notice.New("folder-too-large", "%s holds more than %d files, too many to give to each worker", p.original(p.home), maxEntries).
+				Advise("move the model to a folder of its own, and put symbolic links there to any large folders that it only reads").Err()
 		}
 		if err := p.add(filepath.Join(folder, entry.Name())); err != nil {
 			return err

@@ -2,13 +2,14 @@ package workdir
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"syscall"
 	"time"
+
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // A Private is one worker's own copy of a folder. It is for one goroutine at a time.
@@ -116,8 +117,9 @@ func (p *Private) CheckLinks() error {
 	p.checked = time.Now()
 	for _, f := range p.linked {
 		if info, err := os.Stat(f.path); err == nil && !unchanged(info, f.info) {
-			return fmt.Errorf("%s has been written to, but the workers share it, as only %d MiB of files are copied for each; "+
-				"if it is the model's output, delete it, and each worker will make its own", f.path, maxCopied>>20)
+			return notice.New("linked-file-written", "%s has been written to, but the workers share it, "+
+				"as only %d MiB of files are copied for each", f.path, maxCopied>>20).
+				Advise("if it is the model's output, delete it, and each worker will make its own").Err()
 		}
 	}
 	return nil
