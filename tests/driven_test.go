@@ -1,10 +1,12 @@
 package tests
 
 import (
+	"encoding/json"
 	"os/exec"
 	"strings"
 	"testing"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
@@ -27,6 +29,18 @@ func TestADrivenRunStopsWhenItsInputCloses(t *testing.T) {
 	Mentions(t, events, "\nerror\t", `The work so far is kept; continue with:\n`, "--resume\nexit\t130\n")
 	if strings.Contains(events, "--driven") {
 		t.Errorf("the hint is for a person, but has --driven:\n%s", events)
+	}
+}
+
+func TestEachMessageFollowsItsNotice(t *testing.T) {
+	p := newMA2(t)
+	events := p.drive("exit\t", "run", "config.yaml", "--out", "run", "--set", "sampler.chains=0")
+	_, rest, _ := strings.Cut(events, "notice\t")
+	data, next, _ := strings.Cut(rest, "\n")
+	var n notice.Notice
+	Must(0, json.Unmarshal([]byte(data), &n))
+	if n.Code != notice.Invalid || n.Key != "sampler.chains" || next != "error\t"+n.String()+"\nexit\t2\n" {
+		t.Errorf("the events are:\n%s", events)
 	}
 }
 

@@ -29,7 +29,7 @@ var fitFaults = []struct {
 }{
 	{
 		arguments: both{`priors={"a": 1, "mu": "norml(0, 1)"}`, `priors = list(a = 1, mu = "norml(0, 1)")`},
-		class:     "input", code: "invalid-value", key: both{`priors["mu"]`, "priors$mu"},
+		class:     "input", code: "unknown-prior", key: both{`priors["mu"]`, "priors$mu"},
 		text: both{`priors["mu"]: unknown prior`, "priors$mu: unknown prior"},
 	},
 	{

@@ -99,8 +99,7 @@ func (cmd *loglikCommand) fromSimulator(ctx context.Context, c *config.Config, o
 		return err
 	}
 	if e.Degeneracy != nil && slices.Contains(values, math.Inf(-1)) {
-		logging.Warn(cmd.app.log, notice.New("degenerate-estimate", "An estimate is -Inf: %s.",
-			p.Observation.Explain(e.Degeneracy, "try another point")))
+		logging.Warn(cmd.app.log, p.Observation.Explain(e.Degeneracy, "try another point.").After("An estimate is -Inf: "))
 	}
 	return cmd.print(values...)
 }
@@ -144,7 +143,7 @@ func (cmd *loglikCommand) fromFile(ctx context.Context, c *config.Config) error 
 	logLik, err := cmd.evaluate(ctx, c.Likelihood, o, pilot, sims)
 	if degenerate, ok := errors.AsType[*core.DegenerateError](err); ok {
 		explanation := o.Explain(degenerate, "give more simulations, or use shrinkage")
-		return core.Invalid("--simulated", "the log-likelihood is -Inf: %s", explanation)
+		return explanation.After("the log-likelihood is -Inf: ").At("--simulated").Refusal()
 	}
 	if err != nil {
 		return err

@@ -55,12 +55,8 @@ func (cmd *tuneCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	a := cmd.app
-	for _, note := range result.Notes {
-		logging.Note(a.log, note)
-	}
-	for _, warning := range result.Warnings {
-		a.log.Warn(warning)
-	}
+	logging.Notes(a.log, result.Notes...)
+	logging.Warn(a.log, result.Warnings...)
 	text, err := result.Config.YAML(filepath.Dir(out), tunedComment)
 	if err != nil {
 		return err

@@ -4,7 +4,6 @@
 package observed
 
 import (
-	"fmt"
 	"log/slog"
 	"math"
 	"slices"
@@ -167,11 +166,12 @@ func (o *Observation) Select(b *core.Batch) {
 }
 
 // Explain names the summaries in a degeneracy, and gives the remedy: excluding them, or else other.
-func (o *Observation) Explain(err *core.DegenerateError, other string) string {
-	cause := err.Explain(o.Names)
+func (o *Observation) Explain(err *core.DegenerateError, other string) notice.Notice {
+	cause := notice.New("degenerate-estimate", "%s", err.Explain(o.Names))
 	if len(err.Summaries) == 0 {
-		return cause + "; " + other
+		return cause.Advise("%s", other)
 	}
 	last := o.Names[err.Summaries[len(err.Summaries)-1]]
-	return fmt.Sprintf("%s; drop what is not needed with `exclude: [%s]` in the config, or %s", cause, last, other)
+	return cause.Advise("drop what is not needed with %s, or %s",
+		notice.OfConfig("`exclude: ["+last+"]` in the config", "`exclude`, as for "+last), other)
 }

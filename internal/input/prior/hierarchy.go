@@ -117,7 +117,8 @@ func (j *Joint) measureChildren() error {
 		i := j.Elements[invalid.first].Entry
 		return notice.New("bad-prior",
 			"the arguments of %s are invalid for nearly all values of the parameters in them", j.entries[i].Prior).
-			At(entryKey(i) + ".prior").Advise("give those parameters priors that keep the arguments in range, and whole where they must be").Refusal()
+			At(entryKey(i) + ".prior").
+			Advise("give those parameters priors that keep the arguments in range, and whole where they must be").Refusal()
 	}
 	for k, m := range j.Marginals {
 		if m.Conditional {

@@ -26,9 +26,9 @@ const fixedTolerance = 1e-5
 // A Table holds a simulation in each row. Its parameters are matched on reading, and its summaries by [Table.Match].
 type Table struct {
 	Rows      int
-	Summaries []string // the columns that are not parameters, in the file's order
-	Notes     []string // on how the file was read
-	Warnings  []string // of what in it may have been meant otherwise
+	Summaries []string    // the columns that are not parameters, in the file's order
+	Notes     []string    // on how the file was read
+	Warnings  notice.List // of what in it may have been meant otherwise
 
 	source     config.Table
 	numbers    core.Batch
@@ -49,7 +49,7 @@ func Read(c *config.Config, joint *prior.Joint) (*Table, error) {
 		t.Notes = append(t.Notes, finding.String())
 	}
 	for _, warning := range file.Warnings {
-		t.Warnings = append(t.Warnings, withoutFormatOptions(warning).String())
+		t.Warnings = append(t.Warnings, withoutFormatOptions(warning).At(c.Table.Key()))
 	}
 	if leftOut := file.LeftOut(); leftOut != "" {
 		t.note("%s", leftOut)

@@ -9,6 +9,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -155,8 +156,8 @@ func (f *Forecast) timeEstimate(ctx context.Context, p *problem.Problem, theta [
 	}
 	f.Estimate = time.Since(began) / timedEstimates
 	if p.Ledger.Counts.Degenerate >= timedEstimates && e.Degeneracy != nil {
-		explanation := p.Observation.Explain(e.Degeneracy, "leave it if that is so only there")
-		p.Log.Warn("At " + p.Prior.Format(theta) + ", " + explanation + ".")
+		explanation := p.Observation.Explain(e.Degeneracy, "leave it if that is so only there.")
+		logging.Warn(p.Log, explanation.After("At %s, ", p.Prior.Format(theta)))
 	}
 	return nil
 }

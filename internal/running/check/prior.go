@@ -5,6 +5,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -47,9 +48,7 @@ func (f *Forecast) tryPrior(ctx context.Context, p *problem.Problem) error {
 	if err := f.timeSimulator(fromPrior, priorPoints); err != nil {
 		return err
 	}
-	if warning := tune.BeyondSurvey(p, f.Sample); warning != "" {
-		p.Log.Warn(warning)
-	}
+	logging.Warn(p.Log, tune.BeyondSurvey(p, f.Sample)...)
 	return f.requireValid(verdict.Valid)
 }
 

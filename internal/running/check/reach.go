@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/tune"
@@ -26,15 +28,14 @@ func (f *Forecast) checkReach(ctx context.Context, p *problem.Problem) error {
 
 	warning, err := tune.Reach(ctx, p, affordable)
 	if _, failed := errors.AsType[*core.BlockError](err); failed && ctx.Err() == nil {
-		p.Log.Warn("The simulator failed at a draw from the prior, which a search for the mode would also try: " + err.Error())
+		logging.Warn(p.Log, notice.New("fails-in-prior",
+			"The simulator failed at a draw from the prior, which a search for the mode would also try: %v", err).At("simulator"))
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	if warning != "" {
-		p.Log.Warn(warning)
-	}
+	logging.Warn(p.Log, warning...)
 	if affordable < 2*estimate.UsualSurvey || !f.hasConstant() {
 		return nil
 	}

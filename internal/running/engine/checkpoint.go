@@ -2,9 +2,9 @@ package engine
 
 import (
 	"errors"
-	"slices"
 	"time"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/simulate"
 	"github.com/synthlik/synthlik/internal/running/store"
@@ -41,12 +41,11 @@ func (r *run) saveIfDue() error {
 
 // keepDoubt saves a warning if a run stopped because its simulations are suspect, since it may yet be resumed.
 func (r *run) keepDoubt(stopped error) error {
-	const warning = "The run once stopped because a worker had another model, or shared a file, so some of its simulations " +
-		"may be wrong. Start a new run."
-	if !errors.Is(stopped, simulate.ErrSuspect) || slices.Contains(r.checkpoint.Warnings, warning) {
+	if !errors.Is(stopped, simulate.ErrSuspect) {
 		return nil
 	}
-	r.checkpoint.Warnings = append(r.checkpoint.Warnings, warning)
+	r.checkpoint.Warn(notice.New("suspect-simulations", "The run once stopped because a worker had another model, or shared a file, "+
+		"so some of its simulations may be wrong.").At("simulator").Advise("Start a new run."))
 	return r.save()
 }
 

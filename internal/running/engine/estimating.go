@@ -59,11 +59,10 @@ func (r *estimatingRun) tune(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, note := range result.Notes {
-		logging.Note(r.log, note)
-	}
+	logging.Notes(r.log, result.Notes...)
 	k := &r.checkpoint
-	k.Notes, k.Warnings = result.Notes, append(k.Warnings, result.Warnings...)
+	k.SetNotes(result.Notes)
+	k.Warn(result.Warnings...)
 	k.Tuning, k.Counts = r.counts(), r.counts()
 	if k.Resolved, err = r.encodeConfig(result.Config); err != nil {
 		return err

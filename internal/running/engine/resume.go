@@ -9,6 +9,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/observed"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/fitmodel"
@@ -60,7 +61,7 @@ func (r *run) checkSameConfig() error {
 			return nil
 		}
 	}
-	return refuse("the config has changed: " + strings.Join(changes[:min(len(changes), changesListed)], "; "))
+	return refuse("%s has changed: %s", notice.OfConfig("the config", "an argument"), strings.Join(changes[:min(len(changes), changesListed)], "; "))
 }
 
 // noteGoValues tells of what a resume cannot compare.
@@ -111,11 +112,14 @@ func (r *run) checkSameData() error {
 	}
 	files := r.problem.Config.Observed.Files()
 	if len(files) > 1 {
-		return refuse("the observed data has changed: the files that observed.data lists, their order, or what one holds")
+		return refuse("the observed data has changed%s",
+			notice.OfConfig(": the files that observed.data lists, their order, or what one holds", ""))
 	}
-	return refuse("the observed data in " + strings.Join(files, "") + " has changed")
+	path := strings.Join(files, "")
+	return refuse("the observed data%s has changed", notice.OfFile(path, " in "+path, ""))
 }
 
-func refuse(why string) error {
-	return core.Invalid("--resume", "%s. Undo that, or start a new run in another folder", why)
+func refuse(why string, args ...any) error {
+	return notice.New("run-differs", "%s.", notice.Phrasef(why, args...)).At("--resume").
+		Advise("Undo that, or start a new run in another folder").Refusal()
 }

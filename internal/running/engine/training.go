@@ -74,13 +74,13 @@ func (r *trainingRun) checkSameRows() error {
 }
 
 func (r *trainingRun) refuseTable() error {
-	return refuse("the table in " + r.config.Table.Path + " has changed")
+	return refuse("the table in %s has changed", r.config.Table.Path)
 }
 
 func (r *trainingRun) admit() error {
 	k, observation := &r.checkpoint, r.problem.Observation
 	digest := hex.EncodeToString(r.method.TableDigest)
-	k.Notes = r.method.Notes
+	k.SetNotes(r.method.Notes)
 	switch {
 	case r.fresh:
 		k.Training = &rundir.Training{
@@ -93,8 +93,8 @@ func (r *trainingRun) admit() error {
 		}
 		r.set = training.NewSet(len(k.Training.Parameters), k.Training.InUse)
 	case !slices.Equal(k.Training.Summaries, observation.All):
-		return refuse("the summaries have changed: they are " + strings.Join(observation.All, ", ") +
-			", not " + strings.Join(k.Training.Summaries, ", "))
+		return refuse("the summaries have changed: they are %s, not %s",
+			strings.Join(observation.All, ", "), strings.Join(k.Training.Summaries, ", "))
 	case k.Training.TableDigest != digest:
 		return r.refuseTable()
 	}

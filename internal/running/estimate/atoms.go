@@ -1,10 +1,9 @@
 package estimate
 
 import (
-	"fmt"
-
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 )
@@ -55,9 +54,9 @@ func (e *Estimator) CheckAtoms() error {
 	if e.atAtoms < leastCount || float64(e.atAtoms) < leastShare*float64(e.problem.Ledger.Counts.Estimates) {
 		return nil
 	}
-	return core.Invalid("likelihood", "at some parameter values, every simulation gives the observed value of %s. "+
-		"The true likelihood is high there, but this one has no density, so its posterior would be wrong. %s",
-		e.phrase(e.certain), atomRemedy)
+	return notice.New("observed-atom", "at some parameter values, every simulation gives the observed value of %s. "+
+		"The true likelihood is high there, but this one has no density, so its posterior would be wrong.",
+		e.phrase(e.certain)).At("likelihood").Advise(atomRemedy).Refusal()
 }
 
 // RefuseAtoms returns an error if most of some simulations give an observed value that the likelihood takes for continuous.
@@ -67,30 +66,29 @@ func (e *Estimator) RefuseAtoms(sims *core.Batch) error {
 	if unserved == nil {
 		return nil
 	}
-	return core.Invalid("likelihood", "most simulations give exactly the observed value of %s, as with a rare count or "+
+	return notice.New("observed-atom", "most simulations give exactly the observed value of %s, as with a rare count or "+
 		"a capped value, so it is nearly constant. It has a probability, and this likelihood only a density, "+
-		"so the posterior would be wrong. %s", e.phrase(unserved), atomRemedy)
+		"so the posterior would be wrong.", e.phrase(unserved)).At("likelihood").Advise(atomRemedy).Refusal()
 }
 
 // ReviewAtoms warns if simulations from the posterior often give an observed value that the likelihood takes for continuous.
-func (e *Estimator) ReviewAtoms(predictive *core.Batch) (warnings []string) {
+func (e *Estimator) ReviewAtoms(predictive *core.Batch) notice.List {
 	// A count with this probability has an SD of about 1.5 or less, where a density is a poor guide to it.
 	const often = 0.25
+	var warning notice.Notice
 	if unserved := e.often(predictive, often); unserved != nil {
-		warnings = append(warnings, fmt.Sprintf("Simulations often give exactly the observed value of %s. "+
-			"This likelihood takes a density in place of its probability, so the posterior may be wrong. %s.",
-			e.phrase(unserved), atomRemedy))
+		warning = notice.New("observed-atom", "Simulations often give exactly the observed value of %s. "+
+			"This likelihood takes a density in place of its probability, so the posterior may be wrong.", e.phrase(unserved))
+	} else if unserved := e.oftenOneValue(predictive); unserved != nil {
+		warning = notice.New("simulated-atom", "Many simulations give one and the same value of %s, as with a rare event or "+
+			"an excess of zeros. This likelihood's density cannot follow that, so the posterior may be wrong.", e.phrase(unserved))
+	} else if e.CheckAtoms() != nil {
+		warning = notice.New("certain-values-left-out", "The posterior leaves out parameter values at which every simulation "+
+			"gives the observed value of %s, since this likelihood has no density there.", e.phrase(e.certain))
+	} else {
+		return nil
 	}
-	if unserved := e.oftenOneValue(predictive); warnings == nil && unserved != nil {
-		warnings = append(warnings, fmt.Sprintf("Many simulations give one and the same value of %s, as with a rare event or "+
-			"an excess of zeros. This likelihood's density cannot follow that, so the posterior may be wrong. %s.",
-			e.phrase(unserved), atomRemedy))
-	}
-	if warnings == nil && e.CheckAtoms() != nil {
-		warnings = append(warnings, fmt.Sprintf("The posterior leaves out parameter values at which every simulation "+
-			"gives the observed value of %s, since this likelihood has no density there. %s.", e.phrase(e.certain), atomRemedy))
-	}
-	return warnings
+	return notice.List{warning.At("likelihood").Advise("%s.", atomRemedy)}
 }
 
 // oftenOneValue returns the summaries that are taken for continuous, though one value stands out among the simulations.

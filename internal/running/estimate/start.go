@@ -40,7 +40,7 @@ func (e *Estimator) CheckStart(ctx context.Context, theta []float64) error {
 
 func explainAtStart(p *problem.Problem, start []float64, cause *core.DegenerateError) error {
 	explanation := p.Observation.Explain(cause, "move the start, or remove it so that one is searched for")
-	return core.Invalid("", "the log-likelihood is -Inf at the start, %s: %s", p.Prior.Format(start), explanation)
+	return explanation.After("the log-likelihood is -Inf at the start, %s: ", p.Prior.Format(start)).Refusal()
 }
 
 // explainAtPilot turns a degeneracy in a pilot at theta into a fault of the config. It returns other errors as they are.
@@ -53,5 +53,5 @@ func explainAtPilot(p *problem.Problem, theta []float64, err error) error {
 		return explainAtStart(p, theta, cause)
 	}
 	explanation := p.Observation.Explain(cause, "revise the model or the priors")
-	return core.Invalid("", "the log-likelihood is -Inf at %s: %s", p.Prior.Format(theta), explanation)
+	return explanation.After("the log-likelihood is -Inf at %s: ", p.Prior.Format(theta)).Refusal()
 }

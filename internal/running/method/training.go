@@ -3,7 +3,6 @@ package method
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/dustin/go-humanize"
@@ -14,6 +13,7 @@ import (
 	"github.com/synthlik/synthlik/internal/input/names"
 	"github.com/synthlik/synthlik/internal/input/observed"
 	"github.com/synthlik/synthlik/internal/input/simtable"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -22,10 +22,10 @@ import (
 
 // Training serves a sampler that learns from the simulations themselves. There is nothing to tune.
 type Training struct {
-	Limit       int      // max_simulations
-	TableRows   int      // the simulations that it starts with
-	TableDigest []byte   // set by Open, and nil with no table
-	Notes       []string // set by Open, which has logged them
+	Limit       int         // max_simulations
+	TableRows   int         // the simulations that it starts with
+	TableDigest []byte      // set by Open, and nil with no table
+	Notes       notice.List // set by Open, which has logged them
 
 	config *config.Config
 	table  *simtable.Table // nil if there is none
@@ -65,21 +65,20 @@ func (m *Training) TableOnly() bool {
 }
 
 // tableOnlyNote says why a run makes no simulations of its own.
-func (m *Training) tableOnlyNote() string {
-	c := m.config
-	text := fmt.Sprintf("The run uses the table's %s rows, and makes no simulations", humanize.Comma(int64(m.TableRows)))
+func (m *Training) tableOnlyNote() notice.Notice {
+	const opening = "The run uses the table's %s rows, and makes no simulations"
+	c, rows := m.config, humanize.Comma(int64(m.TableRows))
 	if c.Simulator.Value == nil {
-		return text + ", since the config has no simulator."
+		return notice.New("table-only", opening+", since the config has no simulator.", rows)
 	}
-	text += fmt.Sprintf(": max_simulations counts those rows, and must be at least %s to add to them.",
-		humanize.Comma(int64(m.TableRows+probe.LeastSpare)))
+	simulator := notice.Phrasef("The simulator is not started.")
 	if c.Observed.Data != "" {
-		return text + " The simulator is started only to summarise observed.data."
+		simulator = notice.Phrasef("The simulator is started only to summarise %s.", notice.Setting("observed.data"))
+	} else if m.askedSimulator {
+		simulator = notice.Phrasef("The simulator is asked only for its summaries' names.")
 	}
-	if m.askedSimulator {
-		return text + " The simulator is asked only for its summaries' names."
-	}
-	return text + " The simulator is not started."
+	return notice.New("table-only", opening+": %s counts those rows, and must be at least %s to add to them. %s", rows,
+		notice.Setting("sampler.max_simulations").As("max_simulations"), humanize.Comma(int64(m.TableRows+probe.LeastSpare)), simulator)
 }
 
 // Open implements [Method]. It matches the table and the likelihood's transforms to the problem's summaries.
@@ -102,17 +101,13 @@ func (m *Training) Open(ctx context.Context, o problem.Options) (*problem.Proble
 		return nil, err
 	}
 	if m.table != nil {
-		for _, warning := range m.table.Warnings {
-			p.Log.Warn(warning)
-		}
-		m.Notes = m.table.Notes
+		logging.Warn(p.Log, m.table.Warnings...)
+		m.Notes = notice.Plains(m.table.Notes)
 	}
 	if neverSimulated := o.Width == 0; o.NoSimulations && neverSimulated {
 		m.Notes = append(m.Notes, m.tableOnlyNote())
 	}
-	for _, note := range m.Notes {
-		logging.Note(p.Log, note)
-	}
+	logging.Notes(p.Log, m.Notes...)
 	return p, nil
 }
 

@@ -9,6 +9,8 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -30,7 +32,7 @@ func ReadPosterior(dir string) (*Posterior, error) {
 	if err != nil {
 		return nil, err
 	}
-	noDraws := core.Invalid("", "%s has no draws yet; continue it with --resume", dir)
+	noDraws := notice.New("no-draws", "%s has no draws yet", dir).Advise("continue it with %s", notice.Setting("--resume")).Refusal()
 	if k.Draws.Size == 0 {
 		return nil, noDraws
 	}
@@ -58,8 +60,8 @@ func ReadPosterior(dir string) (*Posterior, error) {
 // It refuses one that differs from the run's, unless the user has asked for a change.
 func (s *Posterior) Open(ctx context.Context, c *config.Config, o problem.Options, n int, changeIsMeant bool) (*problem.Problem, error) {
 	if c.Simulator.Value == nil {
-		return nil, core.Invalid("simulator", "the run's config has none, as when a run is made from a table "+
-			"or by a Go program; give one, as in --set 'simulator={name: script, command: [Rscript, model.R]}'")
+		return nil, notice.New("no-simulator", "the run's config has none, as when a run is made from a table or by a Go program").
+			At("simulator").Advise("give one, as in --set 'simulator={name: script, command: [Rscript, model.R]}'").Refusal()
 	}
 	if stored := s.checkpoint.Training; stored != nil {
 		o.Summaries = stored.Summaries
@@ -85,10 +87,11 @@ func (s *Posterior) admit(ctx context.Context, p *problem.Problem, n int, change
 		return err
 	}
 	if !changeIsMeant {
-		return core.Invalid("simulator", "it has changed since the run: the same parameters and seed give other "+
-			"summaries. Undo that, or run again; to predict from another model on purpose, name it with --set")
+		return notice.New("simulator-changed", "it has changed since the run: the same parameters and seed give other summaries.").
+			At("simulator").Advise("Undo that, or run again%s",
+			notice.OfConfig("; to predict from another model on purpose, name it with --set", "")).Refusal()
 	}
-	p.Log.Warn("With --set, this is not the model that the posterior was fitted with.")
+	logging.Warn(p.Log, notice.New("other-model", "With --set, this is not the model that the posterior was fitted with.").At("--set"))
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -41,8 +42,9 @@ func UnderLimit(ctx context.Context, p *problem.Problem, k *rundir.Checkpoint, s
 	case k.Witness == nil:
 		return false, nil
 	case account.Witnesses >= Reserve(spare):
-		logging.Note(p.Log, "The simulator is taken to be unchanged: "+
-			"earlier resumes have used up the simulations that max_simulations holds back to check that.")
+		logging.Notes(p.Log, notice.New("simulator-not-checked", "The simulator is taken to be unchanged: "+
+			"earlier resumes have used up the simulations that %s holds back to check that.",
+			notice.Setting("sampler.max_simulations").As("max_simulations")))
 		return false, nil
 	}
 	account.Witnesses++

@@ -97,10 +97,11 @@ func (p *Problem) addFile(ctx context.Context, path string, witness *replay.Reco
 		if err != nil {
 			return err
 		}
-		if outcome != replay.Same {
-			return core.Invalid("", "the simulator takes its design from the data, such as their size or their missing values, "+
-				"and that of %s differs from that of %s. One set of simulations cannot serve both; "+
-				"give the files one design, or join them into one data set", path, p.Config.Observed.Data)
+		if first := p.Config.Observed.Data; outcome != replay.Same {
+			return notice.New("designs-differ", "the simulator takes its design from the data, such as their size or their missing values, "+
+				"and that of %s differs from that of %s. One set of simulations cannot serve both",
+				notice.OfFile(path, path, "these data"), notice.OfFile(first, first, "the first")).
+				Advise("give the %s one design, or join them into one data set", notice.OfConfig("files", "data sets")).Refusal()
 		}
 	}
 	p.Ledger.Counts.Simulations += other.Ledger.Counts.Simulations

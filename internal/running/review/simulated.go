@@ -6,6 +6,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
@@ -43,9 +44,9 @@ func Estimated(
 	r := reviewer{problem: t.Problem, maxSimulations: t.Plan.MaxSimulations}
 	checks, predictive, failure := r.review(ctx, t.Estimator, draws, s)
 	if failure != nil {
-		s.Warnings = append(s.Warnings, "The posterior predictive check could not be made: "+failure.Error())
+		s.Warn(notice.New("fit-not-checked", "The posterior predictive check could not be made: %v", failure))
 	} else {
-		s.Warnings = append(s.Warnings, distantPilot(t, draws)...)
+		s.Warn(distantPilot(t, draws)...)
 	}
 	evidence := r.findEvidence(ctx, t, sampling, draws)
 	if ctx.Err() != nil {
@@ -94,7 +95,7 @@ func (r reviewer) review(
 	if err != nil {
 		return nil, nil, err
 	}
-	s.Warnings = append(s.Warnings, e.ReviewAtoms(predictive)...)
+	s.Warn(e.ReviewAtoms(predictive)...)
 	if err := r.fitMarginals(ctx, checks, e.Likelihood.Value, e.N); err != nil {
 		return nil, nil, err
 	}
@@ -166,7 +167,7 @@ func (r reviewer) measureNoise(ctx context.Context, e *estimate.Estimator, draws
 }
 
 // distantPilot warns if the likelihood was fitted, as whitening is, at a point far from the posterior.
-func distantPilot(t *method.EstimatingTarget, draws *rundir.Draws) []string {
+func distantPilot(t *method.EstimatingTarget, draws *rundir.Draws) notice.List {
 	const farSDs = 3 // beyond the central 90% of the draws
 	const leastDraws = 200
 	if t.Estimator.Likelihood.Needs().Simulations == 0 {
@@ -176,9 +177,9 @@ func distantPilot(t *method.EstimatingTarget, draws *rundir.Draws) []string {
 		central := stats.Sorted(draws.Pooled(j))
 		low, high, sd := stats.Quantile(central, 0.05), stats.Quantile(central, 0.95), stats.Spread(central)
 		if sd > 0 && len(central) >= leastDraws && (x < low-farSDs*sd || x > high+farSDs*sd) {
-			return []string{"The likelihood's pilot was simulated at " + t.Problem.Prior.Format(t.Pilot) +
-				", which is far from the posterior, and the posterior depends on it. " +
-				"Set likelihood.pilot_at to the posterior mean, and run again."}
+			return notice.List{notice.New("distant-pilot", "The likelihood's pilot was simulated at %s, "+
+				"which is far from the posterior, and the posterior depends on it.", t.Problem.Prior.Format(t.Pilot)).At("likelihood.pilot_at").
+				Advise("Set %s to the posterior mean, and run again.", notice.Setting("likelihood.pilot_at"))}
 		}
 	}
 	return nil

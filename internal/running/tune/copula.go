@@ -26,7 +26,7 @@ func (t *tuner) checkCopula(ctx context.Context, estimator *estimate.Estimator, 
 			continue // that is for the estimates to report
 		}
 		if warning != nil || err != nil {
-			t.warnAtOnce(warning.String())
+			t.warnAtOnce(warning...)
 			return err
 		}
 	}

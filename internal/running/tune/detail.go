@@ -2,11 +2,11 @@ package tune
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/blur"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/running/estimate"
@@ -70,9 +70,9 @@ func (t *tuner) checkDetail(ctx context.Context, estimator *estimate.Estimator, 
 		}
 	}
 	if blurred != nil {
-		t.warnAtOnce(fmt.Sprintf("The observed value of %s lies in a narrow peak of the simulations, which smoothing blurs, "+
-			"so the posterior may be wrong. Round the summary, so that the peak becomes one value that can be counted, "+
-			"or compare with the emulator.", names.Phrase("summary", "summaries", blurred)))
+		t.warnAtOnce(notice.New("blurred-peak", "The observed value of %s lies in a narrow peak of the simulations, which smoothing blurs, "+
+			"so the posterior may be wrong.", names.Phrase("summary", "summaries", blurred)).
+			Advise("Round the summary, so that the peak becomes one value that can be counted, or compare with the emulator."))
 	}
 	return err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 )
 
@@ -25,12 +26,12 @@ func (t *tuner) tuneGamma(ctx context.Context, with estimate.Preparation, where 
 		return measurement.noiseRatio(t.plan.Noise) <= 1, nil
 	}
 	gamma, warning, err := chooseGamma(quietAt)
-	t.warn(warning)
+	t.warn(warning...)
 	return gamma, err
 }
 
 // chooseGamma finds the largest γ on a grid that is quiet, or 0 if none is. The noise grows with γ, so it bisects.
-func chooseGamma(quietAt func(gamma float64) (bool, error)) (gamma float64, warning string, err error) {
+func chooseGamma(quietAt func(gamma float64) (bool, error)) (gamma float64, warning notice.List, err error) {
 	// The grid is k/steps. The noise is not measured well enough to tell finer steps apart.
 	const steps = 20
 	// The largest k known to be quiet and the smallest known to be noisy. Both begin just outside the grid.
@@ -39,11 +40,12 @@ func chooseGamma(quietAt func(gamma float64) (bool, error)) (gamma float64, warn
 	for k := steps; noisy-quiet > 1; k = (quiet + noisy) / 2 {
 		isQuiet, err := quietAt(float64(k) / steps)
 		if errors.Is(err, errOutOfBudget) {
-			warning = "The budget ran out while gamma was being tuned. Raise the budget, or set gamma."
+			warning = notice.List{notice.New("gamma-not-tuned", "The budget ran out while gamma was being tuned.").
+				At(limitKey).Advise("Raise the budget, or set gamma.")}
 			break
 		}
 		if err != nil {
-			return 0, "", err
+			return 0, nil, err
 		}
 		if isQuiet {
 			quiet = k

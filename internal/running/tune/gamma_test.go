@@ -12,7 +12,7 @@ func TestChooseGammaFindsTheLargestThatIsQuiet(t *testing.T) {
 			measurements++
 			return gamma < limit, nil
 		})
-		if want := float64(max(k, 0)) / 20; got != want || warning != "" || err != nil {
+		if want := float64(max(k, 0)) / 20; got != want || warning != nil || err != nil {
 			t.Errorf("quiet below %g: got %g, %q and %v, want %g", limit, got, warning, err, want)
 		}
 		// One at γ = 1, and then ⌈log₂ 21⌉.
@@ -31,7 +31,7 @@ func TestChooseGammaOutOfBudgetKeepsOneThatWasQuiet(t *testing.T) {
 		tried = append(tried, gamma)
 		return gamma < 0.8, nil
 	})
-	if got != tried[1] || !strings.Contains(warning, "budget ran out") || err != nil {
+	if got != tried[1] || !strings.Contains(warning.String(), "budget ran out") || err != nil {
 		t.Errorf("after trying %v: got %g, %q and %v", tried, got, warning, err)
 	}
 }

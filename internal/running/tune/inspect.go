@@ -3,14 +3,15 @@ package tune
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/names"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
+	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 )
 
@@ -35,13 +36,13 @@ func (t *tuner) inspect(ctx context.Context, where *location) error {
 			return err
 		}
 		where.unreached = unreachedAt(t.problem, where.mode, sims, survey)
-		t.warnAtOnce(where.unreached)
+		t.warnAtOnce(where.unreached...)
 	}
 	if t.problem.Config.Likelihood.Needs().Survey {
 		where.leastN = leastNForTies(sims, t.problem.Observation.DataSets())
 	}
 	t.warnOfNearMisses(sims)
-	if judgesReach && where.unreached == "" {
+	if judgesReach && where.unreached == nil {
 		t.warnOfUnmetAtoms(standIn.Likelihood.Value, sims)
 	}
 	return nil
@@ -58,12 +59,10 @@ func (t *tuner) sampleAt(ctx context.Context, theta []float64) (*core.Batch, err
 	return estimate.Pilot(ctx, t.problem, theta, min(count, t.pilotLimit()))
 }
 
-// warnAtOnce adds a warning, unless it is empty, and shows it without waiting for the end of the run.
-func (t *tuner) warnAtOnce(warning string) {
-	if warning != "" {
-		t.problem.Log.Warn(warning)
-		t.warn(warning)
-	}
+// warnAtOnce adds warnings, and shows them without waiting for the end of the run.
+func (t *tuner) warnAtOnce(warnings ...notice.Notice) {
+	logging.Warn(t.problem.Log, warnings...)
+	t.warn(warnings...)
 }
 
 // planSurvey has the likelihood prepared, from now on, with simulations from the prior.
@@ -142,9 +141,9 @@ func (t *tuner) warnOfNearMisses(sims *core.Batch) {
 			spike, found := ties.NearMiss(sorted, x)
 			from, to := ties.Matching(sorted, spike, 0)
 			if found && float64(to-from) >= leastShare*float64(len(sorted)) {
-				t.warnAtOnce(fmt.Sprintf("Summary %s is observed as %g, and many simulations give exactly %.9g. "+
-					"They are taken for different values. If they are the same, give the observed one in full.",
-					name, x, spike))
+				t.warnAtOnce(notice.New("near-miss", "Summary %s is observed as %g, and many simulations give exactly %.9g. "+
+					"They are taken for different values.", name, x, spike).
+					At("observed").Advise("If they are the same, give the observed one in full."))
 			}
 		}
 	}
@@ -169,8 +168,8 @@ func (t *tuner) warnOfUnmetAtoms(likelihood core.Likelihood, sims *core.Batch) {
 		}
 	}
 	if missed != nil {
-		t.warnAtOnce(fmt.Sprintf("None of %d simulations at the best parameters found gave the observed value of %s. "+
-			"The model can hardly produce it together with the other summaries, so the posterior may be wrong. "+
-			"Check the data; then revise the model, or use `exclude`.", sims.Rows, names.Phrase("summary", "summaries", missed)))
+		t.warnAtOnce(notice.New("atom-not-met", "None of %d simulations at the best parameters found gave the observed value of %s. "+
+			"The model can hardly produce it together with the other summaries, so the posterior may be wrong.",
+			sims.Rows, names.Phrase("summary", "summaries", missed)).At("observed").Advise(reviseTheModel))
 	}
 }

@@ -3,10 +3,9 @@ package tune
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
-	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 )
 
@@ -82,8 +81,8 @@ func (t *tuner) chooseNOrGamma(
 	nOpen := !t.problem.Config.Size.Simulations.Given
 	gammaOpen := t.problem.Config.Likelihood.Needs().Gamma
 	if nOpen && gammaOpen {
-		t.notes = append(t.notes, fmt.Sprintf(
-			"With both n and gamma left open, gamma is %g. Set likelihood.simulations to have it tuned.", with.Gamma))
+		t.notes = append(t.notes, notice.New("gamma-left-open", "With both n and gamma left open, gamma is %g.", with.Gamma).
+			At(settingN.Key).Advise("Set %s to have it tuned.", settingN))
 	}
 	var err error
 	if nOpen {
@@ -99,8 +98,8 @@ func (t *tuner) chooseNOrGamma(
 func (t *tuner) completePilot(ctx context.Context, estimator *estimate.Estimator, with estimate.Preparation) error {
 	pilot := estimator.Likelihood.Needs().Simulations
 	if limit := t.plan.MaxSimulations; limit > 0 && int64(pilot) > limit/2 {
-		return core.Invalid("sampler.max_simulations",
-			"the pilot alone takes %d simulations; raise the limit, or lower `pilot`", pilot)
+		return notice.New("budget-too-small", "the pilot alone takes %d simulations", pilot).
+			At(limitKey).Advise("raise the limit, or lower `pilot`").Refusal()
 	}
 	if pilot <= with.Limit {
 		return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -28,8 +29,8 @@ type location struct {
 	scale       *prior.Joint // the prior, with the unbounded scale of the modes and the covariance; nil if there was no search
 
 	// What simulations at the mode showed.
-	unreached string // a warning that the model cannot produce the observation, or empty
-	leastN    int    // for enough of an estimate's simulations to bear on each tied summary
+	unreached notice.List // a warning that the model cannot produce the observation, or nil
+	leastN    int         // for enough of an estimate's simulations to bear on each tied summary
 }
 
 // locate checks the user's start, and searches for the modes if the later stages need them.
@@ -60,8 +61,9 @@ func (t *tuner) locate(ctx context.Context) (location, error) {
 	}
 	t.reportModes(found.Modes)
 	if found.MayLackModes {
-		t.warn(fmt.Sprintf("The search found %d modes, and there may be more that it missed. The posterior would lack those. "+
-			"Raise the budget, or use priors that leave fewer modes, or compare with the emulator.", len(found.Modes)))
+		t.warn(notice.New("modes-may-be-missed", "The search found %d modes, and there may be more that it missed. "+
+			"The posterior would lack those.", len(found.Modes)).At(limitKey).
+			Advise("Raise the budget, or use priors that leave fewer modes, or compare with the emulator."))
 	}
 	where := location{
 		start:      found.Start,
@@ -109,9 +111,9 @@ func (t *tuner) reportModes(modes []core.Mode) {
 		}
 	}
 	if len(large) > 1 && t.plan.Start && !t.plan.Spread && !t.plan.Jumps {
-		t.warn(fmt.Sprintf("The posterior has several modes, such as near %s and near %s. "+
-			"A walk with a given proposal may not cross between them, or give them their right weights. "+
-			"Remove sampler.proposal, so that the sampler can jump.", large[0], large[1]))
+		t.warn(notice.New("walk-between-modes", "The posterior has several modes, such as near %s and near %s. "+
+			"A walk with a given proposal may not cross between them, or give them their right weights.", large[0], large[1]).
+			At("sampler.proposal").Advise("Remove %s, so that the sampler can jump.", notice.Setting("sampler.proposal")))
 	}
 }
 
@@ -128,9 +130,8 @@ func (t *tuner) prepareStandIn(ctx context.Context) (*estimate.Estimator, error)
 	}
 	limit, n := t.plan.MaxSimulations, int64(standIn.N)
 	if limit > 0 && limit < leastEstimates*n {
-		return nil, core.Invalid("sampler.max_simulations",
-			"%d is too few for estimates of %d simulations each; use at least %d, and usually %d",
-			limit, n, leastEstimates*n, usualEstimates*n)
+		return nil, notice.New("budget-too-small", "%d is too few for estimates of %d simulations each", limit, n).
+			At(limitKey).Advise("use at least %d, and usually %d", leastEstimates*n, usualEstimates*n).Refusal()
 	}
 	return standIn, nil
 }
@@ -177,7 +178,7 @@ func (t *tuner) search(ctx context.Context, given []float64) (*search.Result, er
 	})
 	if notFound, ok := errors.AsType[*search.NotFoundError](err); ok {
 		const remedy = "give each parameter a `start` at which the model works, or a larger budget"
-		return nil, core.Invalid("", "%v: %s", notFound, t.problem.Observation.Explain(notFound.Why, remedy))
+		return nil, t.problem.Observation.Explain(notFound.Why, remedy).After("%v: ", notFound).Refusal()
 	}
 	return found, err
 }

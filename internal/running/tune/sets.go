@@ -1,6 +1,6 @@
 package tune
 
-import "fmt"
+import "github.com/synthlik/synthlik/internal/notice"
 
 // This file is about several independent data sets. One set of n simulations serves all m of them, so its
 // error does not average out among them. For a mean, it makes the posterior √(1 + m/n) times too wide.
@@ -34,13 +34,13 @@ func (t *tuner) leastNForDataSets() int {
 func (t *tuner) reviewDataSets(n int) {
 	m := t.problem.Observation.Count
 	if m > 1 && n < leastPerDataSet*m {
-		t.warnAtOnce(fmt.Sprintf("%d simulations in an estimate are too few for %d data sets. Their error is the same in each, "+
-			"so it adds up, and the posterior will be too wide or misplaced. Set likelihood.simulations to %d or more, "+
-			"or combine the data sets into fewer.", n, m, simulationsPerDataSet*m))
+		t.warnAtOnce(notice.New("too-few-for-sets", "%d simulations in an estimate are too few for %d data sets. Their error is the same in each, "+
+			"so it adds up, and the posterior will be too wide or misplaced.", n, m).At(settingN.Key).
+			Advise("Set %s to %d or more, or combine the data sets into fewer.", settingN, simulationsPerDataSet*m))
 	}
 	if m > mostDataSets {
-		t.warnAtOnce(fmt.Sprintf("Over %d data sets, small errors in the shape of the estimated density add up, and can move "+
-			"the posterior by much of its own SD. Check it with `synthlik calibrate`, or combine the data sets into %d or fewer, "+
-			"each summarised by averages.", m, mostDataSets))
+		t.warnAtOnce(notice.New("many-data-sets", "Over %d data sets, small errors in the shape of the estimated density add up, and can move "+
+			"the posterior by much of its own SD.", m).At("observed").
+			Advise("Check it with `synthlik calibrate`, or combine the data sets into %d or fewer, each summarised by averages.", mostDataSets))
 	}
 }

@@ -3,10 +3,9 @@ package tune
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
-	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/simulate"
@@ -43,7 +42,7 @@ func (t *tuner) tuneN(ctx context.Context, with estimate.Preparation, where loca
 	}
 	b.least = b.clamp(max(wanted, forDetail))
 	n, warning, err := chooseN(with.N, b, t.plan.Noise, measure)
-	t.warn(warning)
+	t.warn(warning...)
 	return n, err
 }
 
@@ -56,12 +55,12 @@ func (t *tuner) refuseIfHopeless(measurement Measurement, where location) error 
 	// Beyond the simulations, the noise falls far more slowly than the 1/n rule says. So this is well under MostN.
 	const hopelessN = 5000
 	wantedN := float64(measurement.N) * math.Pow(measurement.noiseRatio(t.plan.Noise), 2)
-	if where.unreached == "" || wantedN < hopelessN || t.affords(MostN, 1) < leastEstimates {
+	if where.unreached == nil || wantedN < hopelessN || t.affords(MostN, 1) < leastEstimates {
 		return nil
 	}
-	return core.Invalid("", "the model cannot reach the observation, and so the likelihood is too noisy to sample: "+
-		"its log has SD %.3g at n = %d. Follow the warning above, or set likelihood.simulations to run all the same",
-		measurement.SD, measurement.N)
+	return notice.New("too-noisy-to-sample", "the model cannot reach the observation, and so the likelihood is too noisy to sample: "+
+		"its log has SD %.3g at n = %d.", measurement.SD, measurement.N).
+		Advise("Follow the warning above, or set %s to run all the same", settingN).Refusal()
 }
 
 type bounds struct{ least, most int }
@@ -80,7 +79,7 @@ func (t *tuner) boundsOnN(estimator *estimate.Estimator) bounds {
 
 // chooseN measures the noise at a guess, and moves to the n at which the noise should be on target.
 // It repeats that until two measurements agree.
-func chooseN(guess int, b bounds, target float64, measure func(int) (Measurement, error)) (n int, warning string, err error) {
+func chooseN(guess int, b bounds, target float64, measure func(int) (Measurement, error)) (n int, warning notice.List, err error) {
 	// Enough to cross the whole range of n, at the most that it may change in a round.
 	const mostRounds = 8
 	// At the largest n, noise beyond this multiple of the target will slow the sampler noticeably.
@@ -91,11 +90,11 @@ func chooseN(guess int, b bounds, target float64, measure func(int) (Measurement
 	for range mostRounds {
 		measurement, err := measure(n)
 		if errors.Is(err, errOutOfBudget) {
-			return n, fmt.Sprintf("The budget ran out while n was being tuned, so it is %d, a guess. "+
-				"Raise the budget, or set likelihood.simulations.", n), nil
+			return n, notice.List{notice.New("n-not-tuned", "The budget ran out while n was being tuned, so it is %d, a guess.", n).
+				At(limitKey).Advise("Raise the budget, or set %s.", settingN)}, nil
 		}
 		if err != nil {
-			return 0, "", err
+			return 0, nil, err
 		}
 		measurements = append(measurements, measurement)
 		nearby := measurementsNear(n, measurements)
@@ -103,16 +102,15 @@ func chooseN(guess int, b bounds, target float64, measure func(int) (Measurement
 
 		stayed := n == measurement.N
 		if stayed && n == b.most && measurement.noiseRatio(target) > tooNoisy {
-			return n, fmt.Sprintf("The likelihood is noisy: its log has SD %.3g at n = %d, the cap. "+
-				"Use fewer summaries, or whitening with shrinkage, or set likelihood.simulations higher.",
-				measurement.SD, n), nil
+			return n, notice.List{notice.New("noisy-at-cap", "The likelihood is noisy: its log has SD %.3g at n = %d, the cap.", measurement.SD, n).
+				At(settingN.Key).Advise("Use fewer summaries, or whitening with shrinkage, or set %s higher.", settingN)}, nil
 		}
 		heldAtBound := stayed && (n == b.least || n == b.most)
 		if heldAtBound || len(nearby) >= 2 {
 			break
 		}
 	}
-	return n, "", nil
+	return n, nil, nil
 }
 
 // measurementsNear returns the measurements that are close enough to n for the 1/n rule to hold between them.

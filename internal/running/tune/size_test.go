@@ -38,7 +38,7 @@ func TestChooseN(t *testing.T) {
 			if err != nil || n != c.want || !slices.Equal(tried, c.tried) {
 				t.Errorf("got %d after trying %v, want %d after %v; the error is %v", n, tried, c.want, c.tried, err)
 			}
-			if !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
+			if !strings.Contains(warning.String(), c.warning) || (warning == nil) != (c.warning == "") {
 				t.Errorf("the warning is %q, want %q", warning, c.warning)
 			}
 		})

@@ -14,6 +14,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/config"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/estimate"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -28,6 +29,11 @@ const (
 	noiseShare   = 0.3
 )
 
+// The settings that several messages name.
+const limitKey = "sampler.max_simulations"
+
+var settingN = notice.Setting("likelihood.simulations")
+
 // Options adjust tuning.
 type Options struct {
 	Reproducible bool // the simulator's output depends on its seed alone
@@ -39,7 +45,7 @@ type Options struct {
 type Result struct {
 	Config          *config.Config
 	Measurements    []Measurement
-	Notes, Warnings []string
+	Notes, Warnings notice.List
 }
 
 // A tuner holds what the stages share, and collects what they have to report.
@@ -53,7 +59,7 @@ type tuner struct {
 	around    []*core.Batch // see samplesAround
 
 	measurements    []Measurement
-	notes, warnings []string
+	notes, warnings notice.List
 }
 
 // Run tunes whatever the problem's config leaves open, and respects the rest.
@@ -96,7 +102,7 @@ func Run(ctx context.Context, p *problem.Problem, plan core.Plan, o Options) (*R
 		tuned.Size.PilotAt = where.pilot // the run makes the pilot again
 	}
 	tuned.Sampler = sampler
-	notes := slices.Concat(t.notes, estimator.Notes)
+	notes := slices.Concat(t.notes, notice.Plains(estimator.Notes))
 	return &Result{Config: &tuned, Measurements: t.measurements, Notes: notes, Warnings: t.warnings}, nil
 }
 
@@ -143,7 +149,8 @@ func (t *tuner) checkSeedGroups() error {
 		return core.Invalid("sampler.blocks", "%d blocks cannot be cut from %d simulations; use fewer", groups, n.Value)
 	}
 	if groups > 1 && !t.options.Reproducible {
-		t.warn("sampler.blocks gains nothing here, because the simulator is not reproducible from its seed.")
+		t.warn(notice.New("blocks-gain-nothing", "%s gains nothing here, because the simulator is not reproducible from its seed.",
+			notice.Setting("sampler.blocks")).At("sampler.blocks"))
 	}
 	return nil
 }
@@ -156,9 +163,4 @@ func (t *tuner) affords(n int, share float64) int {
 // summaries is d, their number.
 func (t *tuner) summaries() int { return len(t.problem.Observation.Names) }
 
-// warn adds a warning, unless it is empty.
-func (t *tuner) warn(warning string) {
-	if warning != "" {
-		t.warnings = append(t.warnings, warning)
-	}
-}
+func (t *tuner) warn(warnings ...notice.Notice) { t.warnings = append(t.warnings, warnings...) }

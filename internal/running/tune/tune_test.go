@@ -107,7 +107,7 @@ func TestRunKeepsToItsShareOfTheBudget(t *testing.T) {
 			t.Errorf("it spent %g of %g simulations", spent, limit)
 		}
 		if limit == 5000 {
-			Mentions(t, strings.Join(result.Warnings, "\n"), "budget ran out while n was being tuned")
+			Mentions(t, result.Warnings.String(), "budget ran out while n was being tuned")
 		}
 	}
 }
@@ -154,7 +154,7 @@ func TestReach(t *testing.T) {
 	} {
 		p := openProblem(t, c.gap, fmt.Sprintf("parameters.mu.prior=%q", c.prior))
 		warning := Must(Reach(t.Context(), p, c.budget))
-		if !strings.Contains(warning, c.want) || (warning == "") != (c.want == "") {
+		if !strings.Contains(warning.String(), c.want) || (warning == nil) != (c.want == "") {
 			t.Errorf("%s: the warning is %q", c.name, warning)
 		}
 	}
