@@ -35,19 +35,24 @@ type spread struct {
 // KeepSpread has a run keep a spread of the blocks that it simulates, until stop is called.
 // A training run needs none unless it is batched, since each simulation in its store is a block.
 func KeepSpread(dir *rundir.Dir, k *rundir.Checkpoint, p *problem.Problem) (stop func(), err error) {
-	s := &spread{inUse: p.Observation.Columns, density: density}
+	chosen := density
 	if k.Training != nil {
 		if !p.Runner.Batched {
 			return func() {}, nil
 		}
-		s.density = batchedDensity
+		chosen = batchedDensity
 	}
-	if s.file, s.seen, err = rundir.OpenBlocks(dir.File(rundir.BlocksFile)); err != nil {
+	s, err := newSpread(dir.File(rundir.BlocksFile), p.Observation.Columns, chosen)
+	if err != nil {
 		return nil, err
 	}
-	s.lastWanted, s.lastKept = s.seen, s.seen
 	p.Scheduler.Keeper = s
 	return s.file.Close, nil
+}
+
+func newSpread(path string, inUse []int, density int) (*spread, error) {
+	file, last, err := rundir.OpenBlocks(path)
+	return &spread{file: file, inUse: inUse, density: density, seen: last, lastWanted: last, lastKept: last}, err
 }
 
 func (s *spread) Wants() bool {
