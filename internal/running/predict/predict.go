@@ -12,6 +12,8 @@ import (
 	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/edits"
+	"github.com/synthlik/synthlik/internal/running/fitmodel"
 	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/review"
@@ -22,6 +24,7 @@ type Posterior struct {
 	Draws    [][]float64 // of the free parameters, a row each, chain after chain
 	Finished bool
 
+	dir        string
 	names      []string // of the columns of Draws
 	checkpoint *rundir.Checkpoint
 }
@@ -51,6 +54,7 @@ func ReadPosterior(dir string) (*Posterior, error) {
 	return &Posterior{
 		Draws:      review.SpreadDraws(draws, dim, len(draws.Pooled(0))),
 		Finished:   summary.Finished && summary.Draws == draws.Count,
+		dir:        dir,
 		names:      draws.Names[:dim],
 		checkpoint: k,
 	}, nil
@@ -66,7 +70,7 @@ func (s *Posterior) Open(ctx context.Context, c *config.Config, o problem.Option
 	if stored := s.checkpoint.Training; stored != nil {
 		o.Summaries = stored.Summaries
 	}
-	p, err := problem.Open(ctx, c, o)
+	p, err := problem.Open(ctx, fitmodel.AfterMove(s.dir, c), o)
 	if err != nil {
 		return nil, err
 	}
@@ -83,8 +87,15 @@ func (s *Posterior) admit(ctx context.Context, p *problem.Problem, n int, change
 		return err
 	}
 	// This comes first, since workers that interfere would also make the simulator seem changed.
-	if err := probe.Workers(ctx, p, s.Draws[0], n); err != nil || !changed {
+	if err := probe.Workers(ctx, p, s.Draws[0], n); err != nil {
 		return err
+	}
+	if !changed {
+		found, err := edits.NewCheck(s.dir, s.checkpoint, p.Config, nil).On(ctx, p)
+		logging.Warn(p.Log, found.Warnings...)
+		if !found.Differs {
+			return err
+		}
 	}
 	if !changeIsMeant {
 		return notice.New("simulator-changed", "it has changed since the run: the same parameters and seed give other summaries.").
