@@ -39,7 +39,6 @@ func (t *tuner) samplesAround(ctx context.Context, where location) ([]*core.Batc
 // pointsAround returns a few plausible points near the largest mode, and the centres of the next largest.
 func pointsAround(where location) [][]float64 {
 	const mostNeighbours, mostModes = 3, 4
-	const leastShare = 0.01 // a share is rough, so one that seems this small may still matter
 	points := slices.Clone(where.neighbours[:min(mostNeighbours, len(where.neighbours))])
 	for i, mode := range where.modes {
 		if i > 0 && i < mostModes && mode.Share >= leastShare {

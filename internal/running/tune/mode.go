@@ -98,10 +98,11 @@ func PilotPoint(p *problem.Problem, c *config.Config) ([]float64, error) {
 	return nil, nil
 }
 
+// A mode's share is rough, so one that seems this small may still matter.
+const leastShare = 0.01
+
 // reportModes logs the modes, and warns if there are several and the sampler is a plain walk from one start.
 func (t *tuner) reportModes(modes []core.Mode) {
-	// A share is rough, so one that seems this small may still matter.
-	const leastShare = 0.01
 	var large []string
 	for _, mode := range modes {
 		at := t.problem.Prior.Format(mode.Theta)
