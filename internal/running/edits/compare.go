@@ -22,51 +22,62 @@ const (
 	mostTime        = 30 * time.Second
 )
 
-// compare makes the run's blocks again, in a random order, so that however few there is time for are a fair sample.
-func (c *Check) compare(ctx context.Context, p *problem.Problem, simulations, points int) (Finding, error) {
-	began := time.Now()
+// compare makes the run's blocks again, and returns how many simulations agreed. That is 0 if nothing can be told.
+func (c *Check) compare(ctx context.Context, p *problem.Problem) (agreed int, differs bool, err error) {
+	deadline := time.Now().Add(mostTime)
 	blocks, err := c.blocks(p)
 	if err != nil {
-		return Finding{}, err
+		return 0, false, err
 	}
-	if len(blocks) == 0 && c.offered != nil && c.edited != "" {
-		blocks = c.fromOldModel(ctx, p)
+	if len(blocks) > 0 || c.offered == nil {
+		return replayAll(ctx, p, sample(p, blocks), deadline)
 	}
-	p.Random(seedtree.Probe).Shuffle(len(blocks), func(i, j int) { blocks[i], blocks[j] = blocks[j], blocks[i] })
-	dim, enough := len(p.Prior.Names()), 0
-	for ; enough < len(blocks) && (simulations > 0 || points > 0); enough++ {
-		simulations, points = simulations-blocks[enough].Rows, points-len(blocks[enough].Theta)/dim
-		if len(blocks[enough].Theta) > dim && !p.Runner.Batched {
-			return Finding{Differs: true}, nil
-		}
+	agreed, differs, err = replayAll(ctx, p, c.fromOldModel(ctx, p), deadline)
+	if c.inImports {
+		agreed = 0 // since both models imported the new code
 	}
+	return agreed, differs, err
+}
 
+// sample takes enough blocks in a random order, so that however few there is time for are a fair sample too.
+func sample(p *problem.Problem, blocks []replay.Record) []replay.Record {
+	p.Random(seedtree.Probe).Shuffle(len(blocks), func(i, j int) { blocks[i], blocks[j] = blocks[j], blocks[i] })
+	simulations, points := 0, 0
+	for i, block := range blocks {
+		if simulations >= mostSimulations && points >= leastPoints {
+			return blocks[:i]
+		}
+		simulations += block.Rows
+		points += len(block.Theta) / len(p.Prior.Names())
+	}
+	return blocks
+}
+
+func replayAll(ctx context.Context, p *problem.Problem, blocks []replay.Record, deadline time.Time) (agreed int, differs bool, err error) {
+	wasBatched := func(block replay.Record) bool { return len(block.Theta) > len(p.Prior.Names()) }
+	if !p.Runner.Batched && slices.ContainsFunc(blocks, wasBatched) {
+		return 0, true, nil
+	}
 	replayer := replay.Replayer{Make: p.Scheduler.MakeUncounted, Rule: replay.RuleOf(p.Config), Repeats: 3, Patience: 2 * time.Second}
-	agreed := 0
-	for together := range slices.Chunk(blocks[:enough], p.Runner.Workers) {
+	for together := range slices.Chunk(blocks, p.Runner.Workers) {
 		made, err := replayer.Make(ctx, together...)
 		if err != nil {
-			return Finding{}, err
+			return 0, false, err
 		}
 		for i, theirs := range together {
-			outcome := replay.Same
-			if !replayer.Rule.Same(made[i], theirs) { // it is made alone, in case the workers interfere
-				outcome, err = replayer.Replay(ctx, theirs)
-			}
-			if outcome == replay.Unrepeatable {
-				return c.agreedOn(0), nil
-			}
-			if outcome == replay.Differs {
-				return Finding{Differs: err == nil}, err
+			if !replayer.Rule.Same(made[i], theirs) { // it is then made alone, in case the workers interfere
+				if outcome, err := replayer.Replay(ctx, theirs); outcome != replay.Same {
+					return 0, outcome == replay.Differs, err
+				}
 			}
 			replayer.Rule.Learn(made[i])
 			agreed += len(theirs.Gave.Data) / made[i].Gave.Cols
 		}
-		if time.Since(began) > mostTime {
+		if time.Now().After(deadline) {
 			break
 		}
 	}
-	return c.agreedOn(agreed), nil
+	return agreed, false, nil
 }
 
 func (c *Check) blocks(p *problem.Problem) ([]replay.Record, error) {

@@ -13,6 +13,7 @@ import (
 	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/fitmodel"
+	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/replay"
 )
@@ -24,9 +25,10 @@ type Check struct {
 	config       *config.Config
 	own, offered *rundir.Model // nil unless fit made the run, and unless it is resuming it
 
-	sources replay.Sources
-	edited  string // names what has been edited, if anything has
-	unknown bool   // the run is from before digests were recorded, so anything may have been
+	sources   replay.Sources
+	edited    string // names what has been edited, if anything has
+	inImports bool   // some of that is outside the saved model, so the old model is lost
+	unknown   bool   // the run is from before digests were recorded, so anything may have been
 }
 
 // SourcesOf returns the digests that a run in dir records of a config's simulator.
@@ -41,7 +43,8 @@ func SourcesOf(dir string, c *config.Config) replay.Sources {
 func NewCheck(dir string, k *rundir.Checkpoint, c *config.Config, offered *rundir.Model) *Check {
 	check := &Check{dir: dir, checkpoint: k, config: c, own: fitmodel.Own(dir, c), offered: offered}
 	if offered != nil {
-		check.sources, check.edited = fitmodel.Sources(offered), fitmodel.Changed(check.own, offered)
+		check.sources = fitmodel.Sources(offered)
+		check.edited, check.inImports = fitmodel.Changed(check.own, offered)
 		return check
 	}
 	check.sources = SourcesOf(dir, c)
@@ -62,21 +65,22 @@ type Finding struct {
 // On makes the check with the config's simulator, which has been started. Its simulations are not counted.
 func (c *Check) On(ctx context.Context, p *problem.Problem) (Finding, error) {
 	if c.edited == "" && !c.unknown {
-		return Finding{}, nil
+		return c.agreedOn(0), nil
 	}
-	return c.compare(ctx, p, mostSimulations, leastPoints)
+	agreed, differs, err := c.compare(ctx, p)
+	if err != nil || differs {
+		return Finding{Differs: err == nil}, err
+	}
+	return c.agreedOn(agreed), nil
 }
 
 // Apart makes the check with a copy of the simulator, so that a run's own has made nothing when it goes on.
-// That is started only if there is reason to. So is a model that fit offers for a finished run, which is held to one
-// block even if its code is the same: it may read a file that has changed, and the run may not look at it again.
+// That is started only if there is reason to. A model that fit offers for a finished training run is held to
+// the witness even if its code is the same: it may read a file that has changed, and the run may not look at it again.
 func (c *Check) Apart(ctx context.Context, o problem.Options, finished bool) (Finding, error) {
-	simulations, points := mostSimulations, leastPoints
-	if c.edited == "" && !c.unknown {
-		if c.offered == nil || !finished || c.checkpoint.Training == nil {
-			return c.agreedOn(0), nil
-		}
-		simulations, points = 1, 1
+	needsWitness := c.offered != nil && finished && c.checkpoint.Training != nil
+	if c.edited == "" && !c.unknown && !needsWitness {
+		return c.agreedOn(0), nil
 	}
 	o.ShowPhase("comparing the model with the run's")
 	postponed := c.agreedOn(0)
@@ -86,7 +90,10 @@ func (c *Check) Apart(ctx context.Context, o problem.Options, finished bool) (Fi
 		return postponed, context.Cause(ctx)
 	}
 	defer p.Close()
-	found, err := c.compare(ctx, p, simulations, points)
+	found, err := c.On(ctx, p)
+	if err == nil && !found.Differs && needsWitness {
+		found.Differs, err = probe.Changed(ctx, p, c.checkpoint)
+	}
 	if err != nil && o.Relay != nil { // the simulator may work only on the cluster
 		return postponed, context.Cause(ctx)
 	}

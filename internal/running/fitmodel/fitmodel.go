@@ -5,6 +5,7 @@
 package fitmodel
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -22,13 +23,14 @@ type session struct {
 	Directory   string            // where the workers run, if the config's directory is not the model's folder
 	Prefix      string            // of the Python environment
 	Fingerprint string            // of the functions, and the values that they use
+	Earlier     string            // that of the run's model, if it was saved with none
 	Modules     map[string]string // the fingerprint of each of the user's modules, which comments do not change
 	Files       []string          // of those modules
 }
 
 func sessionOf(m *rundir.Model) (s session) {
 	content, _ := os.ReadFile(m.File(rundir.SessionFile))
-	_ = json.Unmarshal(content, &s) // without it, the model is compared by its bytes
+	_ = json.Unmarshal(content, &s) // a model with no fingerprint is taken to have been edited
 	return s
 }
 
@@ -123,19 +125,21 @@ func Sources(m *rundir.Model) replay.Sources {
 }
 
 // Changed names what differs between two models, by their sessions' fingerprints. It is empty if nothing does.
-func Changed(old, offered *rundir.Model) string {
-	if sessionOf(old).Fingerprint != "" {
-		return fingerprints(old).Changed(fingerprints(offered))
-	}
-	if Sources(old).Changed(Sources(offered)) != "" {
-		return old.Packed + ", unless it was only saved as other bytes"
-	}
-	return ""
+// inImports reports whether some of that is in the code that they import, of which no copy is kept.
+func Changed(old, offered *rundir.Model) (names string, inImports bool) {
+	const functions = "simulate or summarise"
+	before, now := sessionOf(old), sessionOf(offered)
+	was, is := before.imports(), now.imports()
+	inImports = was.Changed(is) != ""
+	was[functions], is[functions] = cmp.Or(before.Fingerprint, now.Earlier), now.Fingerprint
+	return was.Changed(is), inImports
 }
 
-func fingerprints(m *rundir.Model) replay.Sources {
-	s := sessionOf(m)
-	prints := replay.Sources{"simulate or summarise": s.Fingerprint, "the Python environment": s.Prefix}
+func (s session) imports() replay.Sources {
+	prints := replay.Sources{}
+	if s.Prefix != "" {
+		prints["the Python environment"] = s.Prefix
+	}
 	for name, fingerprint := range s.Modules {
 		prints["the module "+name] = fingerprint
 	}

@@ -99,6 +99,12 @@ def test_an_edited_module_is_compared(module):
     assert says(edited, "(the module mine). The old and new models agree on")
 
 
+def test_a_run_with_no_blocks_does_not_claim_that_a_module_agrees(module):
+    quick(module(MODULE).simulate, out="run")
+    Path("run/blocks.bin").unlink()  # as in a run of the first release
+    assert says(quick(module(MODULE.replace("50", "0.6")).simulate, out="run", resume=True), "could not be compared")
+
+
 def test_a_modules_variable_that_the_session_changed_is_named(module):
     mine = module(MODULE)
     mine.simulate([0], None)  # which changes variables that do not matter

@@ -16,3 +16,9 @@ without_sources <- function(value) {
   if (is.function(value) || is.language(value)) return(deparse(value, control = c("keepInteger", "keepNA", "digits17")))
   if (is.list(value)) list(lapply(unclass(value), without_sources), lapply(attributes(value), without_sources)) else value
 }
+
+# The first release saved no fingerprint with a run's model, and only R can work it out.
+earlier_fingerprint <- function(out) {
+  if (is.null(out) || file.exists(file.path(out, "model", "session.json"))) return(NULL)
+  tryCatch(suppressWarnings(fingerprint_of(readRDS(file.path(out, "model", "model.rds")))), error = function(unreadable) NULL)
+}

@@ -13,7 +13,7 @@ fit <- function(simulate, data, priors, summarise = identity, ..., simulations =
   folder <- tempfile("synthlik-model-")
   dir.create(folder, recursive = TRUE)
   on.exit(unlink(folder, recursive = TRUE))
-  write_model(folder, model, sets, config)
+  write_model(folder, model, sets, config, out)
 
   where <- if (is.null(out)) "--out=" else c("--out", absolute(out)) # the command names a new folder for an empty one
   outcome <- run_command(

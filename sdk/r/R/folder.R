@@ -3,7 +3,7 @@
 # They are worker.R and synthlik.R, session.json, model.rds, the data and the config.
 # The command copies them into the run's folder.
 
-write_model <- function(folder, model, sets, config) {
+write_model <- function(folder, model, sets, config, out) {
   workplace <- if (is.null(config[["directory"]])) getwd() else absolute(config[["directory"]])
   if (!is_string(workplace) || !dir.exists(workplace)) invalid("directory", "must name a folder that exists")
   # Workers start beside their script, so that the run can be moved, and go on to the working directory.
@@ -18,7 +18,7 @@ write_model <- function(folder, model, sets, config) {
   }
   config[["simulator"]][["command"]] <- c("Rscript", "--no-init-file", script)
   config[["observed"]] <- observed_keys(config[["observed"]], write_data(folder, sets))
-  session <- list(directory = workplace, fingerprint = fingerprint_of(model))
+  session <- list(directory = workplace, fingerprint = fingerprint_of(model), earlier = earlier_fingerprint(out))
 
   writeLines(yaml_lines(config), file.path(folder, "config.yaml"), useBytes = TRUE)
   writeLines(yaml_map(session, "session"), file.path(folder, "session.json"), useBytes = TRUE) # which is JSON too
