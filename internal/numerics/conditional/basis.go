@@ -11,8 +11,8 @@ import (
 // A Basis is a set of polynomials of the inputs that are orthonormal over some simulations: each has mean
 // square one, and the first is the constant. A regression coefficient is then just a mean of products.
 type Basis struct {
-	monomials [][]int     // the inputs that each one multiplies together
-	mixing    [][]float64 // polynomial f is Σ mixing[f][k]·monomial k, over k ≤ f
+	Monomials [][]int     // the inputs that each one multiplies together
+	Mixing    [][]float64 // polynomial f is Σ Mixing[f][k]·monomial k, over k ≤ f
 	// Values holds each polynomial at the simulations that the basis was made for.
 	Values [][]float64
 }
@@ -66,7 +66,7 @@ func orthonormalise(monomials [][]int, inputs [][]float64, points []int) *Basis 
 		for f, earlier := range b.Values {
 			overlap := vec.Dot(values, earlier) / n
 			vec.AddScaled(values, values, earlier, -overlap)
-			vec.AddScaled(mixing, mixing[:f+1], b.mixing[f], -overlap)
+			vec.AddScaled(mixing, mixing[:f+1], b.Mixing[f], -overlap)
 		}
 		size := math.Sqrt(vec.Dot(values, values) / n)
 		if size < 1e-4 {
@@ -74,13 +74,13 @@ func orthonormalise(monomials [][]int, inputs [][]float64, points []int) *Basis 
 		}
 		vec.Affine(values, values, 0, 1/size)
 		vec.Affine(mixing, mixing, 0, 1/size)
-		b.monomials, b.mixing, b.Values = append(b.monomials, monomial), append(b.mixing, mixing), append(b.Values, values)
+		b.Monomials, b.Mixing, b.Values = append(b.Monomials, monomial), append(b.Mixing, mixing), append(b.Values, values)
 	}
 	return b
 }
 
 // Size is the number of polynomials.
-func (b *Basis) Size() int { return len(b.monomials) }
+func (b *Basis) Size() int { return len(b.Monomials) }
 
 // Residuals overwrites y with its residuals after regression on the basis.
 func (b *Basis) Residuals(y []float64) {
@@ -91,7 +91,7 @@ func (b *Basis) Residuals(y []float64) {
 
 // evaluate sets a row of dst for each polynomial, from a row for each input. scratch is one row.
 func (b *Basis) evaluate(dst, inputs network.Rows, scratch []float64) {
-	for f, monomial := range b.monomials {
+	for f, monomial := range b.Monomials {
 		network.Fill(dst.Row(f), 1)
 		for _, k := range monomial {
 			vec.Clamp(scratch, inputs.Row(k), -polynomialInputLimit, polynomialInputLimit)
@@ -99,7 +99,7 @@ func (b *Basis) evaluate(dst, inputs network.Rows, scratch []float64) {
 		}
 	}
 	// Going backwards leaves the earlier monomials in place for as long as they are needed.
-	for f, mixing := range slices.Backward(b.mixing) {
+	for f, mixing := range slices.Backward(b.Mixing) {
 		row := dst.Row(f)
 		vec.Affine(row, row, 0, mixing[f])
 		for k, weight := range mixing[:f] {

@@ -9,12 +9,12 @@ import (
 
 // A copula is a Gaussian copula whose correlations may be polynomials of θ.
 type copula struct {
-	factor [][]float64 // the Cholesky factor of constant correlations, or nil if they vary
+	Factor [][]float64 // the Cholesky factor of constant correlations, or nil if they vary
 
-	basis        *Basis
-	coefficients []float64 // by Pair and then by polynomial, padded to whole vec.RowUnits of pairs
-	weakest      []float64 // see weakestDirections
-	floor        float64   // on the eigenvalues
+	Basis        *Basis
+	Coefficients []float64 // by Pair and then by polynomial, padded to whole vec.RowUnits of pairs
+	Weakest      []float64 // see weakestDirections
+	Floor        float64   // on the eigenvalues
 }
 
 // A summary keeps at least this share of its variance given those before it, in case the floor on the eigenvalues fails.
@@ -41,12 +41,12 @@ func (c *copula) newPass(columns []Column) *copulaPass {
 		innovations: network.NewRows(d),
 		scratch:     network.NewRows(6),
 	}
-	if c.factor == nil {
-		p.polynomials, p.factor = network.NewRows(c.basis.Size()), network.NewRows(len(c.coefficients)/c.basis.Size())
-		p.eigenvalues = network.NewRows(len(c.weakest) / c.basis.Size())
+	if c.Factor == nil {
+		p.polynomials, p.factor = network.NewRows(c.Basis.Size()), network.NewRows(len(c.Coefficients)/c.Basis.Size())
+		p.eigenvalues = network.NewRows(len(c.Weakest) / c.Basis.Size())
 		return p
 	}
-	for j, row := range c.factor {
+	for j, row := range c.Factor {
 		network.Fill(p.logSDs.Row(j), math.Log(row[j]))
 	}
 	return p
@@ -58,8 +58,8 @@ func (p *copulaPass) setInputs(inputs network.Rows) {
 		return
 	}
 	c := p.copula
-	c.basis.evaluate(p.polynomials, inputs, p.scratch.Row(0))
-	vec.Product(p.factor, vec.Strided{Data: c.coefficients, RowStep: c.basis.Size(), ColumnStep: 1}, p.polynomials, network.Batch)
+	c.Basis.evaluate(p.polynomials, inputs, p.scratch.Row(0))
+	vec.Product(p.factor, vec.Strided{Data: c.Coefficients, RowStep: c.Basis.Size(), ColumnStep: 1}, p.polynomials, network.Batch)
 	shrinkage := p.shrinkage()
 	for i := range p.columns {
 		own := p.factor[Pair(i, 0)*network.Batch:]
@@ -129,7 +129,7 @@ func (p *copulaPass) addLogDensity(total []float64, s *scores) {
 func (p *copulaPass) predict(expected, inverseSD []float64, j int) {
 	clear(expected)
 	if p.factor == nil {
-		row := p.copula.factor[j]
+		row := p.copula.Factor[j]
 		for i, entry := range row[:j] {
 			vec.AddScaled(expected, expected, p.innovations.Row(i), entry)
 		}

@@ -13,7 +13,7 @@ import (
 const mostVarying = 128
 
 // copulaCandidates estimates the copula in several ways from the training simulations' scores, by summary,
-// which it overwrites. The correlations are either all shrunk alike or each by its own evidence,
+// which it overwrites. The correlations are either all shrunk alike or each by its own standard error,
 // and either constant or polynomials of θ.
 func copulaCandidates(scores [][]float64, inputs [][]float64, training []int) []*copula {
 	d, n := len(scores), float64(len(training))
@@ -25,7 +25,7 @@ func copulaCandidates(scores [][]float64, inputs [][]float64, training []int) []
 	}
 	dense := shrunkenCorrelation(scores)
 	basis := NewBasis(inputs, training)
-	levels, changes := correlationEvidence(scores, basis)
+	levels, changes := estimateCorrelations(scores, basis)
 	defer func() { basis.Values = nil }() // evaluating it does not need them
 
 	sparse := linalg.Resize(nil, d, d)
@@ -44,9 +44,9 @@ func copulaCandidates(scores [][]float64, inputs [][]float64, training []int) []
 	varies := slices.ContainsFunc(varying, func(signal []float64) bool { return vec.Dot(signal, signal) > 1 })
 	var candidates []*copula
 	for _, r := range [][][]float64{dense, sparse} {
-		polynomial := &copula{basis: basis, coefficients: make([]float64, vec.RoundUp(Pair(d, 0), vec.RowUnit)*basis.Size())}
+		polynomial := &copula{Basis: basis, Coefficients: make([]float64, vec.RoundUp(Pair(d, 0), vec.RowUnit)*basis.Size())}
 		eachPair(d, func(i, j, pair int) {
-			own := polynomial.coefficients[Pair(i, j)*basis.Size():]
+			own := polynomial.Coefficients[Pair(i, j)*basis.Size():]
 			own[0] = r[i][j]
 			if varies {
 				vec.Affine(own[1:], varying[pair], 0, changes.errors[pair])
@@ -55,14 +55,14 @@ func copulaCandidates(scores [][]float64, inputs [][]float64, training []int) []
 		if linalg.Cholesky(r) != nil {
 			continue
 		}
-		candidates = append(candidates, &copula{factor: r})
+		candidates = append(candidates, &copula{Factor: r})
 		if !varies {
 			continue
 		}
-		polynomial.weakest = weakestDirections(polynomial.coefficients, basis, d)
+		polynomial.Weakest = weakestDirections(polynomial.Coefficients, basis, d)
 		for _, floor := range []float64{0.02, 0.05, 0.15} {
 			floored := *polynomial
-			floored.floor = floor
+			floored.Floor = floor
 			candidates = append(candidates, &floored)
 		}
 	}
@@ -80,19 +80,19 @@ func eachPair(d int, visit func(i, j, count int)) {
 	}
 }
 
-// evidence is some estimates for each pair of summaries, in units of their standard error.
-type evidence struct {
+// pairEstimates is some estimates for each pair of summaries, in units of their standard error.
+type pairEstimates struct {
 	signals [][]float64
 	errors  []float64
 }
 
-func (e *evidence) add(estimates []float64, standardError float64) {
+func (e *pairEstimates) add(estimates []float64, standardError float64) {
 	vec.Affine(estimates, estimates, 0, 1/standardError)
 	e.signals, e.errors = append(e.signals, estimates), append(e.errors, standardError)
 }
 
-// correlationEvidence estimates each correlation's mean level, and its change along each polynomial.
-func correlationEvidence(scores [][]float64, basis *Basis) (levels, changes evidence) {
+// estimateCorrelations estimates each correlation's mean level, and its change along each polynomial.
+func estimateCorrelations(scores [][]float64, basis *Basis) (levels, changes pairEstimates) {
 	n := float64(len(scores[0]))
 	products := basis.Products(scores)
 	product := make([]float64, len(scores[0]))

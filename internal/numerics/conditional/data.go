@@ -13,10 +13,10 @@ import (
 // Data is a set of simulations, each known by its number. Everything in it should be centred and of order one.
 type Data struct {
 	Inputs  [][]float64 // θ, by parameter and then by simulation
-	Columns []Column    // the summaries, which may go on past the simulations to hold observations
+	Columns []Column    // the summaries
 }
 
-// A Column is one summary of every simulation.
+// A Column is one summary of some data sets, simulated or observed.
 type Column struct {
 	Values []float64
 	// Lower and Upper are nil for a continuous summary. For a count, or a summary with an

@@ -11,14 +11,14 @@ type Evaluator struct {
 	copula *copulaPass
 }
 
-// NewEvaluator returns storage for evaluating the model.
-func (m *Model) NewEvaluator() *Evaluator {
-	e := &Evaluator{pass: m.network.NewPass(), work: newWorkspace(m)}
-	for _, mixture := range m.layout.mixtures {
+// NewEvaluator returns storage for evaluating the model on any summaries. They must have cells where those that it was fitted to did.
+func (m *Model) NewEvaluator(columns []Column) *Evaluator {
+	e := &Evaluator{pass: m.Network.NewPass(), work: newWorkspace(m, columns)}
+	for _, mixture := range m.Mixtures {
 		e.states = append(e.states, newState(mixture))
 	}
-	if m.copula != nil {
-		e.scores, e.copula = newScores(len(m.data.Columns)), m.copula.newPass(m.data.Columns)
+	if m.Copula != nil {
+		e.scores, e.copula = newScores(len(columns)), m.Copula.newPass(columns)
 	}
 	return e
 }
@@ -27,8 +27,8 @@ func (m *Model) NewEvaluator() *Evaluator {
 func (e *Evaluator) SetInputs(inputs network.Rows) {
 	model := e.work.model
 	e.pass.Forward(inputs)
-	model.trend.evaluate(e.work.trends, inputs)
-	for i, m := range model.layout.mixtures {
+	model.Trend.evaluate(e.work.trends, inputs)
+	for i, m := range model.Mixtures {
 		e.states[i].set(m, e.pass, e.work.scratch)
 	}
 	if e.copula != nil {
@@ -36,14 +36,14 @@ func (e *Evaluator) SetInputs(inputs network.Rows) {
 	}
 }
 
-// LogDensities returns the log density of the summaries numbered point at each θ of the batch.
+// LogDensities returns the log density of one row of the summaries at each θ of the batch.
 // It leaves out terms that do not depend on θ. The next call reuses the result's storage.
-func (e *Evaluator) LogDensities(point int) []float64 { return e.logDensities([]int{point}) }
+func (e *Evaluator) LogDensities(row int) []float64 { return e.logDensities([]int{row}) }
 
 // logDensities takes one point for the whole batch, or one for each θ.
 func (e *Evaluator) logDensities(points []int) []float64 {
 	clear(e.work.total)
-	for i, m := range e.work.model.layout.mixtures {
+	for i, m := range e.work.model.Mixtures {
 		e.work.addLogDensity(m, e.states[i], e.pass, points)
 		if e.scores != nil {
 			e.scores.set(m, e.states[i], e.work)

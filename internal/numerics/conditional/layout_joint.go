@@ -7,34 +7,45 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 )
 
-// jointLayout starts at the normal that fits the residuals. A mixture's components start around some of them.
-func jointLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
-	var l layout
+// Joint is one mixture of normals over all the summaries.
+type Joint struct {
+	Flexibility
+	Components int
+	HeavyTails bool // each summary given those before it is Student's t rather than normal
+
+	VaryingSD         bool
+	VaryingShape      bool // the components move in ways of their own
+	VaryingDependence bool
+}
+
+// layout starts at the normal that fits the residuals. A mixture's components start around some of them.
+func (s Joint) layout(residuals [][]float64, rng *rand.Rand) layout {
+	l := layout{Flexibility: s.Flexibility}
 	coefficients, sds := regressions(shrunkenCorrelation(residuals))
 	newCoefficients := func(j int) (earlier []coefficient) {
 		for i, start := range coefficients[j] {
-			earlier = append(earlier, coefficient{summary: i, output: l.add(start, s.VaryingDependence, s.Penalty*dependencePenalty)})
+			earlier = append(earlier, coefficient{Summary: i, Output: l.add(start, s.VaryingDependence, s.Penalty*dependencePenalty)})
 		}
 		return earlier
 	}
 	var shared []term
 	for j, sd := range sds {
 		t := term{
-			mean:     sum{l.add(0, true, s.Penalty)},
-			logSD:    sum{l.add(math.Log(sd), s.VaryingSD, s.Penalty)},
-			earlier:  newCoefficients(j),
-			meanUnit: 1,
+			Mean:     sum{l.add(0, true, s.Penalty)},
+			LogSD:    sum{l.add(math.Log(sd), s.VaryingSD, s.Penalty)},
+			Earlier:  newCoefficients(j),
+			MeanUnit: 1,
 		}
 		if s.HeavyTails {
-			t.tail = sum{l.add(0, false, 0)}
+			t.Tail = sum{l.add(0, false, 0)}
 		}
 		if s.Components == 1 && !s.VaryingDependence {
-			t.regressOnValues, t.meanUnit = true, sd
+			t.RegressOnValues, t.MeanUnit = true, sd
 		}
 		shared = append(shared, t)
 	}
 	if s.Components == 1 {
-		l.mixtures = []mixture{{components: []component{{terms: shared}}}}
+		l.mixtures = []mixture{{Components: []component{{Terms: shared}}}}
 		return l
 	}
 
@@ -43,16 +54,16 @@ func jointLayout(s Structure, residuals [][]float64, rng *rand.Rand) layout {
 	for k := range s.Components {
 		// The first component is broad and central, and each later one is narrower.
 		narrowness, centre := float64(k)/float64(s.Components-1), rng.IntN(len(residuals[0]))
-		c := component{logit: sum{addOwn(0)}}
+		c := component{Logit: sum{addOwn(0)}}
 		for j, t := range shared {
 			offset := min(4*narrowness, 0.8) * min(max(residuals[j][centre], -2), 2)
-			t.mean, t.logSD = sum{t.mean[0], addOwn(offset)}, sum{t.logSD[0], addOwn(-narrowness)}
+			t.Mean, t.LogSD = sum{t.Mean[0], addOwn(offset)}, sum{t.LogSD[0], addOwn(-narrowness)}
 			if k > 0 && !s.VaryingDependence { // varying coefficients are too many for each component to have its own
-				t.earlier = newCoefficients(j)
+				t.Earlier = newCoefficients(j)
 			}
-			c.terms = append(c.terms, t)
+			c.Terms = append(c.Terms, t)
 		}
-		all.components = append(all.components, c)
+		all.Components = append(all.Components, c)
 	}
 	l.mixtures = []mixture{all}
 	return l

@@ -6,35 +6,39 @@ import (
 	"math/rand/v2"
 
 	"github.com/synthlik/synthlik/internal/numerics/network"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 // A Model is a fitted q(s | θ). Any number of evaluators may read it at once.
+// It is plain data, and the names of the fields within it are part of a saved model's format.
 type Model struct {
-	data    Data
-	trend   trend
-	layout  layout
-	network *network.Network
-	copula  *copula // nil for a joint mixture, and for independent summaries
+	Trend    trend
+	Mixtures []mixture // all of one size
+	Network  *network.Network
+	Copula   *copula // nil for a joint mixture, and for independent summaries
+
+	// LogConstant is what [Evaluator.LogDensities] leaves out. With it, that is a density of the values of
+	// the continuous columns, and a probability of the cells of the others.
+	LogConstant float64
 }
 
 // Fit estimates a model from the training simulations, in at most the given number of
 // steps. The held-out ones decide when to stop, and which estimate of the copula to keep.
-func Fit(ctx context.Context, s Structure, data Data, training, heldOut []int, steps int, rng *rand.Rand) *Model {
-	if s.Compressed {
-		data = compress(data, training)
+func Fit(ctx context.Context, family Family, data Data, training, heldOut []int, steps int, rng *rand.Rand) *Model {
+	trend, residuals := fitTrend(data, training)
+	l := family.layout(residuals, rng)
+	shape := network.Shape{Inputs: len(data.Inputs), Hidden: l.Hidden, HiddenPenalty: l.Penalty, Outputs: l.outputs}
+	m := &Model{Trend: trend, Mixtures: l.mixtures, Network: network.New(shape, rng)}
+	schedule := network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(len(data.Columns))}
+	m.Network.Fit(ctx, newObjective(m, data), schedule, rng)
+	if len(m.Mixtures) > 1 && ctx.Err() == nil {
+		m.Copula = m.fitCopula(data, residuals, training[:len(residuals[0])], heldOut)
 	}
-	m := &Model{data: data}
-	d := len(data.Columns)
-	var residuals [][]float64
-	m.trend, residuals = fitTrend(data, training)
-	m.layout = newLayout(s, residuals, rng)
-	shape := network.Shape{Inputs: len(data.Inputs), Hidden: s.Hidden, HiddenPenalty: s.Penalty, Outputs: m.layout.outputs}
-	m.network = network.New(shape, rng)
-	schedule := network.Schedule{Training: training, HeldOut: heldOut, MostSteps: steps, Outlying: outlying(d)}
-	m.network.Fit(ctx, newObjective(m), schedule, rng)
-	if !s.Joint && d > 1 && ctx.Err() == nil {
-		m.fitCopula(residuals, training[:len(residuals[0])], heldOut)
+	for j, column := range data.Columns {
+		if !column.hasCells() {
+			m.LogConstant -= math.Log(trend.SDs[j]) + stats.LogRoot2Pi
+		}
 	}
 	return m
 }
@@ -42,14 +46,14 @@ func Fit(ctx context.Context, s Structure, data Data, training, heldOut []int, s
 // outlying is how far below the usual a log density of d summaries must be to count as an outlier. A normal's has SD √(d/2).
 func outlying(d int) float64 { return 8 + 4*math.Sqrt(float64(d)) }
 
-// fitCopula keeps the estimate that suits the held-out simulations best. scores is storage for those of the training ones.
-func (m *Model) fitCopula(scores [][]float64, training, heldOut []int) {
+// fitCopula returns the estimate that suits the held-out simulations best. scores is storage for those of the training ones.
+func (m *Model) fitCopula(data Data, scores [][]float64, training, heldOut []int) (chosen *copula) {
 	const mostHeldOut = 20 * network.Batch
-	e := m.NewEvaluator()
+	e := m.NewEvaluator(data.Columns)
 	e.scores = newScores(len(scores))
-	inputs := network.NewRows(len(m.data.Inputs))
+	inputs := network.NewRows(len(data.Inputs))
 	score := func(batch []int) {
-		m.data.Gather(inputs, batch)
+		data.Gather(inputs, batch)
 		e.SetInputs(inputs)
 		e.logDensities(batch)
 	}
@@ -63,8 +67,8 @@ func (m *Model) fitCopula(scores [][]float64, training, heldOut []int) {
 	})
 
 	var passes []*copulaPass
-	for _, candidate := range copulaCandidates(scores, m.data.Inputs, training) {
-		passes = append(passes, candidate.newPass(m.data.Columns))
+	for _, candidate := range copulaCandidates(scores, data.Inputs, training) {
+		passes = append(passes, candidate.newPass(data.Columns))
 	}
 	gains, logDensities := make([]float64, len(passes)), network.NewRows(1)
 	EachBatch(heldOut[:min(len(heldOut), mostHeldOut)], func(batch []int, used int) {
@@ -82,7 +86,8 @@ func (m *Model) fitCopula(scores [][]float64, training, heldOut []int) {
 	best := float64(leastGain)
 	for k, gain := range gains {
 		if gain > best {
-			m.copula, best = passes[k].copula, gain
+			chosen, best = passes[k].copula, gain
 		}
 	}
+	return chosen
 }

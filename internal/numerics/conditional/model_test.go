@@ -41,9 +41,11 @@ func dichotomise(c *Column) {
 	}
 }
 
-func fit(t *testing.T, s Structure, data Data, points []int, steps int) *Model {
+var linear = Flexibility{Penalty: 1}
+
+func fit(t *testing.T, family Family, data Data, points []int, steps int) *Model {
 	cut := len(points) / 8
-	return Fit(t.Context(), s, data, points[cut:], points[:cut], steps, rand.New(rand.NewPCG(2, 2)))
+	return Fit(t.Context(), family, data, points[cut:], points[:cut], steps, rand.New(rand.NewPCG(2, 2)))
 }
 
 func TestGradientsMatchDifferences(t *testing.T) {
@@ -52,36 +54,37 @@ func TestGradientsMatchDifferences(t *testing.T) {
 		return []float64{theta + common, common + rng.NormFloat64(), theta*common + rng.ExpFloat64(), common - rng.Float64()}
 	})
 	dichotomise(&data.Columns[1])
-	for name, s := range map[string]Structure{
-		"constant dependence": {Joint: true, Components: 1, HeavyTails: true},
-		"varying dependence":  {Joint: true, Components: 2, VaryingDependence: true},
-		"joint mixture":       {Joint: true, Components: 3},
-		"autoregression":      {Joint: true, Components: 1, Lags: 3},
-		"marginals":           {Components: 3},
+	for name, s := range map[string]Family{
+		"constant dependence": Joint{Components: 1, HeavyTails: true},
+		"varying dependence":  Joint{Components: 2, VaryingDependence: true},
+		"joint mixture":       Joint{Components: 3},
+		"autoregression":      Autoregression{Lags: 3},
+		"marginals":           Marginals{Components: 3},
 	} {
 		t.Run(name, func(t *testing.T) {
-			m, rng := &Model{data: data}, rand.New(rand.NewPCG(3, 3))
+			m, rng := &Model{}, rand.New(rand.NewPCG(3, 3))
 			var residuals [][]float64
-			m.trend, residuals = fitTrend(data, points)
-			m.layout = newLayout(s, residuals, rng)
+			m.Trend, residuals = fitTrend(data, points)
+			l := s.layout(residuals, rng)
+			m.Mixtures = l.mixtures
 			// With every output constant, a pass's gradient in an output is a plain sum.
-			outputs := slices.Clone(m.layout.outputs)
+			outputs := l.outputs
 			for i := range outputs {
 				outputs[i] = network.Output{Start: outputs[i].Start + 0.2*rng.NormFloat64(), Constant: true}
 			}
 			at := func() *network.Network { return network.New(network.Shape{Inputs: 1, Outputs: outputs}, rng) }
-			gradient := at().NewPass().Gradient(newObjective(m), points)
+			gradient := at().NewPass().Gradient(newObjective(m, data), points)
 			gradient = gradient[len(gradient)-len(outputs):]
 			for i := range outputs {
 				const h = 1e-6
 				original, want := outputs[i].Start, 0.0
 				for _, sign := range []float64{1, -1} {
 					outputs[i].Start = original + sign*h
-					logLiks := newObjective(m).LogLikelihoods(at().NewPass(), points, false)
+					logLiks := newObjective(m, data).LogLikelihoods(at().NewPass(), points, false)
 					want += sign * stat.Mean(logLiks, nil) * network.Batch / (2 * h)
 				}
 				outputs[i].Start = original
-				if math.Abs(gradient[i]-want) > 1e-4*(1+math.Abs(want)) {
+				if !(math.Abs(gradient[i]-want) <= 1e-4*(1+math.Abs(want))) {
 					t.Errorf("output %d has derivative %g, want %g", i, gradient[i], want)
 				}
 			}
@@ -92,7 +95,7 @@ func TestGradientsMatchDifferences(t *testing.T) {
 // likelihoodError is the SD, over θ from −1 to 1, of the fitted log likelihood less the true one, as an RMS over some simulations.
 func likelihoodError(m *Model, data Data, truth func(theta float64, s []float64) float64) float64 {
 	const simulations = 50
-	e, thetas := m.NewEvaluator(), network.NewRows(1)
+	e, thetas := m.NewEvaluator(data.Columns), network.NewRows(1)
 	for i := range thetas {
 		thetas[i] = 2*float64(i)/(network.Batch-1) - 1
 	}
@@ -122,10 +125,10 @@ func TestCellsGiveAProbitRegression(t *testing.T) {
 	const n = 4000
 	data, points := simulate(n, func(theta float64, rng *rand.Rand) []float64 { return []float64{theta + rng.NormFloat64()} })
 	dichotomise(&data.Columns[0])
-	got := likelihoodError(fit(t, Structure{Components: 1, Penalty: 1}, data, points, 1000), data, func(theta float64, s []float64) float64 {
+	got := likelihoodError(fit(t, Marginals{Components: 1, Flexibility: linear}, data, points, 1000), data, func(theta float64, s []float64) float64 {
 		return math.Log(stats.NormalCDF(math.Copysign(1, s[0]) * theta))
 	})
-	if got > limit(1, n) {
+	if !(got <= limit(1, n)) {
 		t.Errorf("the log likelihood is off by %g", got)
 	}
 }
@@ -139,9 +142,9 @@ func TestAMixtureFitsTwoScales(t *testing.T) {
 		r := s[0] - theta/4
 		return math.Log(math.Exp(stats.LogPhi(r/0.3))/0.3 + math.Exp(stats.LogPhi(r/2))/2)
 	}
-	mixture := likelihoodError(fit(t, Structure{Joint: true, Components: 2, Penalty: 1}, data, points, 1000), data, truth)
-	normal := likelihoodError(fit(t, Structure{Joint: true, Components: 1, Penalty: 1}, data, points, 1000), data, truth)
-	if mixture > limit(1, n) || normal < 2*limit(1, n) {
+	mixture := likelihoodError(fit(t, Joint{Components: 2, Flexibility: linear}, data, points, 1000), data, truth)
+	normal := likelihoodError(fit(t, Joint{Components: 1, Flexibility: linear}, data, points, 1000), data, truth)
+	if !(mixture <= limit(1, n) && normal >= 2*limit(1, n)) {
 		t.Errorf("the log likelihood is off by %g with a mixture, and by %g with a normal", mixture, normal)
 	}
 }
@@ -164,17 +167,18 @@ func TestCorrelationsCarryTheInformation(t *testing.T) {
 		}
 		return logLik
 	}
-	for name, s := range map[string]Structure{
-		"copula":         {Components: 1, Penalty: 10},
-		"joint":          {Joint: true, Components: 1, Hidden: []int{4}, VaryingSD: true, VaryingDependence: true, Penalty: 10},
-		"autoregression": {Joint: true, Components: 1, Lags: 2, Hidden: []int{4}, Penalty: 10},
+	stiff, curved := Flexibility{Penalty: 10}, Flexibility{Hidden: []int{4}, Penalty: 10}
+	for name, s := range map[string]Family{
+		"copula":         Marginals{Components: 1, Flexibility: stiff},
+		"joint":          Joint{Components: 1, VaryingSD: true, VaryingDependence: true, Flexibility: curved},
+		"autoregression": Autoregression{Lags: 2, Flexibility: curved},
 	} {
-		if got := likelihoodError(fit(t, s, data, points, 1000), data, truth); got > limit(d, n) {
+		if got := likelihoodError(fit(t, s, data, points, 1000), data, truth); !(got <= limit(d, n)) {
 			t.Errorf("%s: the log likelihood is off by %g", name, got)
 		}
 	}
-	constant := Structure{Joint: true, Components: 1, Penalty: 10}
-	if got := likelihoodError(fit(t, constant, data, points, 300), data, truth); got < 2*limit(d, n) {
+	constant := Joint{Components: 1, Flexibility: stiff}
+	if got := likelihoodError(fit(t, constant, data, points, 300), data, truth); !(got >= 2*limit(d, n)) {
 		t.Errorf("constant correlations are off by only %g, so this test could not fail", got)
 	}
 }
@@ -202,31 +206,7 @@ func TestShrinkingKeepsOnlyWhatStandsOut(t *testing.T) {
 		}
 	}
 	// Unshrunken, the squared error is 3000. One number for each signal, and the direction's five, leave about 25 ± 7.
-	if squares > 60 {
+	if !(squares <= 60) {
 		t.Errorf("the squared error is %g", squares)
-	}
-}
-
-// The mean of these summaries says all that they do.
-func TestCompressionKeepsLinearInformation(t *testing.T) {
-	const n, d = 4000, 20
-	data, points := simulate(n, func(theta float64, rng *rand.Rand) (s []float64) {
-		for range d {
-			s = append(s, theta/4+rng.NormFloat64())
-		}
-		return s
-	})
-	m := fit(t, Structure{Compressed: true, Joint: true, Components: 1, Penalty: 1}, data, points, 500)
-	if len(m.data.Columns) != 1 {
-		t.Fatalf("%d summaries are left", len(m.data.Columns))
-	}
-	got := likelihoodError(m, data, func(theta float64, s []float64) (logLik float64) {
-		for _, x := range s {
-			logLik -= math.Pow(x-theta/4, 2) / 2
-		}
-		return logLik
-	})
-	if got > limit(d, n)/2 { // each summary has one coefficient, not three
-		t.Errorf("the log likelihood is off by %g", got)
 	}
 }

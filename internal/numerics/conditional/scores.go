@@ -26,8 +26,8 @@ func newScores(d int) *scores {
 
 // set takes the scores of the one summary of m, which w has just evaluated.
 func (s *scores) set(m mixture, at *state, w *workspace) {
-	j := m.first
-	if !w.model.data.Columns[j].hasCells() {
+	j := m.First
+	if !w.columns[j].hasCells() {
 		s.scoreOf(s.values.Row(j), w.values, m, at)
 		return
 	}
@@ -41,10 +41,10 @@ func (s *scores) set(m mixture, at *state, w *workspace) {
 func (s *scores) scoreOf(dst, x []float64, m mixture, at *state) {
 	z := s.scratch.Row(0)
 	clear(dst)
-	for k := range m.components {
+	for k := range m.Components {
 		vec.AddScaled(z, x, at.means.Row(k), -1)
 		vec.Multiply(z, z, at.inverseSDs.Row(k))
-		if len(m.components) == 1 {
+		if len(m.Components) == 1 {
 			vec.Clamp(dst, z, -scoreLimit, scoreLimit)
 			return
 		}

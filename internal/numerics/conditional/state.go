@@ -14,7 +14,7 @@ type state struct {
 }
 
 func newState(m mixture) *state {
-	count := len(m.components)
+	count := len(m.Components)
 	terms := count * m.width()
 	return &state{
 		weights: network.NewRows(count), logWeights: network.NewRows(count),
@@ -24,25 +24,25 @@ func newState(m mixture) *state {
 
 // set takes the state from a pass that has just run forward. scratch is two rows.
 func (s *state) set(m mixture, pass *network.Pass, scratch network.Rows) {
-	for k, c := range m.components {
-		for j, t := range c.terms {
-			pass.Sum(s.means.Row(k*m.width()+j), t.mean)
-			pass.Sum(s.logSDs.Row(k*m.width()+j), t.logSD)
+	for k, c := range m.Components {
+		for j, t := range c.Terms {
+			pass.Sum(s.means.Row(k*m.width()+j), t.Mean)
+			pass.Sum(s.logSDs.Row(k*m.width()+j), t.LogSD)
 		}
 	}
 	vec.Clamp(s.logSDs, s.logSDs, -logSDLimit, logSDLimit)
 	vec.Affine(s.inverseSDs, s.logSDs, 0, -1)
 	vec.Exp(s.inverseSDs, s.inverseSDs)
-	if len(m.components) == 1 {
+	if len(m.Components) == 1 {
 		return
 	}
-	for k, c := range m.components {
-		pass.Sum(s.logWeights.Row(k), c.logit)
+	for k, c := range m.Components {
+		pass.Sum(s.logWeights.Row(k), c.Logit)
 	}
 	copy(s.weights, s.logWeights)
 	logTotal := scratch.Row(0)
-	vec.Softmax(logTotal, len(m.components), s.weights.Row, scratch.Row(1))
-	for k := range m.components {
+	vec.Softmax(logTotal, len(m.Components), s.weights.Row, scratch.Row(1))
+	for k := range m.Components {
 		vec.AddScaled(s.logWeights.Row(k), s.logWeights.Row(k), logTotal, -1)
 	}
 }

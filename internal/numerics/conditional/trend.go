@@ -12,10 +12,10 @@ import (
 // A trend is a linear regression of each summary on θ. The mixtures model what it leaves,
 // in units of its residual SD, so that a fit starts close and needs only small steps.
 type trend struct {
-	inputs int
-	slopes []float64 // by summary and then by input, padded to whole vec.RowUnits of summaries
-	levels []float64
-	sds    []float64
+	Inputs int
+	Slopes []float64 // by summary and then by input, padded to whole vec.RowUnits of summaries
+	Levels []float64
+	SDs    []float64
 }
 
 // leastSD is the floor on a residual SD, for a summary that θ decides exactly.
@@ -27,7 +27,7 @@ const mostForCorrelations = 40_000
 // fitTrend also returns the standardised residuals of the first training simulations, by summary.
 func fitTrend(data Data, training []int) (trend, [][]float64) {
 	p, d, n := len(data.Inputs), len(data.Columns), float64(len(training))
-	t := trend{inputs: p, slopes: make([]float64, vec.RoundUp(d, vec.RowUnit)*p), levels: make([]float64, d), sds: make([]float64, d)}
+	t := trend{Inputs: p, Slopes: make([]float64, vec.RoundUp(d, vec.RowUnit)*p), Levels: make([]float64, d), SDs: make([]float64, d)}
 	monomials := [][]int{{}}
 	for k := range p {
 		monomials = append(monomials, []int{k})
@@ -47,19 +47,19 @@ func fitTrend(data Data, training []int) (trend, [][]float64) {
 		if column.hasCells() {
 			withinCells = max(0, 1-vec.Dot(y, y)/n)
 		}
-		slopes := t.slopes[j*p : (j+1)*p]
+		slopes := t.Slopes[j*p : (j+1)*p]
 		for f, coefficient := range shrunkenSlopes(basis, y) {
-			for k, weight := range basis.mixing[f+1][1:] {
-				slopes[basis.monomials[k+1][0]] += coefficient * weight
+			for k, weight := range basis.Mixing[f+1][1:] {
+				slopes[basis.Monomials[k+1][0]] += coefficient * weight
 			}
 		}
 		for k, slope := range slopes {
 			vec.AddScaled(y, y, inputs[k], -slope)
 		}
-		t.levels[j], _ = vec.Moments(y, 0, 1/n)
-		_, squares := vec.Moments(y, t.levels[j], 1)
-		t.sds[j] = max(math.Sqrt(squares/n+withinCells), leastSD)
-		vec.Affine(y, y, t.levels[j], 1/t.sds[j])
+		t.Levels[j], _ = vec.Moments(y, 0, 1/n)
+		_, squares := vec.Moments(y, t.Levels[j], 1)
+		t.SDs[j] = max(math.Sqrt(squares/n+withinCells), leastSD)
+		vec.Affine(y, y, t.Levels[j], 1/t.SDs[j])
 		residuals[j] = slices.Clone(y[:min(len(y), mostForCorrelations)])
 	}
 	return t, residuals
@@ -85,7 +85,7 @@ func shrunkenSlopes(basis *Basis, y []float64) []float64 {
 
 // evaluate sets a row of dst to each summary's regression, without its level.
 func (t trend) evaluate(dst, inputs network.Rows) {
-	vec.Product(dst, vec.Strided{Data: t.slopes, RowStep: t.inputs, ColumnStep: 1}, inputs, network.Batch)
+	vec.Product(dst, vec.Strided{Data: t.Slopes, RowStep: t.Inputs, ColumnStep: 1}, inputs, network.Batch)
 }
 
 // shrunkenCorrelation returns the lower triangle of the correlations of standardised columns,

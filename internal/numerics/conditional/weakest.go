@@ -48,7 +48,7 @@ func outlyingPoints(basis *Basis, count int) []int {
 	for len(chosen) < count {
 		clear(distances)
 		for f, values := range basis.Values {
-			if len(basis.monomials[f]) == 1 {
+			if len(basis.Monomials[f]) == 1 {
 				vec.Affine(offsets, values, values[chosen[len(chosen)-1]], 1)
 				vec.AddProduct(distances, offsets, offsets, 1)
 			}
@@ -65,14 +65,14 @@ func outlyingPoints(basis *Basis, count int) []int {
 // the floor. Estimated correlations are not quite consistent, and would otherwise be far too sure where they are strong.
 func (p *copulaPass) shrinkage() []float64 {
 	c, factors := p.copula, p.scratch.Row(2)
-	vec.Product(p.eigenvalues, vec.Strided{Data: c.weakest, RowStep: c.basis.Size(), ColumnStep: 1}, p.polynomials, network.Batch)
+	vec.Product(p.eigenvalues, vec.Strided{Data: c.Weakest, RowStep: c.Basis.Size(), ColumnStep: 1}, p.polynomials, network.Batch)
 	vec.Affine(p.eigenvalues, p.eigenvalues, 1, -1) // how far each is below one
-	network.Fill(factors, 1-c.floor)
+	network.Fill(factors, 1-c.Floor)
 	for k := range len(p.eigenvalues) / network.Batch {
 		vec.Maximum(factors, factors, p.eigenvalues.Row(k))
 	}
 	for lane, shortfall := range factors {
-		factors[lane] = (1 - c.floor) / shortfall
+		factors[lane] = (1 - c.Floor) / shortfall
 	}
 	return factors
 }

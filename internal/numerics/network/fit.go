@@ -45,15 +45,15 @@ func (n *Network) Fit(ctx context.Context, objective Objective, s Schedule, rng 
 	interval := max(len(s.Training)/Batch, 10+int(math.Sqrt(float64(len(s.Training)))))
 	interval = max(1, min(interval, s.MostSteps/12))
 
-	best, bestScore := slices.Clone(n.weights), f.heldOutScore(n.weights)
-	average := vec.Aligned(len(n.weights))
+	best, bestScore := slices.Clone(n.Weights), f.heldOutScore(n.Weights)
+	average := vec.Aligned(len(n.Weights))
 	rate, stalled, cuts := firstRate, 0, 0
 	for f.steps < s.MostSteps && cuts < mostCuts && ctx.Err() == nil {
 		// The mean of the weights over an interval is much less noisy than the latest ones.
 		clear(average)
 		for range interval {
 			f.step(rate * taper(float64(f.steps)/float64(s.MostSteps+interval)))
-			vec.AddScaled(average, average, n.weights, 1/float64(interval))
+			vec.AddScaled(average, average, n.Weights, 1/float64(interval))
 		}
 		score := f.heldOutScore(average)
 		stalled++
@@ -68,7 +68,7 @@ func (n *Network) Fit(ctx context.Context, objective Objective, s Schedule, rng 
 			rate, stalled, cuts = rate*rateCut, 0, cuts+1
 		}
 	}
-	copy(n.weights, best)
+	copy(n.Weights, best)
 }
 
 // taper lowers the rate nearly to zero over the last 40% of the steps, so that a fit which uses them all ends quietly.
@@ -95,7 +95,7 @@ func newFitter(n *Network, objective Objective, s Schedule, rng *rand.Rand) *fit
 	return &fitter{
 		network: n, objective: objective, schedule: s, rng: rng, pass: n.NewPass(),
 		points: make([]int, Batch),
-		first:  vec.Aligned(len(n.weights)), second: vec.Aligned(len(n.weights)),
+		first:  vec.Aligned(len(n.Weights)), second: vec.Aligned(len(n.Weights)),
 	}
 }
 
@@ -136,17 +136,17 @@ func (f *fitter) step(rate float64) {
 
 	// The loss is minus the mean log likelihood, plus each training point's share of the penalty.
 	vec.Affine(gradient, gradient, 0, -allowed/length/Batch)
-	vec.AddProduct(gradient, n.penalties, n.weights, 1/float64(len(f.schedule.Training)))
+	vec.AddProduct(gradient, n.Penalties, n.Weights, 1/float64(len(f.schedule.Training)))
 	// The running means start at zero. The rate allows for that, and also rises over the first steps.
 	warmth := math.Sqrt(1 - math.Pow(0.99, float64(f.steps)))
-	vec.Adam(n.weights, gradient, f.first, f.second, rate*warmth)
+	vec.Adam(n.Weights, gradient, f.first, f.second, rate*warmth)
 }
 
 // heldOutScore is the mean log likelihood of the held-out points under some weights, with the outlying ones drawn in.
 func (f *fitter) heldOutScore(weights []float64) float64 {
-	latest := f.network.weights
-	f.network.weights = weights
-	defer func() { f.network.weights = latest }()
+	latest := f.network.Weights
+	f.network.Weights = weights
+	defer func() { f.network.Weights = latest }()
 
 	f.scores = f.scores[:0]
 	for chunk := range slices.Chunk(f.schedule.HeldOut, Batch) {

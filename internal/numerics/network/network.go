@@ -50,27 +50,28 @@ type Shape struct {
 // A layer's weights are a matrix with a row for each unit. Its columns multiply
 // a constant 1, the inputs and the units of the layer before, and then come zeros as padding.
 type layer struct {
-	offset          int // into the weights
-	units           int
-	columns, stride int // without and with the padding
+	Offset          int // into the weights
+	Units           int
+	Columns, Stride int // without and with the padding
 }
 
-func (l layer) of(weights []float64) []float64 { return weights[l.offset : l.offset+l.units*l.stride] }
+func (l layer) of(weights []float64) []float64 { return weights[l.Offset : l.Offset+l.Units*l.Stride] }
 
 // A Network is a shape with weights. Any number of passes may read it at once.
+// It is plain data, and its field names are part of a saved model's format.
 type Network struct {
-	shape  Shape
-	layers []layer
-	// places holds each output's unit in the last layer or, for a constant, its place among the weights.
-	places    []int
-	constants int // where the constant outputs begin among the weights
-	weights   []float64
-	penalties []float64 // the prior precision of each weight
+	Shape  Shape
+	Layers []layer
+	// Places holds each output's unit in the last layer or, for a constant, its place among the weights.
+	Places    []int
+	Constants int // where the constant outputs begin among the weights
+	Weights   []float64
+	Penalties []float64 // the prior precision of each weight
 }
 
 // New returns a network with random hidden layers, whose outputs are at their starting values.
 func New(shape Shape, rng *rand.Rand) *Network {
-	n := &Network{shape: shape, places: make([]int, len(shape.Outputs))}
+	n := &Network{Shape: shape, Places: make([]int, len(shape.Outputs))}
 	varying := 0
 	for _, output := range shape.Outputs {
 		if !output.Constant {
@@ -79,30 +80,30 @@ func New(shape Shape, rng *rand.Rand) *Network {
 	}
 	before := 0
 	for _, units := range append(shape.Hidden[:len(shape.Hidden):len(shape.Hidden)], vec.RoundUp(varying, vec.RowUnit)) {
-		l := layer{offset: n.constants, units: units, columns: 1 + shape.Inputs + before}
-		l.stride = vec.RoundUp(l.columns, vec.ColumnUnit)
-		n.layers = append(n.layers, l)
-		n.constants += units * l.stride
+		l := layer{Offset: n.Constants, Units: units, Columns: 1 + shape.Inputs + before}
+		l.Stride = vec.RoundUp(l.Columns, vec.ColumnUnit)
+		n.Layers = append(n.Layers, l)
+		n.Constants += units * l.Stride
 		before = units
 	}
-	size := n.constants + len(shape.Outputs) - varying
-	n.weights, n.penalties = vec.Aligned(size), vec.Aligned(size)
+	size := n.Constants + len(shape.Outputs) - varying
+	n.Weights, n.Penalties = vec.Aligned(size), vec.Aligned(size)
 	n.startHidden(rng)
 	n.startOutputs()
 	return n
 }
 
-func (n *Network) last() layer { return n.layers[len(n.layers)-1] }
+func (n *Network) last() layer { return n.Layers[len(n.Layers)-1] }
 
 // startHidden gives each unit's input a variance of about one.
 func (n *Network) startHidden(rng *rand.Rand) {
-	for _, l := range n.layers[:len(n.layers)-1] {
-		for unit := range l.units {
-			at := l.offset + unit*l.stride
-			n.weights[at] = rng.NormFloat64() / 2
-			for k := 1; k < l.columns; k++ {
-				n.weights[at+k] = rng.NormFloat64() / math.Sqrt(float64(l.columns-1))
-				n.penalties[at+k] = n.shape.HiddenPenalty
+	for _, l := range n.Layers[:len(n.Layers)-1] {
+		for unit := range l.Units {
+			at := l.Offset + unit*l.Stride
+			n.Weights[at] = rng.NormFloat64() / 2
+			for k := 1; k < l.Columns; k++ {
+				n.Weights[at+k] = rng.NormFloat64() / math.Sqrt(float64(l.Columns-1))
+				n.Penalties[at+k] = n.Shape.HiddenPenalty
 			}
 		}
 	}
@@ -110,18 +111,18 @@ func (n *Network) startHidden(rng *rand.Rand) {
 
 func (n *Network) startOutputs() {
 	last, varying, constant := n.last(), 0, 0
-	for i, output := range n.shape.Outputs {
+	for i, output := range n.Shape.Outputs {
 		if output.Constant {
-			n.places[i] = n.constants + constant
-			n.weights[n.constants+constant] = output.Start
+			n.Places[i] = n.Constants + constant
+			n.Weights[n.Constants+constant] = output.Start
 			constant++
 			continue
 		}
-		n.places[i] = varying
-		at := last.offset + varying*last.stride
-		n.weights[at] = output.Start
-		for k := 1; k < last.columns; k++ {
-			n.penalties[at+k] = output.Penalty
+		n.Places[i] = varying
+		at := last.Offset + varying*last.Stride
+		n.Weights[at] = output.Start
+		for k := 1; k < last.Columns; k++ {
+			n.Penalties[at+k] = output.Penalty
 		}
 		varying++
 	}

@@ -47,21 +47,21 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	r, points := newRegression(Batch, math.Sin, rng)
 	n := New(shape(1), rng)
-	for i := range n.weights {
-		n.weights[i] += 0.1 * rng.NormFloat64()
+	for i := range n.Weights {
+		n.Weights[i] += 0.1 * rng.NormFloat64()
 	}
 	for i, got := range n.NewPass().Gradient(r, points) {
 		const h = 1e-6
 		var want float64
-		original := n.weights[i]
+		original := n.Weights[i]
 		for _, sign := range []float64{1, -1} {
-			n.weights[i] = original + sign*h
+			n.Weights[i] = original + sign*h
 			for _, logLik := range r.LogLikelihoods(n.NewPass(), points, false) {
 				want += sign * logLik / (2 * h)
 			}
 		}
-		n.weights[i] = original
-		if math.Abs(got-want) > 1e-5*(1+math.Abs(want)) {
+		n.Weights[i] = original
+		if !(math.Abs(got-want) <= 1e-5*(1+math.Abs(want))) {
 			t.Fatalf("weight %d has derivative %g, want %g", i, got, want)
 		}
 	}
@@ -85,13 +85,13 @@ func fitError(t *testing.T, penalty float64) (rms, sd float64) {
 
 func TestFitFindsACurveAndItsNoise(t *testing.T) {
 	// With some 10 effective parameters and 1600 points, the error should be about 0.008, and the SD's about 0.002.
-	if rms, sd := fitError(t, 1); rms > 0.025 || math.Abs(sd-noiseSD) > 0.008 {
+	if rms, sd := fitError(t, 1); !(rms <= 0.025) || !(math.Abs(sd-noiseSD) <= 0.008) {
 		t.Errorf("the mean is off by %g, and the SD is %g", rms, sd)
 	}
 }
 
 func TestAHeavyPenaltyKeepsTheFitFlat(t *testing.T) {
-	if rms, _ := fitError(t, 1e6); rms < 0.5 {
+	if rms, _ := fitError(t, 1e6); !(rms >= 0.5) {
 		t.Errorf("the mean is off by only %g", rms)
 	}
 }

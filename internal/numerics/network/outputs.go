@@ -5,11 +5,11 @@ import "github.com/synthlik/synthlik/internal/numerics/vec"
 // An objective reaches a pass's outputs through these methods, so that a constant output never needs a row.
 
 // Constant returns the value of a constant output.
-func (p *Pass) Constant(output int) float64 { return p.network.weights[p.network.places[output]] }
+func (p *Pass) Constant(output int) float64 { return p.network.Weights[p.network.Places[output]] }
 
-func (p *Pass) isConstant(output int) bool { return p.network.shape.Outputs[output].Constant }
+func (p *Pass) isConstant(output int) bool { return p.network.Shape.Outputs[output].Constant }
 
-func (p *Pass) row(output int) []float64 { return p.outputs.Row(p.network.places[output]) }
+func (p *Pass) row(output int) []float64 { return p.outputs.Row(p.network.Places[output]) }
 
 // Sum sets dst to the sum of some outputs, as the latest Forward left them.
 func (p *Pass) Sum(dst []float64, outputs []int) {
@@ -46,7 +46,7 @@ func (p *Pass) AddTimes(dst []float64, output int, x []float64, scale float64) {
 // AddGradient adds scale·x to the derivative of each point's log likelihood in each of some outputs.
 func (p *Pass) AddGradient(outputs []int, x []float64, scale float64) {
 	for _, output := range outputs {
-		place := p.network.places[output]
+		place := p.network.Places[output]
 		if p.isConstant(output) {
 			sum, _ := vec.Moments(x, 0, scale)
 			p.gradient[place] += sum
@@ -58,7 +58,7 @@ func (p *Pass) AddGradient(outputs []int, x []float64, scale float64) {
 
 // AddProductGradient adds scale·x·y to the derivative of each point's log likelihood in one output.
 func (p *Pass) AddProductGradient(output int, x, y []float64, scale float64) {
-	place := p.network.places[output]
+	place := p.network.Places[output]
 	if p.isConstant(output) {
 		p.gradient[place] += scale * vec.Dot(x, y)
 		return

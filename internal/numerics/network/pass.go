@@ -18,13 +18,13 @@ type Pass struct {
 
 // NewPass returns storage for evaluating the network.
 func (n *Network) NewPass() *Pass {
-	p := &Pass{network: n, outputs: NewRows(n.last().units)}
-	for _, l := range n.layers {
-		features := NewRows(l.columns)
+	p := &Pass{network: n, outputs: NewRows(n.last().Units)}
+	for _, l := range n.Layers {
+		features := NewRows(l.Columns)
 		Fill(features.Row(0), 1)
 		p.features = append(p.features, features)
 	}
-	for _, units := range n.shape.Hidden {
+	for _, units := range n.Shape.Hidden {
 		p.slopes = append(p.slopes, NewRows(units))
 	}
 	return p
@@ -33,10 +33,10 @@ func (n *Network) NewPass() *Pass {
 // Forward computes the outputs from a row for each input.
 func (p *Pass) Forward(inputs Rows) {
 	n := p.network
-	for i, l := range n.layers {
+	for i, l := range n.Layers {
 		copy(p.features[i][Batch:], inputs)
-		weights := vec.Strided{Data: l.of(n.weights), RowStep: l.stride, ColumnStep: 1}
-		if i == len(n.layers)-1 {
+		weights := vec.Strided{Data: l.of(n.Weights), RowStep: l.Stride, ColumnStep: 1}
+		if i == len(n.Layers)-1 {
 			vec.Product(p.outputs, weights, p.features[i], Batch)
 			break
 		}
@@ -59,35 +59,35 @@ func (p *Pass) Gradient(objective Objective, points []int) []float64 {
 }
 
 func (p *Pass) prepareBackward() {
-	p.gradient = vec.Aligned(len(p.network.weights))
+	p.gradient = vec.Aligned(len(p.network.Weights))
 	p.outputGradient = NewRows(len(p.outputs) / Batch)
 	widest := 0
-	for _, l := range p.network.layers {
-		widest = max(widest, l.stride)
+	for _, l := range p.network.Layers {
+		widest = max(widest, l.Stride)
 	}
 	p.transposed = vec.Aligned(widest * Batch)
-	for _, units := range p.network.shape.Hidden {
+	for _, units := range p.network.Shape.Hidden {
 		p.unitGradients = append(p.unitGradients, NewRows(units))
 	}
 }
 
 func (p *Pass) clearGradient() {
 	clear(p.outputGradient)
-	clear(p.gradient[p.network.constants:])
+	clear(p.gradient[p.network.Constants:])
 }
 
 // backward carries the outputs' gradient to the weights by the chain rule, summed over the batch.
 func (p *Pass) backward() {
 	n := p.network
 	above := p.outputGradient
-	for i := len(n.layers) - 1; len(above) > 0; i-- {
-		l := n.layers[i]
-		vec.Product(l.of(p.gradient), vec.Strided{Data: above, RowStep: Batch, ColumnStep: 1}, p.transpose(i), l.stride)
+	for i := len(n.Layers) - 1; len(above) > 0; i-- {
+		l := n.Layers[i]
+		vec.Product(l.of(p.gradient), vec.Strided{Data: above, RowStep: Batch, ColumnStep: 1}, p.transpose(i), l.Stride)
 		if i == 0 {
 			break
 		}
 		below := p.unitGradients[i-1]
-		fromUnits := vec.Strided{Data: l.of(n.weights)[1+n.shape.Inputs:], RowStep: 1, ColumnStep: l.stride}
+		fromUnits := vec.Strided{Data: l.of(n.Weights)[1+n.Shape.Inputs:], RowStep: 1, ColumnStep: l.Stride}
 		vec.Product(below, fromUnits, above, Batch)
 		vec.Multiply(below, below, p.slopes[i-1])
 		above = below
@@ -96,20 +96,20 @@ func (p *Pass) backward() {
 
 // transpose returns a layer's features with a row for each point, padded as the layer's weights are.
 func (p *Pass) transpose(i int) []float64 {
-	l := p.network.layers[i]
-	transposed := p.transposed[:l.stride*Batch]
+	l := p.network.Layers[i]
+	transposed := p.transposed[:l.Stride*Batch]
 	clear(transposed)
 	features, k := p.features[i], 0
-	for ; k+4 <= l.columns; k += 4 { // four rows at a time is twice as fast
+	for ; k+4 <= l.Columns; k += 4 { // four rows at a time is twice as fast
 		a, b, c, d := features.Row(k)[:Batch], features.Row(k + 1)[:Batch], features.Row(k + 2)[:Batch], features.Row(k + 3)[:Batch]
 		for point := range Batch {
-			to := transposed[point*l.stride+k:][:4]
+			to := transposed[point*l.Stride+k:][:4]
 			to[0], to[1], to[2], to[3] = a[point], b[point], c[point], d[point]
 		}
 	}
-	for ; k < l.columns; k++ {
+	for ; k < l.Columns; k++ {
 		for point, value := range features.Row(k) {
-			transposed[point*l.stride+k] = value
+			transposed[point*l.Stride+k] = value
 		}
 	}
 	return transposed

@@ -17,7 +17,7 @@ func TestLogDensitiesMatchTheFormula(t *testing.T) {
 	got := uneven.LogDensities([][]float64{{1, 30.5}, {0.2, -5}})
 	want := []float64{math.Log(0.9/(2*math.Pi*0.6)) - 1, math.Log(0.1/(2*math.Pi)) - 0.5}
 	for i := range want {
-		if math.Abs(got[i]-want[i]) > 1e-12 {
+		if !(math.Abs(got[i]-want[i]) <= 1e-12) {
 			t.Errorf("point %d has log density %g, want %g", i, got[i], want[i])
 		}
 	}
@@ -30,7 +30,7 @@ func TestFitRecoversAMixture(t *testing.T) {
 	fresh := uneven.Sample(n, rng)
 	// Fitting 11 numbers costs about 11/(2n) = 0.002 in log density.
 	loss := stat.Mean(uneven.LogDensities(fresh), nil) - stat.Mean(fitted.LogDensities(fresh), nil)
-	if len(fitted) != 2 || loss > 0.01 {
+	if len(fitted) != 2 || !(loss <= 0.01) {
 		t.Errorf("%d components, which lose %g in log density", len(fitted), loss)
 	}
 }

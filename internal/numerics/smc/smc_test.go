@@ -47,7 +47,7 @@ func TestTemperedNormalInAHalfPlane(t *testing.T) {
 	// x is half of a standard normal, and y is N(1/2, 1/2).
 	for k, want := range [][2]float64{{math.Sqrt(2 / math.Pi), math.Sqrt(1 - 2/math.Pi)}, {0.5, math.Sqrt(0.5)}} {
 		mean, sd := stat.MeanStdDev(points[k], nil)
-		if limit := 4 * want[1] / math.Sqrt(size); math.Abs(mean-want[0]) > limit || math.Abs(sd-want[1]) > limit {
+		if limit := 4 * want[1] / math.Sqrt(size); !(math.Abs(mean-want[0]) <= limit) || !(math.Abs(sd-want[1]) <= limit) {
 			t.Errorf("coordinate %d is %g ± %g, want %v", k, mean, sd, want)
 		}
 	}
@@ -66,7 +66,7 @@ func TestModesGetTheirWeights(t *testing.T) {
 			left += 1.0 / size
 		}
 	}
-	if math.Abs(left-0.25) > 4*math.Sqrt(0.25*0.75/size) {
+	if !(math.Abs(left-0.25) <= 4*math.Sqrt(0.25*0.75/size)) {
 		t.Errorf("the left mode has weight %g, want 0.25", left)
 	}
 }

@@ -4,13 +4,13 @@ package emulator
 const earlyShare = 0.06
 
 // nominalBudget sets the early rounds of a run with no limit, which does not stop before it has spent half of it.
-func (s *sampling) nominalBudget() int {
+func (s snapshot) nominalBudget() int {
 	const usual = 8000
 	return max(usual, 2*simulationsPerDataSet*s.dataSets())
 }
 
 // leastRound is the size of an early round.
-func (s *sampling) leastRound() int {
+func (s snapshot) leastRound() int {
 	budget := s.target.Allowance()
 	if !s.options.MaxSimulations.Given {
 		budget = min(budget, s.nominalBudget())
@@ -21,11 +21,10 @@ func (s *sampling) leastRound() int {
 
 // nextRound is the size of the next round. Simulations made before the region has settled
 // mostly end up outside it, so the rounds are small until then, and double afterwards.
-func (s *sampling) nextRound() int {
-	p := &s.progress
-	size := max(s.leastRound(), p.Made/5)
-	if p.Settled {
-		size = max(size, p.Made)
+func (s snapshot) nextRound(settled bool) int {
+	size := max(s.leastRound(), s.Made/5)
+	if settled {
+		size = max(size, s.Made)
 	}
 	if left := s.left(); left < size*3/2 {
 		return left
@@ -34,9 +33,9 @@ func (s *sampling) nextRound() int {
 }
 
 // mayStop reports whether the fit at hand could be the last one.
-func (s *sampling) mayStop() bool {
+func (s snapshot) mayStop() bool {
 	if s.left() == 0 {
 		return true
 	}
-	return !s.options.MaxSimulations.Given && s.progress.Settled && s.progress.Made >= s.nominalBudget()/2
+	return !s.options.MaxSimulations.Given && s.Settled && s.Made >= s.nominalBudget()/2
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/smc"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -21,30 +20,28 @@ type round struct {
 	Quantiles [][3]float64 // each parameter's posterior at 5%, 50% and 95%
 }
 
-// record adds a round for the posterior that the cloud is from.
-func (s *sampling) record(ctx context.Context, l *likelihood, cloud *smc.Cloud, fitted int) {
-	p := &s.progress
-	r := round{Simulations: p.Made, Fitted: fitted, Movement: math.NaN()}
+// recorded returns the rounds, with one more for the posterior that the cloud is from, and a sample of the latest posterior.
+func (s snapshot) recorded(ctx context.Context, f fitted, cloud *smc.Cloud) ([]round, sample) {
+	if n := len(s.Rounds); n > 0 && s.Rounds[n-1].Simulations == s.Made {
+		return s.Rounds, s.Latest // a run that is extended fits its simulations again, to plan the next round
+	}
+	r := round{Simulations: s.Made, Fitted: len(f.chosen.rows), Movement: math.NaN()}
 	thetas := thetasOf(s.prior, cloud.Points())
 	for k := range thetas.Cols {
 		sorted := stats.Sorted(thetas.Column(nil, k))
 		r.Quantiles = append(r.Quantiles, [3]float64{stats.Quantile(sorted, 0.05), stats.Median(sorted), stats.Quantile(sorted, 0.95)})
 	}
-	if n := len(p.Rounds); n > 0 && p.Rounds[n-1].Simulations == p.Made {
-		return // a run that is extended fits its simulations again, to plan the next round
-	}
-	if p.Latest.Points != nil {
-		r.Movement = s.movement(ctx, l, cloud.Points())
+	if s.Latest.Points != nil {
+		r.Movement = s.movement(ctx, f.likelihood, cloud.Points())
 	}
 	kept := stats.Evenly(len(cloud.LogLiks()), particles)
-	p.Rounds = append(p.Rounds, r)
-	p.Latest = sample{Points: pickPoints(cloud.Points(), kept), LogLiks: vec.Pick(cloud.LogLiks(), kept)}
+	return append(slices.Clip(s.Rounds), r), sample{Points: pickPoints(cloud.Points(), kept), LogLiks: vec.Pick(cloud.LogLiks(), kept)}
 }
 
 // movement reweights the previous round's draws to the present posterior. That would
 // miss mass where those draws never went, which shows in some parameter's distribution function.
-func (s *sampling) movement(ctx context.Context, l *likelihood, now [][]float64) float64 {
-	before := s.progress.Latest
+func (s snapshot) movement(ctx context.Context, l *likelihood, now [][]float64) float64 {
+	before := s.Latest
 	logPriors, logRatios, _ := s.posterior(ctx, l)(before.Points) // the caller notices a cancelled context
 	for i, logPrior := range logPriors {
 		logRatios[i] -= before.LogLiks[i]
@@ -80,6 +77,8 @@ type checks struct {
 	Unmatched []string
 	// Constant names those that have one value in every simulation of the run.
 	Constant []string
+	// Contradicted names those that the others decide in every simulation of the region, and not in the observation.
+	Contradicted []string
 	// Lost has the values of integers that the fit gives much of the posterior, and the draws next to none.
 	Lost []string
 	Fit  ensemble.Review
@@ -87,37 +86,23 @@ type checks struct {
 	DataSets, Fitted int
 }
 
-func (s *sampling) check(ctx context.Context, l *likelihood, cloud *smc.Cloud, chosen selection, narrowing float64) checks {
-	p := &s.progress
-	located, _ := s.bound(cloud.Points())
+func (s snapshot) check(ctx context.Context, f fitted, d design, posterior [][]float64) checks {
+	l := f.likelihood
+	points, logPriors := pointsOfUnbounded(s.prior, posterior)
+	_, inputs := l.locate(points, logPriors)
 	c := checks{
-		Movement:   p.Rounds[len(p.Rounds)-1].Movement,
-		Narrowing:  narrowing,
-		NearEdge:   l.region.shareNearEdge(located.unbounded, chosen.points.unbounded),
-		Unexplored: p.Unexplored,
-		DataSets:   s.dataSets(),
-		Fitted:     len(chosen.rows),
-		Constant:   s.constants(),
-		Unmatched:  s.unmatched(chosen.onlyValid().rows),
+		Movement:     s.Rounds[len(s.Rounds)-1].Movement,
+		Narrowing:    d.narrowing,
+		NearEdge:     l.model.Region.shareNearEdge(points.unbounded, f.chosen.points.unbounded),
+		Unexplored:   s.Unexplored,
+		Contradicted: l.summaries.Contradicted(),
+		Lost:         d.lost,
+		Fit:          l.summaries.Review(ctx, inputs),
+		DataSets:     s.dataSets(),
+		Fitted:       len(f.chosen.rows),
 	}
-	if l.summaries != nil {
-		_, _, inputs := s.locate(l, cloud.Points())
-		c.Fit = l.summaries.Review(ctx, inputs)
-	}
+	_, simulated := s.simulations()
+	c.Constant, _ = l.model.Summaries.Constants(simulated)
+	_, c.Unmatched = l.model.Summaries.Constants(l.summaries.Observed())
 	return c
-}
-
-func (s *sampling) unmatched(rows []int) (unmatched []string) {
-	_, summaries := s.target.Simulations()
-	names, observed := s.target.Observed()
-	dataSets := core.Batch{Rows: s.dataSets(), Cols: len(names), Data: observed}
-	for j, first := range summaries.Row(rows[0]) {
-		varies := slices.ContainsFunc(rows, func(row int) bool { return summaries.Row(row)[j] != first })
-		const rounding = 1e-6 // of a value that was written to a file
-		differs := func(x float64) bool { return math.Abs(x-first) > rounding*math.Abs(first) }
-		if !varies && slices.ContainsFunc(dataSets.Column(nil, j), differs) {
-			unmatched = append(unmatched, names[j])
-		}
-	}
-	return unmatched
 }

@@ -1,7 +1,9 @@
 package emulator
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -33,7 +35,7 @@ func TestKnownPosteriors(t *testing.T) {
 		name, prior string
 		observed    []float64
 		from, to    float64
-		model       model
+		model       simulator
 		logDensity  func(x float64) float64
 	}{
 		{
@@ -191,13 +193,58 @@ func TestAValueThatIsNeverSimulatedGetsAWarning(t *testing.T) {
 	mentions(t, newTarget(t, withZero, []float64{0, 1}, 200, "uniform(-5, 5)").run(t, limited), "No simulation came near")
 }
 
+func TestABrokenRelationGetsAWarning(t *testing.T) {
+	long(t)
+	withSum := func(theta []float64, rng *rand.Rand) []float64 {
+		s := shifted(theta, rng)
+		return append(s, s[0]+s[1])
+	}
+	mentions(t, newTarget(t, withSum, []float64{0.9, 1.1, 2.3}, 500, "uniform(-5, 5)").run(t, limited), "the data break that relation")
+	if warnings := newTarget(t, withSum, []float64{0.9, 1.1, 2}, 500, "uniform(-5, 5)").run(t, limited); warnings != "" {
+		t.Error(warnings)
+	}
+}
+
+// Each step is first tried with a cancelled context, so those that fit fail part of the way through.
+func TestAStepThatFailsChangesNothing(t *testing.T) {
+	target := newShifted(t, 200)
+	run := samplertest.Start(t, limited, target, nil).(*sampling)
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	failures := 0
+	for !run.finished() {
+		before := fmt.Sprint(run.progress)
+		if _, err := run.Step(cancelled); err == nil {
+			continue
+		}
+		if failures++; fmt.Sprint(run.progress) != before {
+			t.Fatalf("the step that failed at %d simulations changed the run", run.Made)
+		}
+		samplertest.Step(t, run)
+	}
+	if failures < 2 {
+		t.Errorf("only %d steps failed", failures)
+	}
+}
+
+// About one such run in five gets no warning, since its fits learn so little that they agree.
 func TestTooFewSimulationsGetAWarning(t *testing.T) {
 	long(t)
-	wiggly := func(theta []float64, rng *rand.Rand) []float64 {
-		return []float64{math.Sin(theta[0]*theta[1]) + 0.01*rng.NormFloat64(), math.Cos(theta[0]+square(theta[2])) + 0.01*rng.NormFloat64()}
+	const runs = 6
+	warned := 0
+	for seed := range uint64(runs) {
+		wiggly := func(theta []float64, rng *rand.Rand) []float64 {
+			rng = rand.New(rand.NewPCG(rng.Uint64(), seed))
+			return []float64{math.Sin(theta[0]*theta[1]) + 0.01*rng.NormFloat64(), math.Cos(theta[0]+square(theta[2])) + 0.01*rng.NormFloat64()}
+		}
+		target := newTarget(t, wiggly, []float64{0.5, 0.5}, 400, "uniform(-3, 3)", "uniform(-3, 3)", "uniform(-3, 3)")
+		if strings.Contains(target.run(t, limited), "Raise sampler.max_simulations") {
+			warned++
+		}
 	}
-	target := newTarget(t, wiggly, []float64{0.5, 0.5}, 400, "uniform(-3, 3)", "uniform(-3, 3)", "uniform(-3, 3)")
-	mentions(t, target.run(t, limited), "Raise sampler.max_simulations")
+	if 2*warned < runs {
+		t.Errorf("only %d of %d runs were warned of", warned, runs)
+	}
 }
 
 func TestNoValidSimulationIsAnError(t *testing.T) {

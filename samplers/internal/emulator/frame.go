@@ -15,18 +15,18 @@ import (
 type frame struct {
 	// A parameter is taken as it is, since the unbounded scale would bend a straight relation near a bound.
 	// The exception is one whose values are very skewed or heavy-tailed, as when they span orders of magnitude.
-	tamed      []bool
-	means, sds []float64
-	kept       []int       // the parameters that are inputs
-	factor     [][]float64 // the Cholesky factor of their correlations, or nil if those are singular
-	left       []relation  // the others
+	Tamed      []bool
+	Means, SDs []float64
+	Kept       []int       // the parameters that are inputs
+	Factor     [][]float64 // the Cholesky factor of their correlations, or nil if those are singular
+	Left       []relation  // the others
 }
 
 // A relation gives a parameter, standardised, as a weighted sum of the first inputs. It holds in all the simulations.
 // The last of some shares has one, and so has an integer with one value, whose sum is empty.
 type relation struct {
-	parameter int
-	weights   []float64
+	Parameter int
+	Weights   []float64
 }
 
 func newFrame(points pointSet, mayBeRedundant func(k int) bool) frame {
@@ -36,14 +36,14 @@ func newFrame(points pointSet, mayBeRedundant func(k int) bool) frame {
 		values := f.addParameter(points.natural[k], points.tamed[k])
 		if mayBeRedundant(k) {
 			if weights, follows := regress(values, kept); follows {
-				f.left = append(f.left, relation{parameter: k, weights: weights})
+				f.Left = append(f.Left, relation{Parameter: k, Weights: weights})
 				continue
 			}
 		}
-		f.kept = append(f.kept, k)
+		f.Kept = append(f.Kept, k)
 		kept = append(kept, values)
 	}
-	f.factor = correlationFactor(kept)
+	f.Factor = correlationFactor(kept)
 	return f
 }
 
@@ -62,7 +62,7 @@ func (f *frame) addParameter(natural, tamed []float64) []float64 {
 		sd = 1
 		clear(values)
 	}
-	f.tamed, f.means, f.sds = append(f.tamed, tame), append(f.means, mean), append(f.sds, sd)
+	f.Tamed, f.Means, f.SDs = append(f.Tamed, tame), append(f.Means, mean), append(f.SDs, sd)
 	return values
 }
 
@@ -105,25 +105,25 @@ func lopsidedness(values []float64) float64 {
 // standardise sets dst to parameter k of the points, with mean zero and variance one over the simulations.
 func (f frame) standardise(dst []float64, points pointSet, k int) {
 	values := points.natural[k]
-	if f.tamed[k] {
+	if f.Tamed[k] {
 		values = points.tamed[k]
 	}
-	vec.Affine(dst, values, f.means[k], 1/f.sds[k])
+	vec.Affine(dst, values, f.Means[k], 1/f.SDs[k])
 }
 
 // inputs returns the points' inputs, by coordinate. A fit needs one, so if no parameter varies it is zero.
 func (f frame) inputs(points pointSet) [][]float64 {
-	inputs := linalg.Resize(nil, max(1, len(f.kept)), points.size())
-	for i, k := range f.kept {
+	inputs := linalg.Resize(nil, max(1, len(f.Kept)), points.size())
+	for i, k := range f.Kept {
 		row := inputs[i]
 		f.standardise(row, points, k)
-		if f.factor == nil {
+		if f.Factor == nil {
 			continue
 		}
-		for j, entry := range f.factor[i][:i] {
+		for j, entry := range f.Factor[i][:i] {
 			vec.AddScaled(row, row, inputs[j], -entry)
 		}
-		vec.Affine(row, row, 0, 1/f.factor[i][i])
+		vec.Affine(row, row, 0, 1/f.Factor[i][i])
 	}
 	return inputs
 }
@@ -133,16 +133,16 @@ func (f frame) inputs(points pointSet) [][]float64 {
 func (f frame) covers(points pointSet) []bool {
 	const tolerance = 0.1 // in SDs, or for a constant in its own units
 	covered := slices.Repeat([]bool{true}, points.size())
-	if f.left == nil {
+	if f.Left == nil {
 		return covered
 	}
 	inputs, residuals := f.inputs(points), make([]float64, points.size())
-	for _, r := range f.left {
-		if r.weights != nil && f.factor == nil { // the weights are for whitened inputs
+	for _, r := range f.Left {
+		if r.Weights != nil && f.Factor == nil { // the weights are for whitened inputs
 			continue
 		}
-		f.standardise(residuals, points, r.parameter)
-		for j, weight := range r.weights {
+		f.standardise(residuals, points, r.Parameter)
+		for j, weight := range r.Weights {
 			vec.AddScaled(residuals, residuals, inputs[j], -weight)
 		}
 		for i, residual := range residuals {

@@ -3,106 +3,80 @@ package emulator
 import (
 	"context"
 	"math"
-	"math/rand/v2"
+	"slices"
 
 	"github.com/synthlik/synthlik/internal/numerics/smc"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
 )
 
-// A likelihood is the emulated one: q(observed | θ, valid) × P(valid | θ), within a region.
+// A likelihood is a model at an observation.
 type likelihood struct {
-	region    region
-	frame     frame
-	summaries *ensemble.Ensemble // nil if no summary varies
-	validity  *ensemble.Ensemble // nil if next to no simulation is invalid
-	hold      *hold              // if not nil, the likelihood is zero at that parameter's other values
+	model     *Model
+	summaries *ensemble.Likelihood
+	validity  *ensemble.Likelihood // nil if the model's is
+	hold      *hold                // if not nil, the likelihood is zero at that parameter's other values
 }
 
-// leastToFit is the fewest valid simulations that a fit is tried on.
-func (s *sampling) leastToFit() int { return 20 + 2*s.dim() }
-
-// fit fits the simulations that were selected from the region.
-func (s *sampling) fit(ctx context.Context, chosen selection, thorough bool, rng *rand.Rand) (*likelihood, error) {
-	valid := chosen.onlyValid()
-	l := &likelihood{region: s.progress.Region, frame: newFrame(valid.points, s.prior.MayBeRedundant)}
-	_, summaries := s.target.Simulations()
-	names, observed := s.target.Observed()
-	problem := ensemble.Problem{
-		Inputs: l.frame.inputs(valid.points), Summaries: summaries, Rows: valid.rows,
-		Names: names, Observed: observed, Transforms: s.target.Transforms,
+func (m *Model) observe(ctx context.Context, summaries []float64) (l *likelihood, err error) {
+	l = &likelihood{model: m}
+	if l.summaries, err = m.Summaries.Observe(ctx, summaries); err == nil && m.Validity != nil {
+		l.validity, err = m.Validity.Observe(ctx, []float64{1})
 	}
-	var err error
-	if l.summaries, err = ensemble.Fit(ctx, problem, thorough, rng); err != nil {
-		return nil, err
-	}
-	chosen = chosen.where(l.frame.covers(chosen.points))
-	const leastInvalid = 3 // fewer say nothing of where they occur
-	if len(chosen.rows)-len(valid.rows) >= leastInvalid {
-		l.validity = ensemble.FitValidity(ctx, l.frame.inputs(chosen.points), chosen.valid, rng)
-	}
-	return l, context.Cause(ctx)
+	return l, err
 }
 
-// bound returns the θ of some points on the unbounded scale, and each one's log prior there.
-func (s *sampling) bound(points [][]float64) (all pointSet, logPriors []float64) {
-	logPriors = make([]float64, len(points[0]))
-	all, theta, u := newPointSet(s.dim(), len(logPriors)), make([]float64, s.dim()), make([]float64, s.dim())
-	for i := range logPriors {
-		getPoint(u, points, i)
-		logJacobian := s.prior.Bound(theta, u)
-		logPriors[i] = logJacobian + s.prior.LogDensity(theta)
-		if logPriors[i] > math.Inf(-1) {
-			s.prior.Represent(u, theta)
-			all.set(i, theta, u, s.prior)
-		}
-	}
-	return all, logPriors
-}
-
-// locate returns the log prior on the unbounded scale at each point, which is −Inf outside the region. It also returns
-// the places of the other points, and their inputs. The region holds all of the u that give one θ, or none.
-func (s *sampling) locate(l *likelihood, points [][]float64) (logPriors []float64, places []int, inputs [][]float64) {
-	all, logPriors := s.bound(points)
-	covered := l.frame.covers(all)
-	for i, inside := range l.region.holds(all.unbounded) {
-		held := l.hold == nil || all.natural[l.hold.index][i] == l.hold.value
+// locate returns the places of the points at which neither the prior nor the likelihood is zero, and their inputs.
+func (l *likelihood) locate(points pointSet, logPriors []float64) (places []int, inputs [][]float64) {
+	covered := l.model.Frame.covers(points)
+	for i, inside := range l.model.Region.holds(points.unbounded) {
+		held := l.hold == nil || points.natural[l.hold.index][i] == l.hold.value
 		if inside && covered[i] && held && logPriors[i] > math.Inf(-1) {
 			places = append(places, i)
-		} else {
-			logPriors[i] = math.Inf(-1)
 		}
 	}
-	if len(places) > 0 && l.frame.means != nil {
-		inputs = l.frame.inputs(all.pick(places))
+	return places, l.model.Frame.inputs(points.pick(places))
+}
+
+// at returns the log likelihood at the inputs that locate gave.
+func (l *likelihood) at(ctx context.Context, inputs [][]float64) []float64 {
+	logLiks := l.summaries.At(ctx, inputs)
+	if l.validity != nil { // each data set is valid
+		vec.AddScaled(logLiks, logLiks, l.validity.At(ctx, inputs), float64(l.summaries.Observed().Rows))
 	}
-	return logPriors, places, inputs
+	return logLiks
 }
 
 // posterior returns the prior and an emulated likelihood in the form that SMC takes. The boost of
 // rare values is moved from the likelihood to the prior, which widens a design and leaves the posterior as it is.
-func (s *sampling) posterior(ctx context.Context, l *likelihood) smc.Target {
+func (s snapshot) posterior(ctx context.Context, l *likelihood) smc.Target {
 	return func(points [][]float64) (logPriors, logLiks []float64, err error) {
-		logPriors, places, inputs := s.locate(l, points)
-		logLiks = make([]float64, len(logPriors))
-		total := make([]float64, len(places))
-		if l.summaries != nil && len(places) > 0 {
-			vec.AddScaled(total, total, l.summaries.LogLikelihoods(ctx, inputs), 1)
-		}
-		if l.validity != nil && len(places) > 0 { // each data set is valid
-			vec.AddScaled(total, total, l.validity.LogLikelihoods(ctx, inputs), float64(s.dataSets()))
-		}
-		for k, i := range places {
-			logLiks[i] = total[k]
-		}
-		if s.rare != nil {
-			thetas := thetasOf(s.prior, points)
-			for _, i := range places {
-				logBoost := s.logBoost(thetas.Row(i))
-				logPriors[i] += logBoost
-				logLiks[i] -= logBoost
-			}
+		all, unboosted := pointsOfUnbounded(s.prior, points)
+		places, inputs := l.locate(all, unboosted)
+		logPriors, logLiks = impossible(all.size()), make([]float64, all.size())
+		theta := make([]float64, s.dim())
+		for k, logLik := range l.at(ctx, inputs) {
+			i := places[k]
+			getPoint(theta, all.natural, i)
+			logBoost := s.rare.logBoost(theta)
+			logPriors[i], logLiks[i] = unboosted[i]+logBoost, logLik-logBoost
 		}
 		return logPriors, logLiks, context.Cause(ctx)
 	}
 }
+
+// priorIn returns the prior within a region, in the form that SMC takes.
+func (s snapshot) priorIn(ctx context.Context, r region) smc.Target {
+	return func(points [][]float64) (logPriors, logLiks []float64, err error) {
+		all, logPriors := pointsOfUnbounded(s.prior, points)
+		for i, inside := range r.holds(all.unbounded) {
+			if !inside {
+				logPriors[i] = math.Inf(-1)
+			}
+		}
+		return logPriors, make([]float64, len(logPriors)), context.Cause(ctx)
+	}
+}
+
+// impossible returns the logs of n zeros.
+func impossible(n int) []float64 { return slices.Repeat([]float64{math.Inf(-1)}, n) }

@@ -7,6 +7,7 @@ package emulator
 
 import (
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 )
 
 // Options are the config keys of the sampler.
@@ -32,7 +33,8 @@ type sampler struct{ options Options }
 // New checks the options.
 func New(o Options) (core.Sampler, error) {
 	if limit := o.MaxSimulations; limit.Given && limit.Value < leastMaxSimulations && o.Table == "" {
-		return nil, core.Invalid("max_simulations", "%d is too few; use at least %d, and 10,000 if you can", limit.Value, leastMaxSimulations)
+		return nil, notice.New("small-budget", "%d is too few", limit.Value).
+			At("max_simulations").Advise("use at least %d, and 10,000 if you can", leastMaxSimulations).Refusal()
 	}
 	return sampler{options: o}, nil
 }

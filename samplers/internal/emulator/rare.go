@@ -22,9 +22,10 @@ type rareValue struct {
 	logBoost float64
 }
 
-// rareValues returns those of the integers that have few values.
-func rareValues(p prior.Sampled) []rareValue {
-	var rare []rareValue
+type rareValues []rareValue
+
+// findRareValues returns those of the integers that have few values.
+func findRareValues(p prior.Sampled) (rare rareValues) {
 	switches := prior.Switches(p)
 	chances := prior.Chances(p, switches)
 	for k, s := range switches {
@@ -42,8 +43,8 @@ func rareValues(p prior.Sampled) []rareValue {
 
 // logBoost is the log of the factor by which a design's prior exceeds the real one at theta. Of several rare values
 // only the largest boost counts, since under a hierarchy their product could draw the whole design to them.
-func (s *sampling) logBoost(theta []float64) (largest float64) {
-	for _, r := range s.rare {
+func (rare rareValues) logBoost(theta []float64) (largest float64) {
+	for _, r := range rare {
 		if theta[r.index] == r.value {
 			largest = max(largest, r.logBoost)
 		}
@@ -51,21 +52,21 @@ func (s *sampling) logBoost(theta []float64) (largest float64) {
 	return largest
 }
 
-// tryRareValues sometimes gives rare values to a draw from the prior, unless the constraints forbid them.
+// try sometimes gives rare values to a draw from the prior, unless the constraints forbid them.
 // It does so on the unbounded scale, so that the parameters whose priors depend on them follow.
-func (s *sampling) tryRareValues(theta []float64, rng *rand.Rand) {
-	u, changed, changedU := make([]float64, s.dim()), make([]float64, s.dim()), make([]float64, s.dim())
-	for _, r := range s.rare {
+func (rare rareValues) try(p prior.Sampled, theta []float64, rng *rand.Rand) {
+	u, changed, changedU := make([]float64, len(theta)), make([]float64, len(theta)), make([]float64, len(theta))
+	for _, r := range rare {
 		if rng.Float64() >= r.lacking {
 			continue
 		}
 		copy(changed, theta)
 		changed[r.index] = r.value
-		s.prior.Unbound(changedU, changed)
-		s.prior.Unbound(u, theta)
+		p.Unbound(changedU, changed)
+		p.Unbound(u, theta)
 		u[r.index] = changedU[r.index]
-		s.prior.Bound(changed, u)
-		if s.prior.LogDensity(changed) > math.Inf(-1) {
+		p.Bound(changed, u)
+		if p.LogDensity(changed) > math.Inf(-1) {
 			copy(theta, changed)
 		}
 	}

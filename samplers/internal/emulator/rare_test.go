@@ -38,12 +38,12 @@ func TestARareValueThatTheDataFavourIsKept(t *testing.T) {
 
 func TestARareValueIsFoundUnderAHierarchy(t *testing.T) {
 	target := newTarget(t, nil, []float64{0}, 1, "beta(1, 499)", "bernoulli(p1)", "bernoulli(0.3)")
-	rare := rareValues(prior.ForSampling(target.Joint))
+	rare := findRareValues(prior.ForSampling(target.Joint))
 	if len(rare) != 1 || rare[0].index != 1 || rare[0].value != 1 {
 		t.Fatalf("the rare values are %+v", rare)
 	}
 	// Its probability of 0.002 is judged from about 40 draws.
-	if want := math.Log(rareShare / 2 / 0.002); math.Abs(rare[0].logBoost-want) > 4/math.Sqrt(40) {
+	if want := math.Log(rareShare / 2 / 0.002); !(math.Abs(rare[0].logBoost-want) <= 4/math.Sqrt(40)) {
 		t.Errorf("the log boost is %.2f, not %.2f", rare[0].logBoost, want)
 	}
 }
@@ -52,19 +52,19 @@ func TestChildrenFollowARareValueInADesign(t *testing.T) {
 	const size = 2000
 	target := newTarget(t, nil, []float64{0}, size, "bernoulli(1e-9)", "normal(100*p1, 1)")
 	joint := prior.ForSampling(target.Joint)
-	s := &sampling{target: target, prior: joint, rare: rareValues(joint)}
-	if err := s.designFromPrior(size, seedtree.Random(1)); err != nil {
+	s, err := snapshot{target: target, prior: joint, rare: findRareValues(joint)}.planFromPrior(size, seedtree.Random(1))
+	if err != nil {
 		t.Fatal(err)
 	}
 	ones := 0.0
 	for i := range size {
-		z, child := s.progress.Pending[2*i], s.progress.Pending[2*i+1]
-		if math.Abs(child-100*z) > 6 {
+		z, child := s.Pending[2*i], s.Pending[2*i+1]
+		if !(math.Abs(child-100*z) <= 6) {
 			t.Fatalf("the child is %g where its mean is %g", child, 100*z)
 		}
 		ones += z
 	}
-	if want := size * rareShare / 2; math.Abs(ones-want) > 4*math.Sqrt(want) {
+	if want := size * rareShare / 2; !(math.Abs(ones-want) <= 4*math.Sqrt(want)) {
 		t.Errorf("%g of %d have the rare value, not about %g", ones, size, want)
 	}
 }

@@ -1,7 +1,6 @@
 package emulator
 
 import (
-	"context"
 	"fmt"
 	"math/rand/v2"
 
@@ -30,11 +29,9 @@ type sample struct {
 }
 
 // cloudAt returns a cloud from the prior times the likelihood to a power. It starts from an outline of the likelihood's region.
-func (s *sampling) cloudAt(
-	ctx context.Context, l *likelihood, power float64, outline normalmix.Mixture, size int, rng *rand.Rand,
-) (*smc.Cloud, error) {
+func cloudAt(target smc.Target, power float64, outline normalmix.Mixture, size int, rng *rand.Rand) (*smc.Cloud, error) {
 	// A start that is a little too wide is safer than one that is too narrow.
-	cloud, err := smc.New(s.posterior(ctx, l), outline.Widened(1+0.5/float64(s.dim())), size, rng)
+	cloud, err := smc.New(target, outline.Widened(1+0.5/float64(len(outline[0].Mean))), size, rng)
 	if err != nil {
 		return nil, fmt.Errorf("the emulator's posterior cannot be sampled: %w", err)
 	}

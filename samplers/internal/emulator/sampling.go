@@ -1,17 +1,19 @@
 package emulator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math/rand/v2"
 	"runtime"
-	"slices"
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/importance"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
 	"github.com/synthlik/synthlik/samplers/internal/state"
 )
 
@@ -37,42 +39,47 @@ type progress struct {
 	Evidence *importance.Evidence // from the fit that gave those draws
 }
 
-type sampling struct {
-	options  Options
-	target   core.RawTarget
-	prior    prior.Sampled // on the scale that progress.Centred gives
-	rare     []rareValue
-	progress progress
+// A snapshot is a run between two steps. It is a value: a step takes one and returns the
+// next, and writes into none of its slices. So a step that fails leaves nothing to undo.
+type snapshot struct {
+	options Options
+	target  core.RawTarget
+	rare    rareValues
+	prior   prior.Sampled // on the scale that Centred gives
+	progress
 }
 
+// A sampling is the latest snapshot.
+type sampling struct{ snapshot }
+
 func (s sampler) Start(target core.Target, saved []byte) (core.Sampling, error) {
-	raw, ok := target.(core.RawTarget)
+	offering, ok := target.(core.RawTarget)
 	if !ok {
-		return nil, errors.New("the emulator needs a target that offers raw simulations")
+		return nil, errors.New("the emulator needs a target that offers the simulations themselves")
 	}
-	run := &sampling{options: s.options, target: raw, prior: prior.ForSampling(target.Prior())}
-	run.rare = rareValues(run.prior)
-	if saved == nil {
-		return run, nil
+	first := snapshot{options: s.options, target: offering, prior: prior.ForSampling(target.Prior())}
+	first.rare = findRareValues(first.prior)
+	if saved != nil {
+		if err := state.Restore(saved, &first.progress); err != nil {
+			return nil, err
+		}
+		first.prior = prior.Recentre(first.prior, first.Centred)
 	}
-	err := state.Restore(saved, &run.progress)
-	run.prior = prior.Recentre(run.prior, run.progress.Centred)
-	return run, err
+	return &sampling{first}, nil
 }
 
 func (s *sampling) Save() ([]byte, error) { return state.Save(&s.progress) }
 
-func (s *sampling) dim() int { return len(s.prior.Names()) }
+func (s snapshot) dim() int { return len(s.prior.Names()) }
 
 // left is how many more simulations the budget allows.
-func (s *sampling) left() int { return max(0, s.target.Allowance()-s.progress.Made) }
+func (s snapshot) left() int { return max(0, s.target.Allowance()-s.Made) }
 
-func (s *sampling) finished() bool {
-	p := &s.progress
-	if p.Written == 0 || p.Written < p.Made || len(p.Pending) > 0 {
+func (s snapshot) finished() bool {
+	if s.Written == 0 || s.Written < s.Made || len(s.Pending) > 0 {
 		return false
 	}
-	return s.left() == 0 || !s.options.MaxSimulations.Given && p.Checks.allowStopping(s.dim())
+	return s.left() == 0 || !s.options.MaxSimulations.Given && s.Checks.allowStopping(s.dim())
 }
 
 // Step either simulates a design, or fits the simulations and so arrives at the next design or at the draws.
@@ -81,33 +88,28 @@ func (s *sampling) Step(ctx context.Context) (done bool, err error) {
 	if s.finished() {
 		return true, nil
 	}
-	before := s.progress
-	before.Rounds = slices.Clone(before.Rounds)
-	priorBefore := s.prior
-	draws, err := s.advance(ctx)
-	after, priorAfter := s.progress, s.prior
-	s.progress, s.prior = before, priorBefore // until the whole step has succeeded
+	next, draws, err := s.advance(ctx)
 	if err != nil {
 		return false, err
 	}
 	if draws != nil {
-		if err := s.write(draws); err != nil {
+		if err := next.write(draws); err != nil {
 			return false, err
 		}
-		after.Written = after.Made
+		next.Written = next.Made
 	}
-	s.progress, s.prior = after, priorAfter
+	s.snapshot = next
 	return false, nil
 }
 
 // write replaces the run's draws. They are nearly independent, so they are written as one chain.
-func (s *sampling) write(draws *sample) error {
+func (s snapshot) write(draws *sample) error {
 	if err := s.target.Discard(); err != nil {
 		return err
 	}
 	thetas := thetasOf(s.prior, draws.Points)
 	for i, logLik := range draws.LogLiks {
-		logLik += s.logBoost(thetas.Row(i)) // which posterior took from it
+		logLik += s.rare.logBoost(thetas.Row(i)) // which posterior took from it
 		if err := s.target.Keep(1, i+1, &core.Point{Theta: thetas.Row(i), LogLik: logLik}); err != nil {
 			return err
 		}
@@ -115,71 +117,59 @@ func (s *sampling) write(draws *sample) error {
 	return nil
 }
 
-// advance returns the final draws, if it has arrived at them.
-func (s *sampling) advance(ctx context.Context) (*sample, error) {
-	p := &s.progress
-	if len(p.Pending) > 0 {
-		return nil, s.simulate(ctx)
+// advance returns the next snapshot, and the final draws if it has arrived at them.
+func (s snapshot) advance(ctx context.Context) (next snapshot, draws *sample, err error) {
+	rng := seedtree.Random(s.target.Seed(), uint64(s.Made), uint64(s.Fits))
+	switch {
+	case len(s.Pending) > 0:
+		next, err = s.simulate(ctx)
+	case s.Made == 0:
+		next, err = s.begin(rng)
+	case s.Unexplored > 0 && s.left() > 0: // a run from a table alone has been given a budget
+		s.Region, s.Settled, s.Unexplored = region{}, false, 0
+		next, err = s.planFromPrior(s.nextRound(s.Settled), rng)
+	default:
+		// Fitting uses every core, however few simulations may run at once.
+		pool := par.New(runtime.GOMAXPROCS(0))
+		defer pool.Close()
+		next, draws, err = s.fitRound(par.With(ctx, pool), rng)
+		err = cmp.Or(err, context.Cause(ctx)) // an evaluation that is cancelled just stops short
 	}
-	// Fitting uses every core, however few simulations may run at once.
-	pool := par.New(runtime.GOMAXPROCS(0))
-	defer pool.Close()
-	ctx = par.With(ctx, pool)
-	rng := seedtree.Random(s.target.Seed(), uint64(p.Made), uint64(p.Fits))
-	if p.Made == 0 {
-		return nil, s.begin(rng)
-	}
-	if p.Unexplored > 0 && s.left() > 0 { // a run from a table alone has been given a budget
-		p.Region, p.Settled, p.Unexplored = region{}, false, 0
-		return nil, s.designFromPrior(s.nextRound(), rng)
-	}
-	return s.fitRound(ctx, rng)
+	return next, draws, err
 }
 
 // begin takes in the table, if there is one, and plans a round from the prior unless the table covers it.
-func (s *sampling) begin(rng *rand.Rand) error {
-	p := &s.progress
+func (s snapshot) begin(rng *rand.Rand) (snapshot, error) {
 	thetas, _ := s.target.Simulations()
-	p.Made = thetas.Rows
-	if p.Made > 0 {
+	s.Made = thetas.Rows
+	if s.Made > 0 {
 		outline, unexplored, err := s.outlineOfTable(rng)
 		if err != nil {
-			return err
+			return s, err
 		}
 		if s.left() == 0 {
-			p.Region, p.Unexplored = outline, unexplored
-			return nil
+			s.Region, s.Unexplored = outline, unexplored
+			return s, nil
 		}
-		if unexplored == 0 && p.Made >= s.leastRound() {
-			return nil
+		if unexplored == 0 && s.Made >= s.leastRound() {
+			return s, nil
 		}
 	}
 	if s.left() == 0 {
-		return core.Invalid("sampler", "there are no simulations, and max_simulations allows none; raise it, or give a table with some rows")
+		return s, notice.New("no-simulations", "there are no simulations, and %s allows none", ensemble.Budget.As("max_simulations")).
+			At("sampler").Advise("raise it, or give a table with some rows").Refusal()
 	}
-	return s.designFromPrior(s.nextRound(), rng)
+	return s.planFromPrior(s.nextRound(s.Settled), rng)
 }
 
-func (s *sampling) designFromPrior(size int, rng *rand.Rand) error {
-	design := core.NewBatch(size, s.dim())
-	for i := range size {
-		if err := s.prior.Draw(design.Row(i), rng); err != nil {
-			return err
-		}
-		s.tryRareValues(design.Row(i), rng)
-	}
-	s.progress.Pending = design.Data
-	return nil
-}
-
-func (s *sampling) simulate(ctx context.Context) error {
-	p, dim := &s.progress, s.dim()
-	rows := min(len(p.Pending)/dim, s.left()) // the limit may have been lowered since the design was made
+func (s snapshot) simulate(ctx context.Context) (snapshot, error) {
+	dim := s.dim()
+	rows := min(len(s.Pending)/dim, s.left()) // the limit may have been lowered since the design was made
 	if rows > 0 {
-		if err := s.target.Simulate(ctx, p.Made, &core.Batch{Rows: rows, Cols: dim, Data: p.Pending[:rows*dim]}); err != nil {
-			return err
+		if err := s.target.Simulate(ctx, s.Made, &core.Batch{Rows: rows, Cols: dim, Data: s.Pending[:rows*dim]}); err != nil {
+			return s, err
 		}
 	}
-	p.Made, p.Pending = p.Made+rows, nil
-	return nil
+	s.Made, s.Pending = s.Made+rows, nil
+	return s, nil
 }

@@ -14,7 +14,7 @@ const (
 )
 
 // dataSets is how many the observation has.
-func (s *sampling) dataSets() int {
+func (s snapshot) dataSets() int {
 	names, observed := s.target.Observed()
 	return len(observed) / len(names)
 }
@@ -28,19 +28,8 @@ func (c checks) dataSetsFinding() finding {
 	f := finding{name: "Data sets"}
 	f.result = fmt.Sprintf("The last fit had %d simulations for each of the %d data sets.", c.Fitted/c.DataSets, c.DataSets)
 	if c.Fitted < leastPerDataSet*c.DataSets {
-		f.warning = fmt.Sprintf("The emulator's last fit had %d simulations, which are too few for %d data sets. "+
-			"Its error is the same in each, so it adds up; it needs about %d. %s",
-			c.Fitted, c.DataSets, simulationsPerDataSet*c.DataSets, moreSimulations)
+		f.warning = new(needsMore("emulator-few-per-data-set", "The emulator's last fit had %d simulations, which are too few for %d data sets. "+
+			"Its error is the same in each, so it adds up; it needs about %d.", c.Fitted, c.DataSets, simulationsPerDataSet*c.DataSets))
 	}
 	return f
-}
-
-// manyDataSetsWarning stands apart from the findings, since more simulations would not lift it.
-func (c checks) manyDataSetsWarning() []string {
-	if c.DataSets <= mostDataSets {
-		return nil
-	}
-	return []string{fmt.Sprintf("The emulator's errors add up over %d data sets, and its checks see only one at a time. "+
-		"Check the posterior with `synthlik calibrate`, or combine the data sets into %d or fewer, each summarised by averages.",
-		c.DataSets, mostDataSets)}
 }

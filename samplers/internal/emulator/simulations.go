@@ -7,7 +7,6 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
-	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
@@ -33,6 +32,35 @@ func (p pointSet) set(i int, theta, u []float64, scale prior.Sampled) {
 	setPoint(p.tamed, i, u)
 }
 
+// pointsOfThetas returns some rows of θ on every scale, and the log prior of each. Where that is infinite, the point is not set.
+func pointsOfThetas(scale prior.Sampled, thetas *core.Batch) (all pointSet, logPriors []float64) {
+	all, logPriors = newPointSet(thetas.Cols, thetas.Rows), make([]float64, thetas.Rows)
+	u := make([]float64, thetas.Cols)
+	for i := range logPriors {
+		if logPriors[i] = scale.LogDensity(thetas.Row(i)); !math.IsInf(logPriors[i], 0) {
+			scale.Unbound(u, thetas.Row(i))
+			all.set(i, thetas.Row(i), u, scale)
+		}
+	}
+	return all, logPriors
+}
+
+// pointsOfUnbounded is like pointsOfThetas, for points and a log prior on the unbounded scale.
+// It gives each its typical u, so that a region holds all of the u that give one θ, or none.
+func pointsOfUnbounded(scale prior.Sampled, points [][]float64) (all pointSet, logPriors []float64) {
+	all, logPriors = newPointSet(len(points), len(points[0])), make([]float64, len(points[0]))
+	theta, u := make([]float64, len(points)), make([]float64, len(points))
+	for i := range logPriors {
+		getPoint(u, points, i)
+		logJacobian := scale.Bound(theta, u)
+		if logPriors[i] = logJacobian + scale.LogDensity(theta); logPriors[i] > math.Inf(-1) {
+			scale.Represent(u, theta)
+			all.set(i, theta, u, scale)
+		}
+	}
+	return all, logPriors
+}
+
 func setPoint(points [][]float64, i int, point []float64) {
 	for k, x := range point {
 		points[k][i] = x
@@ -54,7 +82,7 @@ func (p pointSet) pick(chosen []int) pointSet {
 }
 
 // scattered returns the points on the unbounded scale with spread in every coordinate, as fitting an outline needs.
-func (s *sampling) scattered(points pointSet, rng *rand.Rand) [][]float64 {
+func (s snapshot) scattered(points pointSet, rng *rand.Rand) [][]float64 {
 	scattered := linalg.Resize(nil, s.dim(), points.size())
 	theta, u := make([]float64, s.dim()), make([]float64, s.dim())
 	for i := range points.size() {
@@ -80,28 +108,29 @@ type selection struct {
 	valid  []bool
 }
 
-// selectIn returns the simulations in a region, in random order. A table's rows that the prior rules out are in no region.
-func (s *sampling) selectIn(r region, rng *rand.Rand) selection {
-	thetas, summaries := s.target.Simulations()
-	all, u := newPointSet(s.dim(), s.progress.Made), make([]float64, s.dim())
-	allowed := make([]bool, s.progress.Made)
-	for i := range allowed {
-		if allowed[i] = !math.IsInf(s.prior.LogDensity(thetas.Row(i)), 0); allowed[i] {
-			s.prior.Unbound(u, thetas.Row(i))
-			all.set(i, thetas.Row(i), u, s.prior)
+// selectAll returns the simulations in random order, less any rows of a table that the prior rules out.
+func (s snapshot) selectAll(rng *rand.Rand) (all selection) {
+	thetas, summaries := s.simulations()
+	points, logPriors := pointsOfThetas(s.prior, thetas)
+	for _, i := range rng.Perm(s.Made) {
+		if !math.IsInf(logPriors[i], 0) {
+			all.rows, all.valid = append(all.rows, i), append(all.valid, vec.Finite(summaries.Row(i)))
 		}
 	}
-	var chosen selection
-	inside := r.holds(all.unbounded)
-	for _, i := range rng.Perm(len(inside)) {
-		if inside[i] && allowed[i] {
-			chosen.rows = append(chosen.rows, i)
-			chosen.valid = append(chosen.valid, vec.Finite(summaries.Row(i)))
-		}
-	}
-	chosen.points = all.pick(chosen.rows)
-	return chosen
+	all.points = points.pick(all.rows)
+	return all
 }
+
+// simulations returns those that the sampler knows of. A run that is resumed may have stored more.
+func (s snapshot) simulations() (thetas, summaries *core.Batch) {
+	known := func(b *core.Batch) *core.Batch {
+		return &core.Batch{Rows: s.Made, Cols: b.Cols, Data: b.Data[:s.Made*b.Cols]}
+	}
+	thetas, summaries = s.target.Simulations()
+	return known(thetas), known(summaries)
+}
+
+func (c selection) within(r region) selection { return c.where(r.holds(c.points.unbounded)) }
 
 // onlyValid leaves out the simulations that have NaN or Inf among their summaries.
 func (c selection) onlyValid() selection { return c.where(c.valid) }
@@ -116,31 +145,6 @@ func (c selection) where(keep []bool) selection {
 	}
 	kept.points = c.points.pick(places)
 	return kept
-}
-
-// outlineOfTable returns the region that the table's rows lie in, and the share of the prior
-// that is outside it. If that is next to none, the region is everywhere and the share is 0.
-func (s *sampling) outlineOfTable(rng *rand.Rand) (outline region, unexplored float64, err error) {
-	const fromPrior, mostOutlined = 1000, 5000
-	table := s.selectIn(region{}, rng)
-	if len(table.rows) < s.leastToFit() {
-		return region{}, 1, nil
-	}
-	outline = regionAround(s.scattered(table.points.pick(stats.Evenly(len(table.rows), mostOutlined)), rng), rng)
-	draws, theta, u := newPointSet(s.dim(), fromPrior), make([]float64, s.dim()), make([]float64, s.dim())
-	for i := range fromPrior {
-		if err := s.prior.Draw(theta, rng); err != nil {
-			return region{}, 0, err
-		}
-		s.prior.Unbound(u, theta)
-		draws.set(i, theta, u, s.prior)
-	}
-	const negligible = 0.03
-	unexplored = 1 - float64(countTrue(outline.holds(draws.unbounded)))/fromPrior
-	if unexplored <= negligible {
-		return region{}, 0, nil
-	}
-	return outline, unexplored, nil
 }
 
 // thetasOf returns points on the unbounded scale as rows of θ.

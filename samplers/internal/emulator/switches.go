@@ -10,7 +10,6 @@ import (
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/input/prior"
 	"github.com/synthlik/synthlik/internal/numerics/importance"
-	"github.com/synthlik/synthlik/internal/numerics/normalmix"
 )
 
 // Flattening the likelihood favours wide modes over narrow ones. If one value of an integer pins the other parameters
@@ -42,10 +41,8 @@ type neglected struct {
 	lost   []string      // the values that the posterior's own cloud lacks too, as in "z = 1"
 }
 
-// findNeglected takes a flattened cloud and the posterior's, which both began from the outline.
-func (s *sampling) findNeglected(
-	ctx context.Context, l *likelihood, chosen selection, outline normalmix.Mixture, flattened, posterior [][]float64, rng *rand.Rand,
-) (found neglected) {
+// findNeglected takes a flattened cloud and the posterior's, which both began from the fit's outline.
+func (s snapshot) findNeglected(ctx context.Context, f fitted, flattened, posterior [][]float64, rng *rand.Rand) (found neglected) {
 	const (
 		mostRatio  = 3 // flattening one normal mode takes about half of the share from its top, which is harmless
 		mostValues = 8 // each value that is absent costs a cloud, and an integer with more is seldom a choice of model
@@ -64,10 +61,10 @@ func (s *sampling) findNeglected(
 				starved = starved || share > mostRatio*h.shareOf(inFlattened)
 				continue
 			}
-			if !slices.Contains(chosen.points.natural[h.index], value) {
+			if !slices.Contains(f.chosen.points.natural[h.index], value) {
 				continue
 			}
-			if points := s.seekUnder(ctx, l, h, outline, posterior, rng); points != nil {
+			if points := s.seekUnder(ctx, f, h, posterior, rng); points != nil {
 				found.clouds = append(found.clouds, points)
 				found.lost = append(found.lost, fmt.Sprintf("%s = %g", s.prior.Names()[h.index], value))
 			}
@@ -80,27 +77,25 @@ func (s *sampling) findNeglected(
 }
 
 // seekUnder returns a cloud from the posterior under a hold, if that has far more mass than the whole posterior's cloud gave it.
-func (s *sampling) seekUnder(
-	ctx context.Context, l *likelihood, h hold, outline normalmix.Mixture, posterior [][]float64, rng *rand.Rand,
-) [][]float64 {
+func (s snapshot) seekUnder(ctx context.Context, f fitted, h hold, posterior [][]float64, rng *rand.Rand) [][]float64 {
 	const clearly = 3 // times worthKeeping, so that noise in a share near that raises no alarm
-	held := *l
+	held := *f.likelihood
 	held.hold = &h
-	cloud, err := s.cloudAt(ctx, &held, 1, outline, particles, rng)
-	if err != nil { // the outline hardly reaches the value, or the context is cancelled, which the round notices
+	cloud, err := cloudAt(s.posterior(ctx, &held), 1, f.outline, particles, rng)
+	if err != nil { // the outline hardly reaches the value, or the context is cancelled, which Step notices
 		return nil
 	}
-	if s.logMass(ctx, &held, cloud.Points(), rng)-s.logMass(ctx, l, posterior, rng) > math.Log(clearly*worthKeeping) {
+	if s.logMass(ctx, &held, cloud.Points(), rng)-s.logMass(ctx, f.likelihood, posterior, rng) > math.Log(clearly*worthKeeping) {
 		return cloud.Points()
 	}
 	return nil
 }
 
 // logMass integrates the prior times the likelihood around a cloud, by importance sampling.
-func (s *sampling) logMass(ctx context.Context, l *likelihood, cloud [][]float64, rng *rand.Rand) float64 {
+func (s snapshot) logMass(ctx context.Context, l *likelihood, cloud [][]float64, rng *rand.Rand) float64 {
 	proposal := importance.Proposal(cloud, rng)
 	points := proposal.Sample(particles, rng)
-	logPriors, logLiks, _ := s.posterior(ctx, l)(points) // the round notices a cancelled context
+	logPriors, logLiks, _ := s.posterior(ctx, l)(points) // Step notices a cancelled context
 	var weights importance.Weights
 	for i, logProposal := range proposal.LogDensities(points) {
 		weights.Add(logPriors[i] + logLiks[i] - logProposal)

@@ -10,23 +10,25 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/samplers/internal/samplertest"
 )
 
-type model func(theta []float64, rng *rand.Rand) []float64
+type simulator func(theta []float64, rng *rand.Rand) []float64
 
 // A target is a [core.RawTarget] in memory.
 type target struct {
 	*samplertest.Target
-	model             model
+	model             simulator
 	observed          []float64
 	thetas, summaries core.Batch
 	allowance         int
 	onDiscard         func()
 }
 
-func newTarget(t *testing.T, m model, observed []float64, allowance int, priors ...string) *target {
+func newTarget(t *testing.T, m simulator, observed []float64, allowance int, priors ...string) *target {
 	return &target{
 		Target: samplertest.NewTarget(t, nil, priors...), model: m, observed: observed, allowance: allowance,
 		thetas: core.Batch{Cols: len(priors)}, summaries: core.Batch{Cols: len(observed)}, onDiscard: func() {},
@@ -70,7 +72,12 @@ func (t *target) add(theta []float64) {
 var limited = sampler{options: Options{MaxSimulations: core.Fixed[int64](1), Draws: 4000}}
 
 func (t *target) run(tb testing.TB, s sampler) (warnings string) {
-	return strings.Join(samplertest.Run(tb, s, t).Status().Warnings, "\n")
+	finished := samplertest.Run(tb, s, t)
+	texts, notices := finished.Status().Warnings, finished.(notice.Source).Notices()
+	if !slices.Equal(texts, notices.Strings()) || slices.ContainsFunc(notices, func(n notice.Notice) bool { return n.Key == "" }) {
+		tb.Errorf("the warnings are %q, and the notices %+v", texts, notices)
+	}
+	return strings.Join(texts, "\n")
 }
 
 // checkPosterior compares the first parameter's draws with a log density on a grid, by the largest gap
@@ -83,6 +90,9 @@ func (t *target) checkPosterior(tb testing.TB, from, to float64, logDensity func
 	for _, draw := range t.Draws[0] {
 		draws = append(draws, draw.Theta[0])
 	}
+	if len(draws) == 0 || !vec.Finite(draws) {
+		tb.Fatalf("of %d draws, not all are numbers", len(draws))
+	}
 	slices.Sort(draws)
 	step, total := (to-from)/points, 0.0
 	for i := range points {
@@ -94,7 +104,7 @@ func (t *target) checkPosterior(tb testing.TB, from, to float64, logDensity func
 		below, _ := slices.BinarySearch(draws, from+float64(i+1)*step)
 		gap = max(gap, math.Abs(mass/total-float64(below)/float64(len(draws))))
 	}
-	if limit := 3 * math.Hypot(0.014, 1.5/math.Sqrt(float64(t.thetas.Rows))); gap > limit {
+	if limit := 3 * math.Hypot(0.014, 1.5/math.Sqrt(float64(t.thetas.Rows))); !(gap <= limit) {
 		tb.Errorf("the distribution functions differ by %.3f, and the limit is %.3f", gap, limit)
 	}
 }

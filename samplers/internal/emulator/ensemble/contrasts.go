@@ -72,11 +72,11 @@ type contrast struct {
 // A difference of log densities is cut off here, so that it stays finite.
 const contrastLimit = 1000
 
-func contrastsOf(model *conditional.Model, data conditional.Data, groups [][]int) []contrast {
+func contrastsOf(m model, d data, groups [][]int) []contrast {
 	var contrasts []contrast
-	evaluator, inputs := model.NewEvaluator(), network.NewRows(len(data.Inputs))
+	evaluator, inputs := m.evaluator(d.summaries), network.NewRows(len(d.inputs))
 	for _, group := range groups {
-		conditional.EachBatch(group, func(batch []int, _ int) { data.Gather(inputs, batch) })
+		conditional.EachBatch(group, func(batch []int, _ int) { conditional.Data{Inputs: d.inputs}.Gather(inputs, batch) })
 		evaluator.SetInputs(inputs)
 		for place, point := range group {
 			logDensities := evaluator.LogDensities(point)[:len(group)]

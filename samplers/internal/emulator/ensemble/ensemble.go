@@ -1,101 +1,123 @@
-// Package ensemble turns simulations into a likelihood. It fits models of several structures, judges them on
-// held-out simulations, and takes a weighted sum of their log densities at the observation.
+// Package ensemble turns simulations into a likelihood. It fits models of several kinds, judges them on
+// held-out simulations, and takes a weighted sum of their log densities.
 package ensemble
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/numerics/conditional"
 	"github.com/synthlik/synthlik/internal/numerics/network"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 )
 
-// A Problem is valid simulations, in random order, with an observation.
-type Problem struct {
+// Simulations are valid ones, in random order.
+type Simulations struct {
 	Inputs    [][]float64 // θ, whitened, by parameter and then by simulation
 	Summaries *core.Batch
 	Rows      []int // each simulation's row in Summaries
 
 	Names      []string
-	Observed   []float64 // of each independent data set in turn
 	Transforms func(summary int) (chain []core.Part[core.Transform], given bool)
 }
 
-// values returns summary j of each simulation, and then of each observed data set.
-func (p Problem) values(j int) []float64 {
-	values := make([]float64, len(p.Rows))
-	for i, row := range p.Rows {
-		values[i] = p.Summaries.Row(row)[j]
+// values returns summary j of each simulation.
+func (s Simulations) values(j int) []float64 {
+	values := make([]float64, len(s.Rows))
+	for i, row := range s.Rows {
+		values[i] = s.Summaries.Row(row)[j]
 	}
-	return append(values, p.dataSets().Column(nil, j)...)
+	return values
 }
 
-// dataSets returns the observed values, with a row for each data set.
-func (p Problem) dataSets() *core.Batch {
-	return &core.Batch{Rows: len(p.Observed) / p.Summaries.Cols, Cols: p.Summaries.Cols, Data: p.Observed}
-}
-
-// An Ensemble is the models that earned some weight, each fitted on several folds.
+// An Ensemble is fitted to simulations alone, and never changes. [Ensemble.Observe] makes it a likelihood.
+// It is plain data, and the names of the fields within it are part of a saved model's format.
 type Ensemble struct {
-	observation int // its number in the models' data
-	dataSets    int // how many are observed; their numbers follow that one
-	structures  []structure
-	source      source // for the evidence
+	Summaries []summary
+	Relations []relation
+	Members   []member // none if no summary varies
+	HeldOut   heldOut
+	Fitted    int // how many simulations it is from
 }
 
-// A structure is a candidate with its fits, one for each fold.
-type structure struct {
+// A member is a candidate that has earned some weight, or that can give the evidence.
+type member struct {
+	Name   string
+	Weight float64
+	Fits   []model // one for each fold
+
+	// Whole says that it is a density of all the summaries on offer. HeldOut is
+	// then its mean log density of the first fold's held-out ones, in their own units.
+	Whole   bool
+	HeldOut float64
+}
+
+// An entrant is a candidate in the course of its fitting.
+type entrant struct {
+	member
 	candidate candidate
-	weight    float64
-	fits      []*fit
-}
-
-type fit struct {
-	model     *conditional.Model
-	contrasts []contrast
-	idle      chan *conditional.Evaluator // those that have been made, and are not in use
+	contrasts []contrast // from all its folds
 }
 
 const (
 	earlyFolds, earlySteps = 2, 1200
 	finalFolds, finalSteps = 4, 4000
-	// A structure with less weight than this is not worth the time that it takes.
+	// A candidate with less weight than this is not worth the time that it takes.
 	leastWeight = 0.06
 )
 
-// Fit returns nil if no summary varies. A thorough fit takes several times as long, and is for the final posterior.
-func Fit(ctx context.Context, p Problem, thorough bool, rng *rand.Rand) (*Ensemble, error) {
-	summaries, err := viewSummaries(ctx, p)
-	if err != nil || summaries == nil {
+// Fit fits an ensemble. A thorough fit takes several times as long, and is for the final posterior.
+func Fit(ctx context.Context, sims Simulations, thorough bool, rng *rand.Rand) (*Ensemble, error) {
+	summaries, err := fitViews(ctx, sims)
+	if err != nil {
 		return nil, err
 	}
-	e := &Ensemble{observation: len(p.Rows), dataSets: p.dataSets().Rows}
-	offered := withoutRedundant(summaries)
-	e.source = source{problem: p, summaries: offered, redundant: namesLeftOut(summaries, offered, p.Names)}
-	for _, c := range candidatesFor(offered, p.Inputs, thorough) {
-		e.structures = append(e.structures, structure{candidate: c})
+	e := &Ensemble{Summaries: summaries, Fitted: len(sims.Rows)}
+	varying := e.varying()
+	if len(varying) == 0 {
+		return e, nil
 	}
-	count, steps := effort(len(p.Rows), len(summaries), thorough)
-	folds := splitFolds(p.Inputs, count)
+	p := problem{data: data{inputs: sims.Inputs, summaries: viewAll(ctx, summaries, sims.values)}, maps: summaries, thorough: thorough}
+	p.offered, e.Relations = withoutRedundant(p.data, varying)
+	var entrants []*entrant
+	for _, c := range candidatesFor(p) {
+		entrants = append(entrants, &entrant{candidate: c, member: member{Name: c.name()}})
+	}
+
 	// Every candidate is tried on one fold, and those that earn some weight go on to the others.
-	for _, stage := range [][]fold{folds[:1], folds[1:]} {
-		if len(stage) == 0 {
-			break
+	count, steps := effort(len(sims.Rows), len(varying), thorough)
+	folds := splitFolds(sims.Inputs, count)
+	if err := fitFolds(ctx, entrants, p.data, folds[:1], steps, rng.Uint64()); err != nil {
+		return nil, err
+	}
+	scoreDensities(entrants, len(p.offered), meanLogSlopes(summaries, sims, slices.Concat(folds[0].groups...)))
+	winners := weigh(entrants)
+	if len(folds) > 1 {
+		if err := fitFolds(ctx, winners, p.data, folds[1:], steps, rng.Uint64()); err != nil {
+			return nil, err
 		}
-		e.fitFolds(ctx, stage, steps, rng.Uint64())
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+		winners = weigh(winners)
+	}
+	e.HeldOut = judgeHeldOut(winners)
+	for _, entrant := range entrants {
+		if entrant.Weight > 0 || entrant.Whole {
+			e.Members = append(e.Members, entrant.member)
 		}
-		if e.source.tried == nil {
-			e.source.tried, e.source.heldOut = slices.Clone(e.structures), slices.Concat(folds[0].groups...)
-		}
-		e.weigh()
 	}
 	return e, nil
+}
+
+// varying returns the numbers of the summaries that were not constant.
+func (e *Ensemble) varying() (varying []int) {
+	for j, s := range e.Summaries {
+		if s.varies() {
+			varying = append(varying, j)
+		}
+	}
+	return varying
 }
 
 // effort returns how many folds to fit n simulations of d summaries on, and the most steps for each fit.
@@ -113,45 +135,43 @@ func effort(n, d int, thorough bool) (folds, steps int) {
 	return 1, max(earlySteps, 6*epoch)
 }
 
-// fitFolds fits every structure on each of the folds. Each fit has its own seed, so the workers do not matter.
-func (e *Ensemble) fitFolds(ctx context.Context, folds []fold, steps int, seed uint64) {
-	fits := make([]*fit, len(e.structures)*len(folds))
-	par.From(ctx).For(len(fits), func(_, i int) {
-		c, f := e.structures[i/len(folds)].candidate, folds[i%len(folds)]
-		model := conditional.Fit(ctx, c.structure, c.data, f.training, f.heldOut, steps, seedtree.Random(seed, uint64(i)))
-		fits[i] = &fit{model: model, idle: make(chan *conditional.Evaluator, par.From(ctx).Size())}
-		if ctx.Err() == nil {
-			fits[i].contrasts = contrastsOf(model, c.data, f.groups)
+// fitFolds adds a fit on each of the folds to every entrant. Each fit has its own seed, so the workers do not matter.
+func fitFolds(ctx context.Context, entrants []*entrant, d data, folds []fold, steps int, seed uint64) error {
+	count := len(entrants) * len(folds)
+	fits, contrasts, errs := make([]model, count), make([][]contrast, count), make([]error, count)
+	par.From(ctx).For(count, func(_, i int) {
+		c, f := entrants[i/len(folds)].candidate, folds[i%len(folds)]
+		if fits[i], errs[i] = c.fit(ctx, d, f, steps, seedtree.Random(seed, uint64(i))); errs[i] == nil && ctx.Err() == nil {
+			contrasts[i] = contrastsOf(fits[i], d, f.groups)
 		}
 	})
-	for i, f := range fits {
-		s := &e.structures[i/len(folds)]
-		s.fits = append(s.fits, f)
+	for i, fit := range fits {
+		e := entrants[i/len(folds)]
+		e.Fits, e.contrasts = append(e.Fits, fit), append(e.contrasts, contrasts[i]...)
 	}
+	return cmp.Or(context.Cause(ctx), cmp.Or(errs...))
 }
 
-// contrasts returns each structure's contrasts from all its folds.
-func (e *Ensemble) contrasts() [][]contrast {
-	byModel := make([][]contrast, len(e.structures))
-	for m, s := range e.structures {
-		for _, f := range s.fits {
-			byModel[m] = append(byModel[m], f.contrasts...)
+// weigh sets the weights, and returns the entrants that get more than next to none.
+func weigh(entrants []*entrant) (winners []*entrant) {
+	weights := stack(contrastsByModel(entrants))
+	least := min(leastWeight, slices.Max(weights))
+	for m, e := range entrants {
+		if e.Weight = weights[m]; e.Weight < least {
+			e.Weight = 0
+		} else {
+			winners = append(winners, e)
 		}
+	}
+	if len(winners) < len(entrants) {
+		return weigh(winners)
+	}
+	return winners
+}
+
+func contrastsByModel(entrants []*entrant) (byModel [][]contrast) {
+	for _, e := range entrants {
+		byModel = append(byModel, e.contrasts)
 	}
 	return byModel
-}
-
-// weigh sets the weights, and drops the structures that get next to none.
-func (e *Ensemble) weigh() {
-	for {
-		weights := stack(e.contrasts())
-		for m, weight := range weights {
-			e.structures[m].weight = weight
-		}
-		least := min(leastWeight, slices.Max(weights))
-		e.structures = slices.DeleteFunc(e.structures, func(s structure) bool { return s.weight < least })
-		if len(e.structures) == len(weights) {
-			return
-		}
-	}
 }

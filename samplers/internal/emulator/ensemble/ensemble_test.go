@@ -1,110 +1,125 @@
 package ensemble
 
 import (
-	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/numerics/conditional"
+	"github.com/synthlik/synthlik/internal/numerics/network"
 )
 
-// problem has n simulations at standard normal θ. Its observation is one more.
-func problem(n int, model func(theta float64, rng *rand.Rand) []float64) Problem {
+// A simulator gives the summaries at one θ.
+type simulator func(theta float64, rng *rand.Rand) []float64
+
+// simulate makes n simulations at standard normal θ.
+func simulate(n int, model simulator) Simulations {
 	rng := rand.New(rand.NewPCG(1, 1))
-	p := Problem{Inputs: make([][]float64, 1), Observed: model(0, rng)}
-	p.Names, p.Summaries = make([]string, len(p.Observed)), core.NewBatch(n, len(p.Observed))
-	p.Transforms = func(int) ([]core.Part[core.Transform], bool) { return nil, false }
+	sims := Simulations{Inputs: make([][]float64, 1), Summaries: core.NewBatch(n, len(model(0, rng)))}
+	for j := range sims.Summaries.Cols {
+		sims.Names = append(sims.Names, fmt.Sprint("s", j))
+	}
+	sims.Transforms = func(int) ([]core.Part[core.Transform], bool) { return nil, false }
 	for i := range n {
 		theta := rng.NormFloat64()
-		p.Inputs[0], p.Rows = append(p.Inputs[0], theta), append(p.Rows, i)
-		copy(p.Summaries.Row(i), model(theta, rng))
+		sims.Inputs[0], sims.Rows = append(sims.Inputs[0], theta), append(sims.Rows, i)
+		copy(sims.Summaries.Row(i), model(theta, rng))
 	}
-	return p
+	return sims
 }
 
-func views(t *testing.T, p Problem) []summary {
-	t.Helper()
-	summaries, err := viewSummaries(t.Context(), p)
+func must[T any](value T, err error) T {
 	if err != nil {
-		t.Fatal(err)
+		panic(err)
 	}
-	return summaries
+	return value
 }
 
-func TestViewsSuitEachKindOfSummary(t *testing.T) {
-	summaries := views(t, problem(2000, func(theta float64, rng *rand.Rand) []float64 {
-		x := theta + rng.NormFloat64()
-		return []float64{1e-200 * x, math.Exp(x), max(x, 0), 7, math.Round(x)}
-	}))
-	var transformedOnes, withCells []bool
-	for _, s := range summaries {
-		transformedOnes, withCells = append(transformedOnes, s.transformed), append(withCells, s.columns[plain].Lower != nil)
-	}
-	if !slices.Equal(transformedOnes, []bool{false, true, false, false}) || !slices.Equal(withCells, []bool{false, false, true, true}) {
-		t.Errorf("transformed: %v; with cells: %v", transformedOnes, withCells)
+// problemOf offers every summary that varies.
+func problemOf(t *testing.T, sims Simulations) problem {
+	e := Ensemble{Summaries: must(fitViews(t.Context(), sims))}
+	return problem{
+		data: data{inputs: sims.Inputs, summaries: viewAll(t.Context(), e.Summaries, sims.values)},
+		maps: e.Summaries, offered: e.varying(),
 	}
 }
 
-func TestCellsHaveTheirShareOfANormal(t *testing.T) {
-	c, distinct := rankColumn([]float64{5, 0, 0, 9, 0, 0, 5, 9})
-	const quartile = 0.6744897501960817
-	wantLower := []float64{0, -conditional.Unbounded, -conditional.Unbounded, quartile}
-	wantUpper := []float64{quartile, 0, 0, conditional.Unbounded}
-	same := func(a, b float64) bool { return math.Abs(a-b) < 1e-12 }
-	if distinct != 3 || !slices.EqualFunc(c.Lower[:4], wantLower, same) || !slices.EqualFunc(c.Upper[:4], wantUpper, same) {
-		t.Errorf("%d values, with cells from %v to %v", distinct, c.Lower, c.Upper)
+func TestRedundantSummariesAreLeftOutAndStillWatched(t *testing.T) {
+	related := func(theta float64, rng *rand.Rand) []float64 {
+		a, b := theta+rng.NormFloat64(), rng.NormFloat64()
+		return []float64{a, b, 2*a - b + 1, -math.Exp(a), a + b/1000 + rng.NormFloat64()/1000, 7}
 	}
-}
-
-// cube is a researcher's own transform.
-type cube struct{ fault error }
-
-func (c cube) Fit([]float64, float64, core.Map) (core.Map, error) { return c, c.fault }
-
-func (cube) Apply(y, logSlope, x []float64) {
-	for i, v := range x {
-		y[i], logSlope[i] = v*v*v, math.Log(3*v*v)
+	p := problemOf(t, simulate(500, related))
+	kept, relations := withoutRedundant(p.data, p.offered)
+	if !slices.Equal(kept, []int{0, 1, 4}) {
+		t.Fatalf("summaries %v are kept", kept)
 	}
-}
-
-func TestAGivenTransformServesInEveryView(t *testing.T) {
-	p := problem(500, func(theta float64, rng *rand.Rand) []float64 { return []float64{math.Cbrt(theta + rng.NormFloat64())} })
-	want := views(t, problem(500, func(theta float64, rng *rand.Rand) []float64 { return []float64{theta + rng.NormFloat64()} }))[0].columns[plain]
-	transform := cube{}
-	p.Transforms = func(int) ([]core.Part[core.Transform], bool) {
-		return []core.Part[core.Transform]{{Name: "cube", Value: transform}}, true
+	e := &Ensemble{Summaries: p.maps, Relations: relations}
+	contradicted := func(observed []float64) string {
+		return fmt.Sprint(must(e.Observe(t.Context(), observed)).Contradicted())
 	}
-	for v, column := range views(t, p)[0].columns {
-		if !slices.EqualFunc(column.Values, want.Values, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
-			t.Errorf("view %d is not the transformed summary", v)
+	rng := rand.New(rand.NewPCG(2, 2))
+	for range 2000 { // many of them are beyond the simulations
+		if observed := related(4*rng.NormFloat64(), rng); contradicted(observed) != "[]" {
+			t.Fatalf("%v, which the model made, contradicts %s", observed, contradicted(observed))
 		}
 	}
-	transform.fault = errors.New("it is not defined here")
-	if _, err := viewSummaries(t.Context(), p); !errors.Is(err, transform.fault) {
-		t.Errorf("the error is %v", err)
+	for want, observed := range map[string][]float64{
+		"[s2]": {0, 0, 2, -1, 0, 7}, "[s3]": {0, 0, 1, 1e9, 0, 7}, "[s2 s3]": {0, 0, 1, -1, 0, 7, 0, 0, -1e9, -2, 0, 7},
+	} {
+		if got := contradicted(observed); got != want {
+			t.Errorf("%v contradicts %s, not %s", observed, got, want)
+		}
 	}
 }
 
-func TestRedundantSummariesAreLeftOut(t *testing.T) {
-	p := problem(500, func(theta float64, rng *rand.Rand) []float64 {
-		a, b := theta+rng.NormFloat64(), rng.NormFloat64()
-		return []float64{a, b, 2*a - b + 1, -math.Exp(a), a + b/1000 + rng.NormFloat64()/1000}
-	})
-	if kept := withoutRedundant(views(t, p)); len(kept) != 3 {
-		t.Errorf("%d summaries are kept, want 3", len(kept))
+func TestConstantsAreComparedWithValidRows(t *testing.T) {
+	sims := simulate(50, func(theta float64, _ *rand.Rand) []float64 { return []float64{theta, 1, 2} })
+	e := Ensemble{Summaries: problemOf(t, sims).maps}
+	kept, departed := e.Constants(&core.Batch{Rows: 3, Cols: 3, Data: []float64{9, 1.0000001, 2, math.NaN(), 5, 2, 0, 1, 3}})
+	if got := fmt.Sprint(kept, departed); got != "[s1] [s2]" {
+		t.Errorf("kept and departed are %s", got)
 	}
-	p.Observed[2]++ // which the model could never produce
-	if kept := withoutRedundant(views(t, p)); len(kept) != 4 {
-		t.Errorf("with an observation that breaks the relation, %d summaries are kept, want 4", len(kept))
+}
+
+// The mean of these summaries says all that they do.
+func TestCompressionKeepsLinearInformation(t *testing.T) {
+	const n, d, judged = 4000, 20, 50
+	sims := simulate(n, func(theta float64, rng *rand.Rand) (s []float64) {
+		for range d {
+			s = append(s, theta/4+rng.NormFloat64())
+		}
+		return s
+	})
+	p := problemOf(t, sims)
+	m := must(compression{summaries: p.offered}.fit(t.Context(), p.data, splitFolds(p.inputs, 1)[0], 500, rand.New(rand.NewPCG(2, 2))))
+	e, thetas := m.evaluator(p.summaries), network.NewRows(1)
+	floats.Span(thetas, -1, 1)
+	e.SetInputs(thetas)
+	var meanSquare float64
+	for row := range judged {
+		errors := e.LogDensities(row)
+		for i, theta := range thetas {
+			for _, x := range sims.Summaries.Row(row) {
+				errors[i] += math.Pow(x-theta/4, 2) / 2
+			}
+		}
+		meanSquare += stat.Variance(errors, nil) / judged
+	}
+	// With one coefficient for each summary, the error should be about √(d/n).
+	if got := math.Sqrt(meanSquare); !(got <= math.Sqrt(3.0*d/n)) {
+		t.Errorf("the log likelihood is off by %g", got)
 	}
 }
 
 func TestScreeningKeepsEveryKindOfInformation(t *testing.T) {
 	const useful, useless = 6, 40
-	p := problem(3000, func(theta float64, rng *rand.Rand) []float64 {
+	sims := simulate(3000, func(theta float64, rng *rand.Rand) []float64 {
 		noise, shared, r := rng.NormFloat64(), rng.NormFloat64(), math.Tanh(theta)
 		s := []float64{
 			theta + noise, noise, // a level, and the noise in it
@@ -117,14 +132,14 @@ func TestScreeningKeepsEveryKindOfInformation(t *testing.T) {
 		}
 		return s
 	})
-	all := views(t, p)
-	kept := informative(all, p.Inputs)
+	p := problemOf(t, sims)
+	kept := informative(p.data, p.offered)
 	// Each useless summary passes with chance 0.02, so more than 4 do less than once in 500 times.
 	if len(kept) < useful || len(kept) > useful+4 {
 		t.Fatalf("%d summaries are kept", len(kept))
 	}
 	for j := range useful {
-		if &kept[j].columns[plain].Values[0] != &all[j].columns[plain].Values[0] {
+		if kept[j] != j {
 			t.Errorf("summary %d was screened out", j)
 		}
 	}
@@ -132,7 +147,7 @@ func TestScreeningKeepsEveryKindOfInformation(t *testing.T) {
 
 func TestASeriesIsToldFromOtherSummaries(t *testing.T) {
 	for _, memory := range []float64{0, 0.5} {
-		p := problem(1000, func(theta float64, rng *rand.Rand) (s []float64) {
+		sims := simulate(1000, func(theta float64, rng *rand.Rand) (s []float64) {
 			x := 0.0
 			for range 20 {
 				x = memory*math.Tanh(theta)*x + rng.NormFloat64()
@@ -140,7 +155,8 @@ func TestASeriesIsToldFromOtherSummaries(t *testing.T) {
 			}
 			return s
 		})
-		if got := looksSerial(views(t, p), p.Inputs); got != (memory > 0) {
+		p := problemOf(t, sims)
+		if got := looksSerial(p.data, p.offered); got != (memory > 0) {
 			t.Errorf("with memory %g, looksSerial is %v", memory, got)
 		}
 	}
@@ -174,7 +190,7 @@ func TestStackingCancelsOppositeBiases(t *testing.T) {
 	// Weights of 3/4 and 1/4 give the true likelihood. With 2000 simulations their error is about 0.012.
 	weights := stack(contrastsFor(2000, normal(0.5, 1), normal(-1.5, 1), func(theta, _ float64) float64 { return math.Sin(5 * theta) }))
 	for m, want := range []float64{0.75, 0.25, 0} {
-		if math.Abs(weights[m]-want) > 0.06 || weights[m] < 0 {
+		if !(math.Abs(weights[m]-want) <= 0.06) || weights[m] < 0 {
 			t.Errorf("the weights are %v", weights)
 		}
 	}
@@ -184,7 +200,7 @@ func TestCoverageShowsOverconfidence(t *testing.T) {
 	const n = 2000
 	right, narrow := coverage(contrastsFor(n, normal(0, 1)), []float64{1}), coverage(contrastsFor(n, normal(0, 0.5)), []float64{1})
 	for k, level := range CoverageLevels {
-		if limit := 4 * math.Sqrt(level*(1-level)/n); math.Abs(right[k]-level) > limit || narrow[k] > level-0.15 {
+		if limit := 4 * math.Sqrt(level*(1-level)/n); !(math.Abs(right[k]-level) <= limit && narrow[k] <= level-0.15) {
 			t.Errorf("at %g, the true likelihood covers %g and a narrow one %g", level, right[k], narrow[k])
 		}
 	}
@@ -195,7 +211,7 @@ func TestTotalVariationOfTwoNormals(t *testing.T) {
 	for i := range logRatios {
 		logRatios[i] = 7 + rng.NormFloat64() // of N(1, 1) to N(0, 1), and a constant
 	}
-	if got, want := TotalVariation(logRatios), math.Erf(0.5/math.Sqrt2); math.Abs(got-want) > 0.015 {
+	if got, want := TotalVariation(logRatios), math.Erf(0.5/math.Sqrt2); !(math.Abs(got-want) <= 0.015) {
 		t.Errorf("got %g, want %g", got, want)
 	}
 }

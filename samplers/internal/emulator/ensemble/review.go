@@ -13,9 +13,28 @@ import (
 // CoverageLevels are the credible regions whose coverage is measured.
 var CoverageLevels = [3]float64{0.5, 0.8, 0.95}
 
-// A Review is the evidence on an ensemble. The emulator saves it, so its field names are part of a run's format.
+// heldOut is how an ensemble did on the held-out simulations.
+type heldOut struct {
+	Own      []float64  // the log density of each one's summaries at its own θ, in increasing order
+	Coverage [3]float64 // as in Review
+}
+
+func judgeHeldOut(winners []*entrant) heldOut {
+	own := make([]float64, len(winners[0].contrasts))
+	var weights []float64
+	for _, e := range winners {
+		weights = append(weights, e.Weight)
+		for i, c := range e.contrasts {
+			own[i] += e.Weight * c.own
+		}
+	}
+	slices.Sort(own)
+	return heldOut{Own: own, Coverage: coverage(contrastsByModel(winners), weights)}
+}
+
+// A Review says how far to trust a likelihood. The emulator saves it, so its field names are part of a run's format.
 type Review struct {
-	Weights map[string]float64 // of the structures, by name
+	Weights map[string]float64 // of the candidates, by name
 
 	HeldOut  int        // how many simulations the next two are based on
 	Coverage [3]float64 // how often one's own θ was in its credible region, at each of CoverageLevels
@@ -27,27 +46,24 @@ type Review struct {
 	Disagreement float64
 }
 
-// Review checks the ensemble, given the inputs of draws from its posterior.
-func (e *Ensemble) Review(ctx context.Context, posterior [][]float64) Review {
-	r := Review{Weights: map[string]float64{}}
-	var weights []float64
-	for _, s := range e.structures {
-		r.Weights[s.candidate.name], weights = s.weight, append(weights, s.weight)
+// Review checks the likelihood, given the inputs of draws from its posterior. It is empty if no summary varies.
+func (l *Likelihood) Review(ctx context.Context, posterior [][]float64) Review {
+	e := l.ensemble
+	if len(e.Members) == 0 {
+		return Review{}
 	}
-	contrasts := e.contrasts()
-	r.HeldOut, r.Coverage = len(contrasts[0]), coverage(contrasts, weights)
-
-	byFit := e.evaluate(ctx, posterior)
-	total := e.weightedSum(byFit)
-	r.Typicality, r.Strangeness = typicality(contrasts, weights, total, e.dataSets)
-
-	totalWeight, _ := vec.Moments(weights, 0, 1)
-	for _, s := range e.structures {
-		for range s.fits {
-			vec.AddScaled(byFit[0], byFit[0], total, -1)
-			r.Disagreement += s.weight / totalWeight / float64(len(s.fits)) * TotalVariation(byFit[0])
-			byFit = byFit[1:]
+	r := Review{Weights: map[string]float64{}, HeldOut: len(e.HeldOut.Own), Coverage: e.HeldOut.Coverage}
+	totalWeight := 0.0
+	for _, m := range e.Members {
+		if m.Weight > 0 {
+			r.Weights[m.Name], totalWeight = m.Weight, totalWeight+m.Weight
 		}
+	}
+	byTerm, total := l.evaluate(ctx, l.terms, posterior)
+	r.Typicality, r.Strangeness = typicality(e.HeldOut.Own, total, l.observed.Rows)
+	for t, logDensities := range byTerm {
+		vec.AddScaled(logDensities, logDensities, total, -1)
+		r.Disagreement += l.terms[t].weight / totalWeight * TotalVariation(logDensities)
 	}
 	return r
 }
@@ -76,14 +92,7 @@ func coverage(byModel [][]contrast, weights []float64) (covered [3]float64) {
 
 // typicality rests on this: if the model made the observation, its log density
 // at a draw from the posterior is distributed as a simulation's is at its own θ.
-func typicality(byModel [][]contrast, weights, observed []float64, dataSets int) (share, strangeness float64) {
-	own := make([]float64, len(byModel[0]))
-	for m, weight := range weights {
-		for i, c := range byModel[m] {
-			own[i] += weight * c.own
-		}
-	}
-	slices.Sort(own)
+func typicality(own, observed []float64, dataSets int) (share, strangeness float64) {
 	typical := stats.Median(stats.Sorted(observed))
 	if dataSets > 1 {
 		typical = asOneDataSet(typical, dataSets, own)

@@ -8,16 +8,24 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
+func autoregressions(p problem) []candidate {
+	if p.hasFew() || !looksSerial(p.data, p.screened) {
+		return nil
+	}
+	series := conditional.Autoregression{Flexibility: layers(mildPenalty, 16, 16), Lags: 8}
+	return []candidate{p.mixture("autoregression", plain, series), p.mixture("autoregression of ranks", ranked, series)}
+}
+
 // looksSerial reports whether the summaries behave as the values of a series do: given θ,
 // each is correlated with the next in much the same way, at least for some θ.
-func looksSerial(summaries []summary, inputs [][]float64) bool {
-	points := stats.Evenly(len(inputs[0]), mostScreened)
-	basis, n := conditional.NewBasis(inputs, points), float64(len(points))
+func looksSerial(d data, summaries []int) bool {
+	points := stats.Evenly(len(d.inputs[0]), mostScreened)
+	basis, n := conditional.NewBasis(d.inputs, points), float64(len(points))
 	// products becomes, for each simulation, the mean product of neighbouring residuals.
 	products := make([]float64, len(points))
 	var previous []float64
-	for _, s := range summaries {
-		residuals := standardisedAt(s.columns[ranked].Values, points)
+	for _, j := range summaries {
+		residuals := standardisedAt(d.summaries[ranked][j].Values, points)
 		if residuals == nil {
 			continue
 		}

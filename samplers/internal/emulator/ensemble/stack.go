@@ -33,11 +33,11 @@ func stack(byModel [][]contrast) []float64 {
 			if length < 1e-3 {
 				return weights
 			}
-			trial := make([]float64, len(weights))
-			vec.AddScaled(trial, weights, step, length)
-			vec.Clamp(trial, trial, 0, math.Inf(1))
-			if next, nextGradient, nextCurvature := stackScore(byModel, trial); next > score {
-				weights, score, gradient, curvature = trial, next, nextGradient, nextCurvature
+			tried := make([]float64, len(weights))
+			vec.AddScaled(tried, weights, step, length)
+			vec.Clamp(tried, tried, 0, math.Inf(1))
+			if next, nextGradient, nextCurvature := stackScore(byModel, tried); next > score {
+				weights, score, gradient, curvature = tried, next, nextGradient, nextCurvature
 				break
 			}
 		}

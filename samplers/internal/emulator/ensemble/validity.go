@@ -6,26 +6,26 @@ import (
 
 	"github.com/synthlik/synthlik/internal/numerics/conditional"
 	"github.com/synthlik/synthlik/internal/numerics/network"
+	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
 
-// FitValidity returns an ensemble whose likelihood is the probability that a simulation is valid.
-// That is a binary summary, whose observed value is true.
-func FitValidity(ctx context.Context, inputs [][]float64, valid []bool, rng *rand.Rand) *Ensemble {
-	values := make([]float64, len(valid)+1)
+// FitValidity returns an ensemble of one binary summary, which is 1 if a simulation is valid and 0 if it is not.
+func FitValidity(ctx context.Context, inputs [][]float64, valid []bool, rng *rand.Rand) (*Ensemble, error) {
+	values := make([]float64, len(valid))
 	for i := range values {
-		if i == len(valid) || valid[i] {
+		if valid[i] {
 			values[i] = 1
 		}
 	}
-	column, _ := rankColumn(values)
-	e := &Ensemble{observation: len(valid), structures: []structure{{weight: 1, candidate: candidate{
-		structure: conditional.Structure{Joint: true, Components: 1, Hidden: []int{16, 16}, Penalty: weakPenalty / 3},
-		data:      conditional.Data{Inputs: inputs, Columns: []conditional.Column{column}},
-	}}}}
+	ranks, distinct := newRankMap(stats.Sorted(values))
+	summaries := []summary{{Distinct: distinct, Maps: []scoreMap{ranks}}}
+	d := data{inputs: inputs, summaries: viewAll(ctx, summaries, func(int) []float64 { return values })}
+	family := conditional.Joint{Flexibility: layers(weakPenalty/3, 16, 16), Components: 1}
+	only := &entrant{candidate: mixtureCandidate{summaries: []int{0}, family: family}, member: member{Weight: 1}}
 	folds := splitFolds(inputs, finalFolds)
 	for k := range folds {
-		folds[k].groups = nil // with one structure there is nothing to weigh
+		folds[k].groups = nil // with one candidate there is nothing to weigh
 	}
-	e.fitFolds(ctx, folds, max(finalSteps, 10*len(valid)/network.Batch), rng.Uint64())
-	return e
+	err := fitFolds(ctx, []*entrant{only}, d, folds, max(finalSteps, 10*len(valid)/network.Batch), rng.Uint64())
+	return &Ensemble{Summaries: summaries, Members: []member{only.member}}, err
 }
