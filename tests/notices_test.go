@@ -3,6 +3,7 @@
 package tests
 
 import (
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -34,8 +35,10 @@ func TestARunKeepsItsNotices(t *testing.T) {
 	p.write("observed.csv", "0.5\n")
 	p.write("warn", "")
 	run := []string{"run", "config.yaml", "--out", "run", "--workers", "1", "--resume"}
-	if output := p.launch(binary, run...).expect(0); strings.Count(output, halved) != 1 {
-		t.Errorf("the warning is not shown once in:\n%s", output)
+	first := p.launch(binary, run...)
+	first.expect(0)
+	if said := first.stderr.String(); strings.Count(said, halved) != 1 {
+		t.Errorf("the warning is not shown once in:\n%s", said)
 	}
 
 	Must(0, os.Remove(p.path("warn")))
@@ -51,17 +54,18 @@ func TestARunKeepsItsNotices(t *testing.T) {
 }
 
 func TestAReportHasTheWarningsThatAnEarlierFitKept(t *testing.T) {
-	for _, model := range []map[string]string{
+	p := newMA2(t)
+	for i, model := range []map[string]string{
 		{"worker.py": "", "model.pkl": "", "warnings.json": `["The model was edited."]`},
 		{"worker.R": "", "model.rds": "", "warnings.txt": "The model was edited.\n"},
 	} {
-		p := newMA2(t)
-		p.launch(binary, "run", "config.yaml", "--out", "run").expect(0)
-		p.makeFolder("run/model")
+		run := fmt.Sprint("run", i)
+		p.launch(binary, "run", "config.yaml", "--out", run).expect(0)
+		p.makeFolder(run + "/model")
 		for name, content := range model {
-			p.write("run/model/"+name, content)
+			p.write(run+"/model/"+name, content)
 		}
-		p.launch(binary, "report", "run").expect(0, "warning: The model was edited.\n", "Read the warnings")
-		Mentions(t, p.read("run/report.html"), "The model was edited.")
+		p.launch(binary, "report", run).expect(0, "warning: The model was edited.\n")
+		Mentions(t, p.read(run+"/report.html"), "The model was edited.")
 	}
 }

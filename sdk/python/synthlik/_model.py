@@ -15,7 +15,7 @@ import numpy as np
 from . import simulator_pb2 as wire
 from ._data import Preview
 from ._errors import InputError, ShapeError, users_traceback
-from ._seeding import SeedWatcher
+from ._seeding import SEED_REMEDY, SeedWatcher
 from ._shared_noise import rows_share_noise
 from ._summaries import PACKED, Array, Order
 from ._theta import Theta, spell_out
@@ -61,7 +61,7 @@ class Model:
         self.names_sent = False
         self.preview: Preview | None = None
         self.process = os.getpid()
-        self.seed_watcher = SeedWatcher(self._warn)
+        self.seed_watcher = SeedWatcher(lambda text: self._warn("fixed-seed", text, SEED_REMEDY))
         self.preview_theta: Array | None = None
         self.rows_checked = False
 

@@ -19,11 +19,13 @@ _SEEDS_NOTED = 4  # in each block. Among thousands that are drawn from rng, some
 
 _MAKERS = ((np.random, "default_rng"), (np.random, "RandomState"), (random, "Random"))
 
+SEED_REMEDY = "Draw from rng instead, and make anything that must stay fixed outside the function."
+
 
 class SeedWatcher:
     """Counts how many of a process's first blocks use each stream of random numbers."""
 
-    def __init__(self, warn: Callable[[str, str, str], None]) -> None:
+    def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._seeds: set[int] = set()
         self._counts: Counter[tuple[str, int]] = Counter()
@@ -52,10 +54,8 @@ class SeedWatcher:
             self._counts[stream] += 1
             if self._counts[stream] == _TOLERATED + 1:
                 self._warn(
-                    "fixed-seed",
                     f"The model calls {stream[0]} with the same seed each time, so simulations share their noise and "
-                    "the posterior may be wrong.",
-                    "Draw from rng instead, and make anything that must stay fixed outside the function.",
+                    "the posterior may be wrong."
                 )
         self._made = None
 

@@ -29,7 +29,7 @@ from synthlik._fitting.progress import Display
         ({"observed": {"data": "y.csv"}}, "observed.data: names a file in place of data"),
         ({"observed": {"columns": ["y"]}}, "observed.columns: data has no column called y"),
         ({"priors": ["normal(0, 1)"]}, "priors: must be a dict"),
-        ({"priors": {"mu": "nromal(0, 1)"}}, "parameters.*nromal"),
+        ({"priors": {"mu": "nromal(0, 1)"}}, r'priors\["mu"\]: .*nromal'),
         ({"simulations": 2.5}, "simulations: must be a whole number"),
         ({"simulations": 500, "sampler": {"max_simulations": 500}}, "simulations: is the same as"),
         ({"seed": -1}, "seed: must be a whole number of at least 0"),
