@@ -63,16 +63,16 @@ func (s *search) findPair(ctx context.Context) (found bool, err error) {
 		if len(s.common.Files) > 0 {
 			s.allowance.now = s.allowance.usual
 		}
-		if !valid(s.pair) {
-			theta, err = s.Runner.Point(int(try) + 1)
-		} else if !s.rule.Same(s.pair[0], s.pair[1]) {
+		if valid(s.pair) && !s.rule.Same(s.pair[0], s.pair[1]) {
 			return true, nil
 		}
-		if err != nil {
-			break
+		if !valid(s.pair) {
+			if theta, err = s.Runner.Point(int(try) + 1); err != nil {
+				return false, err
+			}
 		}
 	}
-	return false, err
+	return false, nil
 }
 
 // neighbour returns a point about 1% from theta that the prior allows, in case it is a file of parameters that is shared.
@@ -80,7 +80,8 @@ func (s *search) neighbour(theta []float64) []float64 {
 	moved := slices.Clone(theta)
 	for k, x := range theta {
 		step := 0.01 * cmp.Or(x, 1)
-		for _, moved[k] = range []float64{x - step, x + step, x} {
+		for _, candidate := range []float64{x - step, x + step, x} {
+			moved[k] = candidate
 			if !math.IsInf(s.Prior.LogDensity(moved), -1) {
 				break
 			}
@@ -93,6 +94,9 @@ func (s *search) neighbour(theta []float64) []float64 {
 // ignores its seed, but its workers interfere if they write files and a wave's two results keep tying.
 func (s *search) run(ctx context.Context) (symptom string, err error) {
 	if found, err := s.findPair(ctx); !found {
+		return "", err
+	}
+	if err := s.startAll(ctx); err != nil { // some may have crashed
 		return "", err
 	}
 	// The draws of a run with a limit depend on what the search takes, so there it takes all that it is allowed.
@@ -133,7 +137,8 @@ func (s *search) run(ctx context.Context) (symptom string, err error) {
 
 		lastSign = wave
 		s.allowance.now = s.allowance.most
-		if changed++; !writes && changed < blamelessWaves {
+		changed++
+		if !writes && changed < blamelessWaves {
 			continue
 		}
 		if seeded, err = s.repeatsAlone(ctx); seeded {

@@ -6,7 +6,6 @@ import (
 	"errors"
 
 	"github.com/synthlik/synthlik/internal/notice"
-	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/replay"
 	"github.com/synthlik/synthlik/internal/running/workdir"
@@ -33,31 +32,37 @@ func Workers(ctx context.Context, p *problem.Problem, theta []float64, planned i
 	if err != nil || pr.processes == nil {
 		return err
 	}
-	if pr.verdict.Theta = theta; theta == nil {
-		if pr.verdict.Theta, err = p.Runner.Point(0); err != nil {
-			return err
-		}
+	theta, seed, err := p.Runner.PointOr(theta, 0)
+	if err != nil {
+		return err
 	}
-	_, err = pr.make(ctx, replay.Record{Theta: pr.verdict.Theta, Seed: p.Seed(seedtree.Probe), Rows: 1})
+	pr.verdict.Theta = theta
+	_, err = pr.make(ctx, replay.Record{Theta: theta, Seed: seed, Rows: 1})
 	return pr.checkWorkers(ctx, planned >= worthSearching, err)
 }
 
 // watchWorkers begins to watch a simulator whose workers are processes.
-func (pr *prober) watchWorkers(ctx context.Context) (err error) {
+func (pr *prober) watchWorkers(ctx context.Context) error {
 	runner := pr.Runner
 	processes, external := runner.Simulator.(processes)
 	if !external || pr.oneWorker() && pr.limit == nil {
 		return nil
 	}
-	if runner.Relay == nil {
-		err = processes.StartAll(ctx) // one that had to start first would miss the others' simulations
-	}
 	if runner.Workers > 1 { // a cluster has one here, and its spot checks
 		runner.Watcher = &watch{problem: pr.Problem, private: processes.Private()}
 	}
 	pr.processes = processes
+	err := pr.startAll(ctx)
 	pr.folder = workdir.NewWatch(cmp.Or(processes.Folder(), pr.Config.Directory))
 	return err
+}
+
+// startAll lets simulations run side by side. A process that had to start first would miss the others'.
+func (pr *prober) startAll(ctx context.Context) error {
+	if pr.Runner.Relay != nil {
+		return nil
+	}
+	return pr.processes.StartAll(ctx)
 }
 
 func (pr *prober) oneWorker() bool { return pr.Runner.Workers == 1 && pr.Runner.Relay == nil }
@@ -66,21 +71,12 @@ func (pr *prober) oneWorker() bool { return pr.Runner.Workers == 1 && pr.Runner.
 // failure is the error that those ended with, if any. It is returned unless interference explains it.
 func (pr *prober) checkWorkers(ctx context.Context, anyway bool, failure error) error {
 	s := search{prober: pr, allowance: pr.limit.allowance()}
-	switch {
-	case pr.processes == nil, ctx.Err() != nil:
-		return failure
-	case pr.oneWorker() && (!pr.suspicious || failure != nil):
-		// A suspicious run pays for its search from the sampler's share. One worker must pay too, to give the same draws.
-		return failure
-	case failure != nil && !pr.written.Any() && !errors.Is(failure, errIgnoresSeed):
-		return failure
-	case failure != nil, pr.suspicious, !pr.verdict.Reproducible:
+	if failure != nil || pr.suspicious || !pr.verdict.Reproducible {
 		s.allowance.now = s.allowance.usual
-	case len(pr.written.Files) > 0: // the pair alone will show whether every simulation writes them
-	case !anyway && !pr.written.Any(), s.allowance.now < 4: // which is the pair alone, and one wave
-		return nil
 	}
-
+	if pr.processes == nil || ctx.Err() != nil || !s.isWanted(anyway, failure) {
+		return failure
+	}
 	symptom, err := s.run(ctx)
 	if errors.Is(err, errSpent) {
 		err = nil
@@ -96,4 +92,18 @@ func (pr *prober) checkWorkers(ctx context.Context, anyway bool, failure error) 
 		pr.warn(sharedFile(s.common, pr.processes.Private()))
 	}
 	return cmp.Or(context.Cause(ctx), failure, err)
+}
+
+func (s *search) isWanted(anyway bool, failure error) bool {
+	const oneWave = 4 // simulations, with the pair that is made alone
+	switch {
+	case s.oneWorker():
+		// A suspicious run pays for its search from the sampler's share. One worker must pay too, to give the same draws.
+		return s.suspicious && failure == nil
+	case failure != nil:
+		return s.written.Any() || errors.Is(failure, errIgnoresSeed)
+	case s.suspicious, !s.verdict.Reproducible, len(s.written.Files) > 0:
+		return true
+	}
+	return (anyway || s.written.Any()) && s.allowance.now >= oneWave
 }

@@ -62,8 +62,8 @@ func (r *Runner) Point(k int) ([]float64, error) {
 	return theta, err
 }
 
-// learningPoint returns the k-th point at which to learn about the simulator: theta, if that is not nil.
-func (r *Runner) learningPoint(theta []float64, k int) (_ []float64, seed uint64, err error) {
+// PointOr returns theta, or the k-th point if that is nil, with a seed for simulating there.
+func (r *Runner) PointOr(theta []float64, k int) (_ []float64, seed uint64, err error) {
 	if theta == nil {
 		theta, err = r.Point(k)
 	}
@@ -76,7 +76,7 @@ func (r *Runner) learningPoint(theta []float64, k int) (_ []float64, seed uint64
 func (r *Runner) LearnSummaries(ctx context.Context, theta []float64, guess int) (names []string, made int, err error) {
 	r.Width = max(1, guess)
 	for made < ProbePoints {
-		at, seed, err := r.learningPoint(theta, made)
+		at, seed, err := r.PointOr(theta, made)
 		if err != nil {
 			return nil, made, err
 		}
@@ -113,7 +113,7 @@ func (r *Runner) learnWidth(ctx context.Context, theta []float64, seed uint64) (
 func (r *Runner) StartWithPreviews(ctx context.Context, data *core.Data, previews *preview.Series, theta []float64,
 ) (core.Description, error) {
 	for k := range ProbePoints {
-		at, seed, err := r.learningPoint(theta, k)
+		at, seed, err := r.PointOr(theta, k)
 		if err != nil {
 			return core.Description{}, err
 		}
