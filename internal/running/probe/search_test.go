@@ -121,6 +121,7 @@ func TestSearchTellsInterferenceFromItsLookalikes(t *testing.T) {
 }
 
 func TestChecksUnderALimitAreAllCharged(t *testing.T) {
+	SkipIfShort(t)
 	save := func() error { return nil }
 	for _, spare := range []int{LeastSpare, 200, 5000} {
 		for _, f := range []fakeWorkers{{}, {writes: true}, {writes: true, unseeded: seedtree.Random(1)}} {
