@@ -235,7 +235,7 @@ func (s *scriptSession) explainEnd(got, rows int, closed bool) error {
 		return faultf(code, "the script exited after too few rows: %d of the %d asked for; it must answer in full, and keep reading its input%s", got, rows, output)
 	case !s.spoke:
 		return faultf(code, "%s died at start-up or on its first request (%s)%s",
-			notice.OfConfig("the script "+s.launcher.String(), "a worker"), how, output)
+			notice.OfConfig(fmt.Sprint("the script ", s.launcher), "a worker"), how, output)
 	default:
 		return faultf(code, "the simulator crashed (%s)%s", how, output)
 	}

@@ -53,6 +53,7 @@ spell <- function(key, value = NULL, priors = NULL) {
   whole <- sub("\\[.*", "", key)
   if (whole %in% names(argument_names)) key <- sub(whole, argument_names[[whole]], key, fixed = TRUE)
   steps <- regmatches(key, gregexpr("[^].[]+", key))[[1]]
+  if (length(steps) == 0) return(key)
   name <- if (steps[1] == "parameters") "priors" else steps[1]
   path <- steps[-1]
   if (name == "priors" && length(path) > 0 && length(priors) > 0) {

@@ -65,7 +65,8 @@ def _word_file(path: str, shown: str, instead: str) -> str:
 def spell(key: str, value: Any = None, priors: Sequence[str] = ()) -> str:
     """Write a flag or a config key as an argument of fit, with its value unless that is None."""
     whole, bracket, index = key.partition("[")
-    name, *path = re.findall(r"[^.\[\]]+", _ARGUMENTS.get(whole, whole) + bracket + index)
+    steps: list[str] = re.findall(r"[^.\[\]]+", _ARGUMENTS.get(whole, whole) + bracket + index)
+    name, *path = steps or [key]
     if name == "parameters":
         name = "priors"
         path = [priors[int(path[0])], *(step for step in path[1:] if step != "prior")] if path and priors else path
