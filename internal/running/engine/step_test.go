@@ -12,6 +12,7 @@ import (
 	_ "github.com/synthlik/synthlik/internal/builtin"
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/rundir"
+	"github.com/synthlik/synthlik/internal/running/edits"
 	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/problem"
 )
@@ -52,7 +53,11 @@ func stepper(tb testing.TB, example, likelihood string, workers int, more ...str
 	must(err)
 	t, err := method.NewEstimatingTarget(tb.Context(), p, tuned.Config)
 	must(err)
-	f, err := openRecorder(&rundir.Dir{Path: tb.TempDir()}, &rundir.Checkpoint{}, p.Prior.Names(), nil)
+	dir, k := &rundir.Dir{Path: tb.TempDir()}, &rundir.Checkpoint{}
+	stopKeeping, err := edits.KeepSpread(dir, k, p)
+	must(err)
+	tb.Cleanup(stopKeeping)
+	f, err := openRecorder(dir, k, p.Prior.Names(), nil)
 	must(err)
 	tb.Cleanup(f.close)
 	t.RecordIn(f)
