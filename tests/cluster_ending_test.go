@@ -21,7 +21,7 @@ func streamNames(t *testing.T, js jetstream.JetStream) (names []string) {
 }
 
 func TestKilledRunResumesUnderAnotherNameAndLeavesNoStream(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newFake(t, "plugin", "hang-once"))
 	s.server(server.Options{})
 	js := s.connect()
@@ -47,13 +47,13 @@ func TestKilledRunResumesUnderAnotherNameAndLeavesNoStream(t *testing.T) {
 }
 
 func TestRunWithNoWorkersEndsAtMaxTime(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newMA2(t))
 	s.host("run", "sampler.max_time=1s").expect(1, "max_time", "no workers")
 }
 
 func TestRunThatLosesItsWorkersKeepsItsDrawsAtMaxTime(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newFake(t, "plugin", ""))
 	run, worker := s.host("run", endless, "sampler.max_time=20s"), s.worker()
 	eventually(t, "some draws", func() bool { return s.size("run/draws.csv") > 1000 })

@@ -54,7 +54,7 @@ func serveEdition(edition string) {
 type editedSite struct{ site }
 
 func newEditedSite(t *testing.T, inScript, inLibrary string) editedSite {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := editedSite{newSite(newFake(t, "script", ""))}
 	s.write("config.yaml", strings.Replace(s.read("config.yaml"), fake("script", ""), "{name: script, command: [sh, model.sh]}", 1))
 	s.edit(inScript, inLibrary)

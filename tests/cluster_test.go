@@ -70,7 +70,7 @@ func (s site) matchesLocal(out string, settings ...string) {
 }
 
 func TestClusterMatchesALocalRun(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, count := range []int{1, 8} {
 		t.Run(fmt.Sprint(count), func(t *testing.T) {
 			s := newSite(newMA2(t))
@@ -105,7 +105,7 @@ func TestClusterMatchesALocalRun(t *testing.T) {
 
 // In each case the simulator hangs once, which holds the run mid-block until the harm is done.
 func TestClusterSurvives(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, harm := range []string{"killed worker", "frozen worker", "restarted server", "killed run"} {
 		t.Run(harm, func(t *testing.T) {
 			s := newSite(newFake(t, "plugin", "hang-once"))
@@ -141,7 +141,7 @@ func TestClusterSurvives(t *testing.T) {
 }
 
 func TestLongBlocksKeepTheirLease(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newFake(t, "plugin", "long-once"))
 	s.worker()
 	s.host("run").expect(0)
@@ -152,7 +152,7 @@ func TestLongBlocksKeepTheirLease(t *testing.T) {
 }
 
 func TestLargeRepliesAndSharedServer(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newMA2(t))
 	s.server(server.Options{MaxPayload: 2048})
 	settings := map[string][]string{"one": {"likelihood.block_size=100"}, "two": {"simulator.delta=1"}} // 4800 bytes a block
@@ -169,7 +169,7 @@ func TestLargeRepliesAndSharedServer(t *testing.T) {
 }
 
 func TestClusterRefusals(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newMA2(t))
 	s.write("other.csv", "1\n2\n3\n4\n5\n6\n")
 	s.write("wrong", "incorrect-horse\n")
@@ -189,7 +189,7 @@ func TestClusterRefusals(t *testing.T) {
 }
 
 func TestClusterReportsAFailure(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newFake(t, "script", "crash"))
 	worker := s.worker()
 	s.host("run").expect(1, "on worker", "out of cheese", "To reproduce it")
@@ -212,7 +212,7 @@ func TestClusterOverTLS(t *testing.T) {
 }
 
 func TestClusterWithCredentials(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newMA2(t))
 	operator, system, account, user := Must(nkeys.CreateOperator()), Must(nkeys.CreateAccount()), Must(nkeys.CreateAccount()), Must(nkeys.CreateUser())
 	resolver := &server.MemAccResolver{}

@@ -23,7 +23,7 @@ func TestDrawsDependOnTheSeedAlone(t *testing.T) {
 	for name, settings := range map[string][]string{"given": nil, "tuned": automatic, "blocks": {"sampler.blocks=10"}} {
 		t.Run(name, func(t *testing.T) {
 			if name == "tuned" {
-				skipIfShort(t)
+				SkipIfShort(t)
 			}
 			p := newMA2(t)
 			p.run("1", append(settings, "--workers", "1")...).expect(0)
@@ -62,7 +62,7 @@ func TestRunDirectory(t *testing.T) {
 
 // With several workers, the search for interference is not counted, so that the draws do not depend on it.
 func TestSimulationsAreCountedAndCapped(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for workers, mostUncounted := range map[string]int64{"1": 0, "2": 40} {
 		t.Run(workers+" workers", func(t *testing.T) {
 			p := newFake(t, "script", "")
@@ -82,19 +82,19 @@ func TestSimulationsAreCountedAndCapped(t *testing.T) {
 }
 
 func TestMaxTimeEndsARun(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	newMA2(t).run("run", "sampler.iterations=1e12", "sampler.max_time=2s").expect(0, "missed its target")
 }
 
 func TestSimulateFeedsLoglik(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	p.write("sims.csv", p.ok("simulate", "config.yaml", "--theta", "theta2=0.2,theta1=0.6", "-n", "20000"))
 	p.write("s.csv", p.ok("simulate", "config.yaml", "--theta", "0.6,0.2", "--seed", "5"))
 	Mentions(t, p.read("s.csv"), "x1,x2,x3,x4,x5,x6\n")
 	loglik := []string{"loglik", "config.yaml", "--set", "observed={summaries: s.csv}", "--set", "likelihood.simulations=20000"}
 	fromFile, repeated := numbersIn(p.ok(append(loglik, "--simulated", "sims.csv")...)), numbersIn(p.ok(append(loglik, "--theta", "0.6,0.2", "--repeat", "20")...))
-	if sorted := stats.Sorted(repeated); len(sorted) != 20 || !within(fromFile[0], stats.Median(sorted), 5*stats.SD(sorted)) {
+	if sorted := stats.Sorted(repeated); len(sorted) != 20 || !Within(fromFile[0], stats.Median(sorted), 5*stats.SD(sorted)) {
 		t.Errorf("%v from the file, and %v from the simulator", fromFile, repeated)
 	}
 	p.start(append(loglik, "--simulated", "sims.csv", "--set", "likelihood.dependence={whitening: pca, shrinkage: {name: warton, gamma: 0}}")...).expect(2, "--pilot")
@@ -104,13 +104,13 @@ func TestDensity(t *testing.T) {
 	p := newProject(t, "sample.csv", "a,b\n-1.0,9\n1.0,11\n", "at.csv", "0\n10\n")
 	out := p.ok("density", "sample.csv", "--at", "at.csv", "--marginal", "{name: kde, bandwidth: 1}")
 	Mentions(t, out, "column,x,logpdf,cdf\na,0,", "\nb,10,")
-	if got := numbersIn(out); len(got) != 12 || !within(got[1], stats.LogPhi(1), 1e-12) || !within(got[11], 0.5, 1e-12) {
+	if got := numbersIn(out); len(got) != 12 || !Within(got[1], stats.LogPhi(1), 1e-12) || !Within(got[11], 0.5, 1e-12) {
 		t.Errorf("got %s", out)
 	}
 }
 
 func TestTuneMeetsItsTarget(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newProject(t)
 	p.ok("init", ".", "--example", "ma2")
 	for _, likelihood := range []string{"null", "{simulations: 600, dependence: {whitening: pca, shrinkage: {name: warton, gamma: auto}}}"} {
@@ -125,7 +125,7 @@ func TestTuneMeetsItsTarget(t *testing.T) {
 		}
 		// An SD from 60 estimates has a standard error of 10%, and this one of 5%.
 		sd := stats.RobustSD(numbersIn(p.ok("loglik", "config-tuned.yaml", "--theta", strings.Join(theta, ","), "--repeat", "300")))
-		if !within(math.Log(sd), math.Log(1.2), 3*math.Hypot(0.1, 0.05)) {
+		if !Within(math.Log(sd), math.Log(1.2), 3*math.Hypot(0.1, 0.05)) {
 			t.Errorf("with %s the SD is %g", likelihood, sd)
 		}
 	}
@@ -133,7 +133,7 @@ func TestTuneMeetsItsTarget(t *testing.T) {
 }
 
 func TestCheckRecommendsByCost(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	Mentions(t, newMA2(t).ok("check", "config.yaml"), "6 summaries", "x6", "Cost per simulation", "Expected run time", "metropolis, with a budget")
 	t.Run("slow", func(t *testing.T) {
 		out := newFake(t, "plugin", "sleep").ok("check", "config.yaml", "--set", "likelihood.simulations=2000", "--workers", "2")
@@ -186,7 +186,7 @@ sampler: {name: emulator, table: table.csv}
 }
 
 func TestCompare(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	var a, b strings.Builder
 	for i := range 2000 {
 		z := stats.Probit((float64(i) + 0.5) / 2000)
@@ -196,7 +196,7 @@ func TestCompare(t *testing.T) {
 	p := newProject(t, "a.csv", "x\n"+a.String(), "b.csv", "x\n"+b.String())
 	// Two normals one SD apart, each widened by the smoothing.
 	want := 2*stats.NormalCDF(0.5/math.Hypot(1, 0.2)) - 1
-	if got := numbersIn(p.ok("compare", "draws", "a.csv", "b.csv")); !within(got[0], want, 0.002) {
+	if got := numbersIn(p.ok("compare", "draws", "a.csv", "b.csv")); !Within(got[0], want, 0.002) {
 		t.Errorf("the total variation is %v", got)
 	}
 	p.ok("init", ".", "--example", "svm")
@@ -212,7 +212,7 @@ func TestCompare(t *testing.T) {
 // The prior is itself calibrated, so this shows only that a sound method raises no false alarm.
 // TestCalibrateFindsOverconfidence shows that the ranks come from the likelihood.
 func TestCalibrate(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	p.write("config.yaml", `simulator: {name: ma2, length: 12}
 parameters: [{name: theta1, prior: "uniform(0, 1)"}, {name: theta2, value: 0.2}]
@@ -228,7 +228,7 @@ sampler: {chains: 2, warmup: 100}
 
 // Ten copies of one observation, taken as independent, make the posterior √10 times too narrow.
 func TestCalibrateFindsOverconfidence(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newFake(t, "plugin", "copies")
 	c := p.start("calibrate", "config.yaml", "--replicates", "30", "--workers", "1", "--set", "observed=null", "--set", "sampler={chains: 1, warmup: 100, iterations: 300}",
 		"--set", "likelihood={name: gaussian, simulations: 50, block_size: 50, shrinkage: {name: warton, gamma: 0}}")
@@ -236,7 +236,7 @@ func TestCalibrateFindsOverconfidence(t *testing.T) {
 }
 
 func TestEveryHelpHasAnExample(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newProject(t)
 	commands := regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`).FindAllStringSubmatch(p.ok("--help"), -1)
 	if len(commands) < 16 {
@@ -264,7 +264,7 @@ func TestGeneratedDocsAreCurrent(t *testing.T) {
 }
 
 func TestSchemaAgreesWithTheCommand(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "Python with jsonschema and PyYAML", "python3", "-c", "import jsonschema, yaml")
 	p := newMA2(t)
 	p.run("run", automatic...).expect(0)

@@ -51,7 +51,7 @@ func TestAListOfFilesRunsAndResumes(t *testing.T) {
 }
 
 func TestAWorkerHasTheSameListOfFiles(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	s := newSite(newThreeSeries(t))
 	s.run("alone", listOfThree).expect(0)
 	host := s.host("shared", listOfThree)
@@ -72,7 +72,7 @@ func TestTheLogLikelihoodsOfDataSetsAdd(t *testing.T) {
 	}
 	want := logLik("a,b\n0.5,2\n") + logLik("a,b\n1.5,1\n")
 	got := logLik("site,b,a\nnorth,2,0.5\nsouth,1,1.5\n", "--set", "observed.independent=true")
-	if !within(got, want, 1e-9) {
+	if !Within(got, want, 1e-9) {
 		t.Errorf("together they have %g, and apart %g", got, want)
 	}
 }
@@ -124,7 +124,7 @@ parameters: [{name: alpha, value: 1.7}, {name: xi, prior: "uniform(20, 70)", sta
 }
 
 func TestEachLanguageSummarisesAListOfFiles(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for language, source := range map[string]string{
 		"python": `synthlik.serve(lambda theta, rng: {"x": rng.random(2), "y": rng.random(2)},
     lambda d: {"x": d["x"].mean(), "y": d["y"].mean()})`,
@@ -140,7 +140,7 @@ func TestEachLanguageSummarisesAListOfFiles(t *testing.T) {
 }
 
 func TestModelsAreComparedOnAllTheirDataSets(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newThreeSeries(t)
 	p.write("w.csv", "1.0,0.2,-0.7,-1.1,0.5,0.7\n")
 	for out, observed := range map[string]string{

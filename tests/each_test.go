@@ -134,7 +134,7 @@ var echoKinds = []string{
 }
 
 func eachEcho(t *testing.T, kinds []string, test func(s echoSite, kind string)) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, name := range kinds {
 		t.Run(name, func(t *testing.T) {
 			kind, clustered := strings.CutPrefix(name, "cluster-")
@@ -379,7 +379,7 @@ synthlik.serve(simulate, lambda x: x[:, :2], batched=True)
 `
 
 func TestBatchedModelServesMetropolis(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newTemplate(t, "python")
 	short := []string{
 		"sampler={name: metropolis, chains: 1, warmup: 0, iterations: 20, proposal: [[0.1, 0], [0, 0.1]]}",
@@ -409,7 +409,7 @@ func TestEmulatorRunsABatchedModelOnACluster(t *testing.T) {
 		run.expect(0)
 		s.matchesLocal("run", sampler)
 		// The posterior is N(50, 5²). At least 50 of the simulations lie in it, and they place its mean.
-		if mu := s.summary("run").Parameters[0]; !within(float64(mu.Mean), 50, 4*5/math.Sqrt(50)) || !(mu.SD < 10) {
+		if mu := s.summary("run").Parameters[0]; !Within(float64(mu.Mean), 50, 4*5/math.Sqrt(50)) || !(mu.SD < 10) {
 			s.t.Errorf("μ is %g ± %g", mu.Mean, mu.SD)
 		}
 	})

@@ -16,8 +16,8 @@ import (
 
 // The fake simulator's two summaries are N(μ, 1) and are observed at 0.5 and 1.5, so the posterior is N(1, ½).
 func TestEmulatorEndToEnd(t *testing.T) {
-	skipIfShort(t)
-	p := newRaw(t, "script", "counted")
+	SkipIfShort(t)
+	p := newTraining(t, "script", "counted")
 	emulator := "sampler={name: emulator, max_simulations: 400, draws: 1000}"
 	p.run("whole", emulator, "--workers", "3").expect(0)
 	s := p.summary("whole")
@@ -25,7 +25,7 @@ func TestEmulatorEndToEnd(t *testing.T) {
 		t.Errorf("the simulator made %d simulations of 400, and the summary says %d", calls, s.Simulations)
 	}
 	// A line fitted to 300 simulations has a standard error of 0.04 at the centre, and 1,000 draws add 0.02.
-	if mu := s.Parameters[0]; !within(float64(mu.Mean), 1, 0.2) || !within(float64(mu.SD), math.Sqrt(0.5), 0.15) {
+	if mu := s.Parameters[0]; !Within(float64(mu.Mean), 1, 0.2) || !Within(float64(mu.SD), math.Sqrt(0.5), 0.15) {
 		t.Errorf("the posterior is %v ± %v", mu.Mean, mu.SD)
 	}
 
@@ -38,15 +38,15 @@ func TestEmulatorEndToEnd(t *testing.T) {
 	// The export stands for the run: a table alone gives the same posterior.
 	p.write("table.csv", p.ok("simulations", "whole"))
 	p.run("table", "simulator=null", "sampler={name: emulator, table: table.csv, draws: 1000}").expect(0, "has no simulator")
-	if mean := float64(p.summary("table").Parameters[0].Mean); !within(mean, 1, 0.2) {
+	if mean := float64(p.summary("table").Parameters[0].Mean); !Within(mean, 1, 0.2) {
 		t.Errorf("the table gives a mean of %v", mean)
 	}
 }
 
-func TestRawLimitIsHard(t *testing.T) {
+func TestTrainingLimitIsHard(t *testing.T) {
 	for _, kind := range []string{"script", "plugin"} {
 		t.Run(kind, func(t *testing.T) {
-			p := newRaw(t, kind, "counted")
+			p := newTraining(t, kind, "counted")
 			p.run("run", "sampler.max_simulations=1000").expect(0)
 			calls, stored := len(p.calls()), len(lines(p.ok("simulations", "run")))-1
 			if calls > 1000 || stored < 970 || p.summary("run").Simulations != int64(calls) {
@@ -60,9 +60,9 @@ func TestRawLimitIsHard(t *testing.T) {
 	}
 }
 
-func TestRawClusterKeepsTheLimitAndTheDraws(t *testing.T) {
-	skipIfShort(t)
-	p := newRaw(t, "script", "counted")
+func TestTrainingClusterKeepsTheLimitAndTheDraws(t *testing.T) {
+	SkipIfShort(t)
+	p := newTraining(t, "script", "counted")
 	p.run("local").expect(0)
 	local := len(p.calls())
 	distinct := local - repeats(p.calls())
@@ -81,9 +81,9 @@ func TestRawClusterKeepsTheLimitAndTheDraws(t *testing.T) {
 	}
 }
 
-func TestRawRunSurvivesKills(t *testing.T) {
-	skipIfShort(t)
-	p := newRaw(t, "script", "counted")
+func TestTrainingRunSurvivesKills(t *testing.T) {
+	SkipIfShort(t)
+	p := newTraining(t, "script", "counted")
 	const limit = "sampler.max_simulations=80"
 	p.run("whole", limit, "--workers", "3").expect(0)
 	p.remove("calls")
@@ -100,8 +100,8 @@ func TestRawRunSurvivesKills(t *testing.T) {
 	}
 }
 
-func TestRawRunIsExtended(t *testing.T) {
-	p := newRaw(t, "script", "counted")
+func TestTrainingRunIsExtended(t *testing.T) {
+	p := newTraining(t, "script", "counted")
 	p.run("run").expect(0)
 	before, draws := p.ok("simulations", "run"), p.read("run/draws.csv")
 
@@ -126,8 +126,8 @@ func TestRawRunIsExtended(t *testing.T) {
 	p.run("run", "--resume").expect(2, "simulations.bin has been cut")
 }
 
-func TestRawResumeRefusesAChangedSimulator(t *testing.T) {
-	p := newRaw(t, "script", "")
+func TestTrainingResumeRefusesAChangedSimulator(t *testing.T) {
+	p := newTraining(t, "script", "")
 	model := func(fault string) { p.write("model.sh", fmt.Sprintf("exec %q fake script %q\n", self, fault)) }
 	wrapped := []string{"simulator.command=[sh, model.sh]", "--resume"}
 	model("")
@@ -138,8 +138,8 @@ func TestRawResumeRefusesAChangedSimulator(t *testing.T) {
 	}
 }
 
-func TestRawSummaryAndChecks(t *testing.T) {
-	p := newRaw(t, "script", "")
+func TestTrainingSummaryAndChecks(t *testing.T) {
+	p := newTraining(t, "script", "")
 	p.run("run").expect(0)
 	var summary map[string]any
 	if err := json.Unmarshal([]byte(p.read("run/summary.json")), &summary); err != nil {
@@ -162,8 +162,8 @@ func TestRawSummaryAndChecks(t *testing.T) {
 	p.run("unseeded", "simulator="+fake("script", "unseeded")).expect(0, "not reproducible")
 }
 
-func TestRawChecksLookNearThePosterior(t *testing.T) {
-	p := newRaw(t, "script", "")
+func TestTrainingChecksLookNearThePosterior(t *testing.T) {
+	p := newTraining(t, "script", "")
 	table := "mu,a,b\n"
 	for i := range 400 {
 		mu := float64(i)/40 - 5
@@ -183,7 +183,7 @@ func TestRawChecksLookNearThePosterior(t *testing.T) {
 }
 
 func TestSimulateFromThePrior(t *testing.T) {
-	p := newRaw(t, "plugin", "nan")
+	p := newTraining(t, "plugin", "nan")
 	command := []string{"simulate", "config.yaml", "--prior", "-n", "400", "--set", "observed=null", "--set", "exclude=[b]"}
 	table := p.ok(append(command, "--workers", "1")...)
 	if table != p.ok(append(command, "--workers", "3")...) {
@@ -198,7 +198,7 @@ func TestSimulateFromThePrior(t *testing.T) {
 		values := numbersIn(row)
 		squares += math.Pow(values[1]-values[0], 2) / 400
 	}
-	if !within(squares, 1, 4*math.Sqrt(2.0/400)) {
+	if !Within(squares, 1, 4*math.Sqrt(2.0/400)) {
 		t.Errorf("a − μ has a mean square of %v, so the rows do not belong together", squares)
 	}
 
@@ -209,7 +209,7 @@ func TestSimulateFromThePrior(t *testing.T) {
 }
 
 func TestRunFromATable(t *testing.T) {
-	p := newRaw(t, "script", "counted")
+	p := newTraining(t, "script", "counted")
 	table := p.ok("simulate", "config.yaml", "--prior", "-n", "200")
 	p.write("table.csv", table)
 	p.remove("calls")
@@ -255,7 +255,7 @@ func TestRunFromATable(t *testing.T) {
 
 // Without care, a run from another's table would draw the other's next round, under the same seeds.
 func TestATableChangesTheSeeds(t *testing.T) {
-	p := newRaw(t, "script", "counted")
+	p := newTraining(t, "script", "counted")
 	p.run("first").expect(0)
 	rows := lines(p.ok("simulations", "first"))
 	firstRun := p.calls()
@@ -284,8 +284,8 @@ func TestRawDataIsSummarisedForATable(t *testing.T) {
 	}
 }
 
-func TestLikelihoodUnderARawSampler(t *testing.T) {
-	p := newRaw(t, "script", "counted")
+func TestLikelihoodUnderASamplerThatTrains(t *testing.T) {
+	p := newTraining(t, "script", "counted")
 	p.run("refused", "likelihood=gaussian").expect(2, "likelihood.name", "remove `likelihood`")
 	p.start("tune", "config.yaml").expect(2, "nothing to tune")
 	if p.calls() != nil || p.size("refused") >= 0 {
@@ -309,8 +309,8 @@ func TestOnlyARawRunHasSimulations(t *testing.T) {
 	Mentions(t, p.read("run/checkpoint.json"), `"format": 1`)
 }
 
-func TestCalibrateARawSampler(t *testing.T) {
-	p := newRaw(t, "script", "counted")
+func TestCalibrateASamplerThatTrains(t *testing.T) {
+	p := newTraining(t, "script", "counted")
 	// With more workers, the search for their interference would add to the probes.
 	p.ok("calibrate", "config.yaml", "--replicates", "20", "--workers", "1", "--out", "calibration", "--set", "observed=null")
 	const probes = 4
@@ -329,7 +329,7 @@ func TestCalibrateARawSampler(t *testing.T) {
 
 // The observed values have no names, so they are in the simulator's order, which here is not the table's.
 func TestUnnamedObservationsKeepTheSimulatorsOrder(t *testing.T) {
-	p := newRaw(t, "plugin", "")
+	p := newTraining(t, "plugin", "")
 	table := p.ok("simulate", "config.yaml", "--prior", "-n", "200")
 	swapped := ""
 	for _, row := range lines(table) {

@@ -59,7 +59,7 @@ func uniformSD(width float64) float64 { return width / math.Sqrt(12) }
 const widestShareOfPrior = 0.6
 
 func TestExamplesRun(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for example, parameters := range examples {
 		t.Run(example, func(t *testing.T) {
 			p := newProject(t)

@@ -31,13 +31,13 @@ func TestScriptReachesThePosterior(t *testing.T) {
 	mu := p.summary("run").Parameters[0]
 	mean, sd, ess := float64(mu.Mean), float64(mu.SD), float64(mu.BulkESS)
 	want := math.Sqrt(0.5)
-	if !(ess > 100) || !within(mean, 1, 4*want/math.Sqrt(ess)) || !within(sd, want, 4*want/math.Sqrt(2*ess)) {
+	if !(ess > 100) || !Within(mean, 1, 4*want/math.Sqrt(ess)) || !Within(sd, want, 4*want/math.Sqrt(2*ess)) {
 		t.Errorf("μ is %g ± %g, from %.0f effective draws", mean, sd, ess)
 	}
 }
 
 func TestPassingFaultsLeaveTheDrawsUnchanged(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "crash-once error-once hang-once freeze-once chatty", func(t *testing.T, p *project, kind, fault string) {
 		p.run("faulty", "simulator.timeout=2s", "--workers", "3").expect(0)
 		p.run("clean", "simulator="+fake(kind, ""), "--workers", "1").expect(0)
@@ -50,7 +50,7 @@ func TestPassingFaultsLeaveTheDrawsUnchanged(t *testing.T) {
 }
 
 func TestLastingFaultsCanBeReproduced(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "crash error hang", func(t *testing.T, p *project, _, fault string) {
 		symptom := map[bool]string{true: "timed out", false: "out of cheese"}[fault == "hang"]
 		c := p.run("run", map[bool]string{true: "simulator.timeout=1s", false: "seed=1"}[fault == "hang"])
@@ -62,7 +62,7 @@ func TestLastingFaultsCanBeReproduced(t *testing.T) {
 }
 
 func TestFailuresMayCountAsInvalid(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "crash error", func(t *testing.T, p *project, _, _ string) {
 		p.run("run", "simulator.on_failure=reject", "sampler.iterations=15").expect(0, "out of cheese")
 		invalid, upper := p.summary("run").Invalid, p.upperQuantile("run")
@@ -73,17 +73,17 @@ func TestFailuresMayCountAsInvalid(t *testing.T) {
 }
 
 func TestInvalidRowsAreReported(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "nan", func(t *testing.T, p *project, _, _ string) {
 		Mentions(t, p.run("run", "likelihood.simulations=16").expect(0, "invalid"), "were invalid")
-		if share := p.summary("run").InvalidShare; !within(float64(share), 0.25, 4*0.02) { // of about 480 rows
+		if share := p.summary("run").InvalidShare; !Within(float64(share), 0.25, 4*0.02) { // of about 480 rows
 			t.Errorf("the invalid share is %g", share)
 		}
 	})
 }
 
 func TestSeedIsChecked(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "fixed unseeded", func(_ *testing.T, p *project, _, fault string) {
 		if fault == "fixed" {
 			p.run("run").expect(2, "ignores its seed")
@@ -98,7 +98,7 @@ func TestSeedIsChecked(t *testing.T) {
 }
 
 func TestEachFaultHasItsOwnMessage(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "dies ragged", func(_ *testing.T, p *project, kind, fault string) {
 		if fault == "ragged" {
 			p.run("run").expect(1, "3 summaries where 2 were expected")
@@ -124,7 +124,7 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 }
 
 func TestSlowScriptIsOnlyWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newFake(t, "script", "long-once")
 	p.run("run").expect(0, "warning:", "silent")
 	p.run("clean", "simulator="+fake("script", "")).expect(0)
@@ -139,7 +139,7 @@ func alive(id string) bool {
 }
 
 func TestNothingOutlivesTheHost(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for ending, fault := range map[string]string{"success": "family", "error": "family-crash", "interrupt": "family-hang", "kill": "family-hang"} {
 		t.Run(ending, func(t *testing.T) {
 			need(t, "ps", "ps", "-p", fmt.Sprint(os.Getpid()))
@@ -175,7 +175,7 @@ func TestNothingOutlivesTheHost(t *testing.T) {
 }
 
 func TestPluginEnvironment(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newFake(t, "plugin", "")
 	p.env = []string{"SYNTHLIK_TOKEN=hush", "OMP_NUM_THREADS="}
 	p.run("run", "simulator.options={N: 5, R0: 1.5, a.b: {Deep: true}}", "--workers", "64").expect(0)
@@ -183,7 +183,7 @@ func TestPluginEnvironment(t *testing.T) {
 }
 
 func TestGoPluginMatchesTheBuiltIn(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	p.launch("go", "build", "-C", repository, "-o", p.path("bin/synthlik-sim-outside"), "./examples/go-plugin").expect(0)
 	p.run("inside").expect(0)

@@ -36,7 +36,7 @@ func TestFormat1RunsKeepOpening(t *testing.T) {
 	for _, run := range format1Runs {
 		t.Run(run.name, func(t *testing.T) {
 			if run.name == "surrogate" {
-				skipIfShort(t)
+				SkipIfShort(t)
 			}
 			p := newProject(t)
 			if err := os.CopyFS(p.dir, os.DirFS("testdata/format1")); err != nil {
@@ -70,7 +70,7 @@ func checkContinuation(t *testing.T, path, table string) {
 	if len(got) < len(want) {
 		t.Fatalf("%s has %d lines, want at least %d", path, len(got), len(want))
 	}
-	alike := func(a, b float64) bool { return within(a, b, roundingTolerance) }
+	alike := func(a, b float64) bool { return Within(a, b, roundingTolerance) }
 	for i := range want {
 		if !slices.EqualFunc(numbersIn(got[i]), numbersIn(want[i]), alike) {
 			t.Fatalf("line %d of %s is %s, and the version that began it wrote %s", i+1, path, got[i], want[i])

@@ -30,7 +30,7 @@ func TestFormat2RunKeepsOpening(t *testing.T) {
 		t.Error("the saved sampler does not know that it had finished")
 	}
 
-	skipIfShort(t)
+	SkipIfShort(t)
 	p.ok("run", "emulator.yaml", "--out", "emulator", "--resume", "--set", "sampler.max_simulations=400")
 	extended := p.ok("simulations", "emulator")
 	if !strings.HasPrefix(extended, exported) || len(lines(extended)) < 390 || !p.summary("emulator").Finished {

@@ -38,7 +38,7 @@ func heavyColumn(header string) string {
 }
 
 func TestFormulaRunRepeatsAndResumes(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	setting := "likelihood.marginal=" + asinhMarginal
 	p.run("whole", setting).expect(0)
@@ -55,7 +55,7 @@ func TestFormulaRunRepeatsAndResumes(t *testing.T) {
 }
 
 func TestFormulaUnderTheEmulator(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newFake(t, "script", "")
 	run := func(out string, more ...string) *process {
 		return p.run(out, append([]string{"likelihood=null", "sampler={name: emulator, max_simulations: 400, draws: 1000}"}, more...)...)
@@ -64,7 +64,7 @@ func TestFormulaUnderTheEmulator(t *testing.T) {
 	run("formula", "likelihood.marginal="+asinhMarginal).expect(0)
 	// No transform changes the posterior. Two fits to 400 simulations differ by about a tenth of its SD.
 	want, got := p.summary("automatic").Parameters[0], p.summary("formula").Parameters[0]
-	if !within(float64(got.Mean), float64(want.Mean), 0.4*float64(want.SD)) || !within(float64(got.SD/want.SD), 1, 0.3) {
+	if !Within(float64(got.Mean), float64(want.Mean), 0.4*float64(want.SD)) || !Within(float64(got.SD/want.SD), 1, 0.3) {
 		t.Errorf("the posterior is %v ± %v, and %v ± %v without the formula", got.Mean, got.SD, want.Mean, want.SD)
 	}
 	run("narrow", "likelihood.marginal="+narrowMarginal).expect(2, "with a = ", "is not defined at x = -")
@@ -92,7 +92,7 @@ func TestFormulaInDensity(t *testing.T) {
 		t.Fatalf("four points give %v", got)
 	}
 	for i := range want {
-		if !within(got[i], want[i], 0.005) {
+		if !Within(got[i], want[i], 0.005) {
 			t.Errorf("the formula gives %g where johnson gives %g", got[i], want[i])
 		}
 	}
@@ -159,13 +159,13 @@ func (p *project) follow(markdown string) string {
 }
 
 func TestManualOnFormulasCanBeFollowed(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newProject(t)
 	Mentions(t, p.follow(manualSection("As a formula")), "The run converged")
 	Mentions(t, p.read("run/config.yaml"), "name: formula")
 	for j, want := range examples["ma2"] {
 		got := p.summary("run").Parameters[j]
-		if !within(float64(got.Mean), want.truth, 4*float64(got.SD)) || !(float64(got.SD) <= widestShareOfPrior*want.priorSD) {
+		if !Within(float64(got.Mean), want.truth, 4*float64(got.SD)) || !(float64(got.SD) <= widestShareOfPrior*want.priorSD) {
 			t.Errorf("%s is %v ± %v, and the data were simulated at %g", want.name, got.Mean, got.SD, want.truth)
 		}
 	}
@@ -192,7 +192,7 @@ func TestManualOnFormulasIsComplete(t *testing.T) {
 }
 
 func TestManualOnGoCanBeFollowed(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "Go", "go", "version")
 	p := newProject(t)
 	shortened := strings.Replace(manualSection("In Go"), "--out run", "--out run --set sampler.iterations=40", 1)

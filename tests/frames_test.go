@@ -32,7 +32,7 @@ func expectObserved(t *testing.T, c *process, want string, phrases ...string) {
 }
 
 func TestTablesArriveAsTheSimulatorsContainer(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const python = `Both = collections.namedtuple("Both", "prey predator")
 Record = dataclasses.make_dataclass("Record", ["prey", "predator"], frozen=True)
 def simulate(theta, rng):
@@ -73,7 +73,7 @@ synthlik.serve(simulate, summarise, summaries=["prey", "predator"]%s)`
 }
 
 func TestTextDatesAndLogicalsArePassedOn(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for language, source := range map[string]string{
 		"python": `def simulate(theta, rng):
     return pd.DataFrame({"day": pd.date_range("2024-03-01", periods=3), "site": pd.Categorical(["south", "north", "north"]),
@@ -99,7 +99,7 @@ synthlik_serve(simulate, function(d) c(north = sum(d$prey[as.integer(d$site) == 
 }
 
 func TestPandasDataKeepTheirIndexAndKind(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, c := range map[string]struct{ data, summary, file, want string }{
 		"series in a row": {`pd.Series(rng.random(3))`, `d.iloc[-1]`, "1.5,2,6\n", "s1=6"},
 		"no names":        {`pd.DataFrame(rng.random((2, 2)))`, `d[1].sum()`, "1.5,2\n3,4\n", "s1=6"},
@@ -118,7 +118,7 @@ func TestPandasDataKeepTheirIndexAndKind(t *testing.T) {
 }
 
 func TestColumnsAreChosenAndOrdered(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `synthlik.serve(lambda theta, rng: rng.random((3, 2)), lambda d: d.mean(axis=0))`)
 	p.write("observed.csv", survey)
 	expectObserved(t, p.check("observed.columns=[prey, wet]"), "s1=3 s2=0.6667", "columns prey, wet reach summarise by position")
@@ -140,7 +140,7 @@ func TestBuiltInModelsTakeAChosenColumn(t *testing.T) {
 }
 
 func TestResumeFollowsTheColumnsNames(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "r", `synthlik_serve(function(theta) data.frame(a = rnorm(2, theta[1]), b = rnorm(2, theta[2])), colMeans)`)
 	p.write("observed.csv", "a,b\n4.5,1\n3,2\n")
 	p.run("run", shortChain, "--workers", "2").expect(0)
@@ -155,7 +155,7 @@ func TestResumeFollowsTheColumnsNames(t *testing.T) {
 }
 
 func TestShapesAreCompared(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, language := range []string{"python", "r", "go", "shell"} {
 		t.Run(language, func(t *testing.T) {
 			p := newModel(t, language, "")
@@ -176,7 +176,7 @@ func TestShapesAreCompared(t *testing.T) {
 }
 
 func TestPreviewsThatFailAreExcused(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, failure := range map[string]string{"error": "1 / 0", "crash": "os._exit(3)", "hang": "signal.pause()", "invalid": "return np.nan"} {
 		t.Run(name, func(t *testing.T) {
 			p := newModel(t, "python", `def simulate(theta, rng):

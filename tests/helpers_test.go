@@ -22,7 +22,7 @@ func (p *project) simulateAt(more ...string) string {
 }
 
 func TestPythonModelsMayStartProcesses(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	pool := func(method string) string {
 		return `def twice(theta):
     return 2 * theta["location"]
@@ -52,7 +52,7 @@ synthlik.serve(simulate)`},
 }
 
 func TestAProgramThatAPluginRunsFindsItsInputEmpty(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `synthlik.serve(lambda theta, rng: [7 + os.system("cat")])`)
 	if got := p.simulateAt("-n", "1", "--set", "simulator.timeout=20s"); got != "7\n" {
 		t.Errorf("got %q", got)
@@ -60,7 +60,7 @@ func TestAProgramThatAPluginRunsFindsItsInputEmpty(t *testing.T) {
 }
 
 func TestALoneNAIsAnInvalidSimulation(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "r", `synthlik_serve(function(theta) if (runif(1) < 0.5) NA else c(a = 1, b = 2))`)
 	rows := strings.Fields(p.simulateAt("-n", "30"))
 	slices.Sort(rows)
@@ -70,7 +70,7 @@ func TestALoneNAIsAnInvalidSimulation(t *testing.T) {
 }
 
 func TestPythonModelsMayUseSignals(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `np.seterr(divide="raise")
 def simulate(theta, rng):
     rang = []
@@ -86,7 +86,7 @@ synthlik.serve(simulate)`)
 }
 
 func TestPythonsGlobalGeneratorsAreSeeded(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `synthlik.serve(lambda theta, rng: [np.random.random(), random.random(), rng.random()])`)
 	first := p.simulateAt("-n", "20")
 	if again := p.simulateAt("-n", "20", "--workers", "2"); again != first {
@@ -100,7 +100,7 @@ func TestPythonsGlobalGeneratorsAreSeeded(t *testing.T) {
 }
 
 func TestAwkwardTemporaryFolders(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, language := range []string{"python", "r"} {
 		t.Run(language, func(t *testing.T) {
 			p := newModel(t, language, "")
@@ -121,7 +121,7 @@ func TestAwkwardTemporaryFolders(t *testing.T) {
 }
 
 func TestLoadKeepsParametersCalledDrawAndChain(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "ArviZ", "python3", "-c", "import arviz, grpc")
 	p := newProject(t, "draws.csv", ".chain,.iteration,draw,chain,draw_,loglik\n1,1,10,20,30,-1\n1,2,11,21,31,-2\n")
 	p.env = []string{"PYTHONPATH=" + filepath.Join(repository, "sdk/python"), "PYTHONDONTWRITEBYTECODE=1"}
@@ -134,7 +134,7 @@ for name, draws in synthlik.load(".").posterior.items(): print(name, *draws.valu
 }
 
 func TestRWarningsAndOutputAreKept(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "r", `cat(5, 6, "\n")
 synthlik_serve(function(theta) {
   if (theta[1] != 4) warning("the solver gave up")
@@ -155,7 +155,7 @@ synthlik_serve(function(theta) {
 
 // Projects that the first release's `init` made have their own copies of its helpers, which are in testdata/released.
 func TestReleasedProjectsKeepRunning(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const releasedDigest = "6a738a429248b5fb60052f13744be4ebf82c928c186f49011011ea6cf5d3575e"
 	settings := []string{shortChain, "likelihood={name: gaussian, simulations: 20}", "parameters.0.start=3", "parameters.1.start=2"}
 	for _, language := range []string{"python", "r", "shell"} {

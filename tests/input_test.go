@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 func TestBadConfigExitsTwoAndLeavesNothing(t *testing.T) {
@@ -66,7 +68,7 @@ done`, columns)
 }
 
 func TestDegenerateProblemsAreNamed(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, c := range map[string]struct {
 		columns string
 		phrases []string

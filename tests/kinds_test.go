@@ -11,7 +11,7 @@ import (
 )
 
 func TestColumnsTakeTheSimulatorsKind(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for language, source := range map[string]string{
 		"python": `def simulate(theta, rng):
     return pd.DataFrame({"id": ["007", "7", "x"], "plot": pd.Categorical(["02", "01", "02"]),
@@ -42,7 +42,7 @@ synthlik_serve(simulate, function(d) c(bond = sum(d$y[d$id == "007"]), first = s
 }
 
 func TestATableMayHaveNoNumbers(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for language, source := range map[string]string{
 		"python": `synthlik.serve(lambda theta, rng: {"alive": rng.random(4) < 0.5}, lambda d: {"dead": (~d["alive"]).mean()})`,
 		"r":      `synthlik_serve(function(theta) list(alive = runif(4) < 0.5), function(d) c(dead = mean(!d$alive)))`,
@@ -58,7 +58,7 @@ func TestATableMayHaveNoNumbers(t *testing.T) {
 }
 
 func TestTimesKeepTheirOffsets(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const python = `def simulate(theta, rng):
     return pd.DataFrame({"at": pd.date_range("2024-03-01", periods=4, tz=ZONE), "y": rng.random(4)})
 synthlik.serve(simulate, lambda d: d["at"].dt.hour + d["at"].dt.minute / 60 + d.y)`
@@ -82,7 +82,7 @@ synthlik.serve(simulate, lambda d: d["at"].dt.hour + d["at"].dt.minute / 60 + d.
 }
 
 func TestBadDataAreNotTakenForACrash(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, language := range []string{"python", "r", "shell"} {
 		t.Run(language, func(t *testing.T) {
 			p := newModel(t, language, "")
@@ -105,7 +105,7 @@ func TestBadDataAreNotTakenForACrash(t *testing.T) {
 }
 
 func TestAScriptThatOverlooksBadDataIsWarnedOf(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "shell", "")
 	p.write("model.sh", string(Must(os.ReadFile("testdata/released/shell/model.sh"))))
 	p.write("observed.csv", "y\n1.5\n2x\n3\n")
@@ -113,7 +113,7 @@ func TestAScriptThatOverlooksBadDataIsWarnedOf(t *testing.T) {
 }
 
 func TestFactorsAreRefusedAsSummaries(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for value, phrase := range map[string]string{
 		"factor(10)":                                  "a summary is a factor",
 		"list(a = runif(1), top = factor(10))":        "the summary top is a factor",
@@ -127,7 +127,7 @@ func TestFactorsAreRefusedAsSummaries(t *testing.T) {
 }
 
 func TestOddNamesLeaveTheOthersAlone(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, c := range [][3]string{
 		{"python", `synthlik.serve(lambda theta, rng: {"location": 1, "sd": 2})`, "location,sd"},
 		{"python", `synthlik.serve(lambda theta, rng: {"scale": 1, "location": 2})`, "scale,location"},
@@ -148,7 +148,7 @@ func TestOddNamesLeaveTheOthersAlone(t *testing.T) {
 }
 
 func TestUnnamedSummariesTakeTheFilesOtherValues(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "r", `synthlik_serve(function(theta) c(mean = rnorm(1), sd = rnorm(1), rnorm(1)))`)
 	p.write("s.csv", "max,sd,mean\n3,2,1\n")
 	observed, _ := p.check(fromSummaries).summaries("s3 is max")

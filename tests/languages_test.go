@@ -31,7 +31,7 @@ func newTemplate(t *testing.T, language string) *project {
 }
 
 func TestTemplatesReachThePosterior(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, language := range []string{"python", "r", "go", "shell"} {
 		t.Run(language, func(t *testing.T) {
 			p := newTemplate(t, language)
@@ -50,10 +50,10 @@ func TestTemplatesReachThePosterior(t *testing.T) {
 			// are near the posterior: √(terms/near) SDs in a mean, and 1/√2 of that, relatively, in an SD.
 			const terms, near = 4.0, 300
 			meanError := math.Sqrt(terms / near)
-			if !within(float64(location.Mean), mean, 4*meanError*width) {
+			if !Within(float64(location.Mean), mean, 4*meanError*width) {
 				t.Errorf("the location has mean %g, want %g", location.Mean, mean)
 			}
-			if !within(float64(location.SD)/width, 1, 4*meanError/math.Sqrt2) {
+			if !Within(float64(location.SD)/width, 1, 4*meanError/math.Sqrt2) {
 				t.Errorf("the location has SD %g, want %g", location.SD, width)
 			}
 		})
@@ -61,7 +61,7 @@ func TestTemplatesReachThePosterior(t *testing.T) {
 }
 
 func TestPythonModels(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newTemplate(t, "python")
 	short := []string{"sampler={chains: 1, warmup: 0, iterations: 20, proposal: [[0.1, 0], [0, 0.1]]}", "parameters.0.start=3", "parameters.1.start=2", "likelihood={name: gaussian, simulations: 20}"}
 	model := func(body, arguments string) {
@@ -95,7 +95,7 @@ func TestPythonModels(t *testing.T) {
 }
 
 func TestRModels(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newTemplate(t, "r")
 	p.write("model.R", `source("synthlik.R")
 synthlik_serve(function(theta) { cat(1, 2, "\n"); if (theta["location"] > 50) stop("too far out"); c(rnorm(29), NA) }, function(x) x[29:30], c("location", "scale"))`)
@@ -105,7 +105,7 @@ synthlik_serve(function(theta) { cat(1, 2, "\n"); if (theta["location"] > 50) st
 
 // Both packages load a run, and their diagnostics are ours.
 func TestRunsLoadElsewhere(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const python = `import arviz, synthlik
 data = synthlik.load("run")
 for name in ("theta1", "theta2"):

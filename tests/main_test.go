@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -68,14 +67,6 @@ func need(t *testing.T, what string, probe ...string) {
 		t.Fatalf("%s is required: %v\n%s", what, err, output)
 	} else if err != nil {
 		t.Skipf("this needs %s (%v)", what, err)
-	}
-}
-
-// skipIfShort leaves a test that takes over a second or so to the full suite.
-func skipIfShort(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("too slow for -short")
 	}
 }
 
@@ -148,9 +139,6 @@ func (p *project) upperQuantile(run string) float64 {
 	}
 	return float64(quantile)
 }
-
-// within reports whether got is less than tolerance away from want. A NaN never is.
-func within(got, want, tolerance float64) bool { return math.Abs(got-want) < tolerance }
 
 func lines(text string) []string { return strings.Split(strings.TrimSuffix(text, "\n"), "\n") }
 

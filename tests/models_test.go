@@ -36,7 +36,7 @@ func TestCompareModels(t *testing.T) {
 	logFactor := *p.summary("minus").LogEvidence - *p.summary("plus").LogEvidence
 	cells := strings.Fields(strings.Split(out, "\n")[1])
 	number := func(k int) float64 { return Must(strconv.ParseFloat(cells[k], 64)) }
-	if !(logFactor <= -0.5) || !within(number(3), logFactor, 0.006) || !within(number(6), 1/(1+math.Exp(-logFactor)), 0.0006) {
+	if !(logFactor <= -0.5) || !Within(number(3), logFactor, 0.006) || !Within(number(6), 1/(1+math.Exp(-logFactor)), 0.0006) {
 		t.Errorf("the log Bayes factor is %g, and the command prints\n%s", logFactor, out)
 	}
 
@@ -80,7 +80,7 @@ func TestAStoredRunGainsItsEvidence(t *testing.T) {
 }
 
 func TestPythonLoadsTheEvidence(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "ArviZ", "python3", "-c", "import arviz, grpc")
 	p := newProject(t, "draws.csv", ".chain,.iteration,mu,loglik\n1,1,10,-1\n1,2,11,-2\n",
 		"summary.json", `{"log_evidence": -3.5, "log_evidence_se": null}`)

@@ -67,7 +67,7 @@ func expectMatched(t *testing.T, c *process) {
 	}
 	// One simulation's summaries have SDs of at most 1.5/√30, and a median of several has less.
 	const tolerance = 3 * 0.28
-	if !within(medians[0], 4, tolerance) || !within(medians[1], 1.5, tolerance) {
+	if !Within(medians[0], 4, tolerance) || !Within(medians[1], 1.5, tolerance) {
 		t.Errorf("the simulated mean and sd are about %v", medians)
 	}
 	if strings.Contains(c.stderr.String(), "position") {
@@ -82,7 +82,7 @@ const (
 )
 
 func TestTemplatesMatchSummariesByName(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, language := range []string{"python", "r", "go", "shell"} {
 		t.Run(language, func(t *testing.T) {
 			p := newModel(t, language, "")
@@ -97,7 +97,7 @@ func TestTemplatesMatchSummariesByName(t *testing.T) {
 }
 
 func TestPythonContainersNameTheSummaries(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const types = `Pair = collections.namedtuple("Pair", "mean sd")
 Record = dataclasses.make_dataclass("Record", ["mean", "sd"])
 `
@@ -142,20 +142,20 @@ synthlik.serve(simulate, batched=True%s)`
 }
 
 func TestALoneNaNFromPythonIsAnInvalidSimulation(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `def simulate(theta, rng):
     return np.nan if rng.random() < 0.3 else theta + rng.normal(0, 0.1, 2)
 synthlik.serve(simulate)`)
 	p.write("s.csv", "4,1.5\n")
 	out := p.ok("simulate", "config.yaml", "--theta", "4,1.5", "-n", "100", "--workers", "1", "--set", fromSummaries)
 	// Of 100, 30 are expected, with an SD of 4.6.
-	if invalid := strings.Count(out, "NaN,NaN"); !within(float64(invalid), 30, 4*4.6) {
+	if invalid := strings.Count(out, "NaN,NaN"); !Within(float64(invalid), 30, 4*4.6) {
 		t.Errorf("%d simulations are invalid:\n%s", invalid, out)
 	}
 }
 
 func TestPythonWarnsOfNoiseWithAFixedSeed(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `def simulate(theta, rng):
     return theta + np.random.default_rng(42).normal() + rng.normal(0, 0.1, 2)
 synthlik.serve(simulate)`)
@@ -164,7 +164,7 @@ synthlik.serve(simulate)`)
 }
 
 func TestRContainersNameTheSummaries(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, value := range map[string]string{
 		"vector":          "c(mean = m, sd = s)", // which R itself calls mean.location and sd.scale
 		"shuffled vector": "sample(c(mean = m, sd = s))",
@@ -224,7 +224,7 @@ BEGIN { srand(seed + 0); while (n--) print 4 + rand() / 10, 1.5 + rand() / 10 }'
 
 // A model may list its summaries in another order in each process, or at each θ.
 func TestOrderOfNamesDoesNotChangeTheDraws(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `def simulate(theta, rng, shuffle):
     pairs = list(zip(["mean", "sd"], theta + rng.normal(0, 0.1, 2)))
     return dict(pairs[::-1] if shuffle and theta[0] != 4 else pairs)
@@ -241,7 +241,7 @@ synthlik.serve(simulate)`)
 const shortChain = "sampler={chains: 1, warmup: 0, iterations: 30, proposal: [[0.01, 0], [0, 0.01]]}"
 
 func TestNamesThatCannotBeMatched(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, c := range map[string]struct {
 		language, source string
 		status           int
@@ -266,7 +266,7 @@ func TestNamesThatCannotBeMatched(t *testing.T) {
 }
 
 func TestNamesAreSoughtPastAnInvalidSimulation(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newModel(t, "python", `def simulate(theta, rng):
     return [np.nan, np.nan] if theta[0] == 4 else {"mean": rng.normal(4, 0.1), "sd": rng.normal(1.5, 0.1)}
 synthlik.serve(simulate)`)
@@ -275,7 +275,7 @@ synthlik.serve(simulate)`)
 }
 
 func TestParametersAreReachedByName(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, c := range map[string][2]string{
 		"Python":           {"python", `synthlik.serve(lambda theta, rng: [theta["scale"], theta["location"]])`},
 		"Python, declared": {"python", `synthlik.serve(lambda theta, rng: [theta[0], theta["location"]], parameters=["scale", "location"])`},

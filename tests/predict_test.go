@@ -40,7 +40,7 @@ func TestPredictPairsEachDrawWithItsSimulation(t *testing.T) {
 	for _, row := range rows[1:] {
 		cells := strings.Split(row, ",")
 		mu, summary := Must(strconv.ParseFloat(cells[0], 64)), Must(strconv.ParseFloat(cells[1], 64))
-		if !within(summary, mu+1, 1.001) || (cells[3] == "NaN") != (mu > 0) {
+		if !Within(summary, mu+1, 1.001) || (cells[3] == "NaN") != (mu > 0) {
 			t.Errorf("%s was not simulated from its own draw", row)
 		}
 		inRun := strings.Count(p.read("run/draws.csv"), ","+cells[0]+",")

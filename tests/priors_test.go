@@ -19,7 +19,7 @@ const vectorParameters = `parameters:
 
 // Each model returns x, then n, then c. Those that can declare their parameters do so in another order than the config's.
 func TestSimulatorsGetVectorsAndWholeNumbers(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const python = "import numpy as np, synthlik\n"
 	for name, c := range map[string]struct{ language, simulator, file, source string }{
 		"python": {"python", "{name: plugin, command: [python3, model.py]}", "model.py", python +
@@ -65,7 +65,7 @@ synthlik.serve(simulate, batched=True)
 `
 
 func newStructured(t *testing.T) *project {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newTemplate(t, "python")
 	p.write("model.py", structuredModel)
 	p.write("config.yaml", structured)
@@ -104,7 +104,7 @@ func TestStructuredPriorsFromATable(t *testing.T) {
 		got := p.summary("run").Parameters[j]
 		// The data give each an SD of at most 1, 0.1 or 0.05, where the priors give 1.7, 0.22 and 1.7.
 		sd := []float64{1, 0.1, 0.1, 0, 0.05, 0.05}[j]
-		if !within(float64(got.Mean), want, sd/2) || !within(float64(got.SD), sd, sd/4) {
+		if !Within(float64(got.Mean), want, sd/2) || !Within(float64(got.SD), sd, sd/4) {
 			t.Errorf("%s is %g ± %g, and should be about %g ± %g", got.Name, got.Mean, got.SD, want, sd)
 		}
 	}
@@ -130,7 +130,7 @@ func TestBadStructuredInput(t *testing.T) {
 }
 
 func TestVectorsLoadAsOneVariable(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const python = `import synthlik
 posterior = synthlik.load(".").posterior
 print(*posterior.data_vars, *posterior["x"].values[0, 1])`

@@ -30,7 +30,7 @@ func TestEachKindOfSimulatorRunsAndLeavesNoFiles(t *testing.T) {
 				t.Fatalf("got %q, want 4 rows of 2", rows)
 			}
 			for _, value := range values {
-				if !within(value, 100, 5) {
+				if !Within(value, 100, 5) {
 					t.Errorf("%v is not from a normal around 100", value)
 				}
 			}

@@ -35,7 +35,7 @@ parameters: [{name: size, value: 1000000}, {name: rate, prior: "uniform(0, 1)"}]
 
 // Each simulation waits at a gate, so that the test need not depend on how long one takes.
 func TestSlowWorkShowsProgress(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	const model = `echo >> calls
 while ! grep -q open gate && [ "$(wc -l < calls)" -gt 1 ]; do sleep 0.1; done
 sleep "$2"

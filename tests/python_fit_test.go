@@ -14,7 +14,7 @@ import (
 
 // TestPythonFit runs each file of sdk/python/tests with pytest, against this build of the command.
 func TestPythonFit(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "Python with the packages in .ci/requirements.txt",
 		"python3", "-c", "import arviz, cloudpickle, grpc, google.protobuf, pandas, pytest, scipy")
 	sdk := filepath.Join(repository, "sdk/python")

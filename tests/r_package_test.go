@@ -16,7 +16,7 @@ import (
 // newRProject is a folder outside the checkout, with a copy of sdk/r in `source`, and an empty R library.
 // R finds the command on PATH, as a user's does.
 func newRProject(t *testing.T) *project {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "R", "R", "--version")
 	p := newProject(t)
 	p.makeFolder("library")

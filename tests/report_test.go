@@ -21,7 +21,7 @@ func newReport(t *testing.T) *project {
 }
 
 func TestReportInABrowser(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "Chromium", "chromium", "--version")
 	p := newReport(t)
 	flags := []string{
@@ -50,7 +50,7 @@ func TestReportInABrowser(t *testing.T) {
 }
 
 func TestReportIsRewrittenAndSaved(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newReport(t)
 	figures := func() string { _, rest, _ := strings.Cut(p.read("run/report.html"), "<h2>Densities"); return rest }
 	first := figures()
@@ -70,7 +70,7 @@ func TestReportIsRewrittenAndSaved(t *testing.T) {
 }
 
 func TestReportStaysSmall(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	wide := []string{"--set", "simulator.length=500", "--set", "observed={summaries: s.csv}"}
 	p.write("s.csv", p.ok(append([]string{"simulate", "config.yaml", "--theta", "0.6,0.2"}, wide...)...))
@@ -81,7 +81,7 @@ func TestReportStaysSmall(t *testing.T) {
 }
 
 func TestEmulatorReportIsRewrittenAndSaved(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newFake(t, "script", "")
 	printed := p.run("run", "likelihood=null", "sampler={name: emulator, max_simulations: 300, draws: 1000}").expect(0)
 	Mentions(t, printed, "Movement", "Coverage")

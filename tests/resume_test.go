@@ -17,7 +17,7 @@ import (
 // of the start, when tuning is under way, and the rest at any time after an interruption has
 // saved some progress, so that the moments spread over the whole run however fast the machine is.
 func TestKilledRunsResumeExactly(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for name, settings := range map[string][]string{
 		"tuned":     append([]string{"likelihood={dependence: {whitening: pca, shrinkage: {name: warton, gamma: 0.5}}}", "sampler={blocks: 5, ess: 2000}"}, automatic[2:]...),
 		"robust":    {"likelihood={name: robust, simulations: 200}", "sampler={warmup: 3000, iterations: 9000}"},
@@ -74,7 +74,7 @@ func TestKilledExtensionResumesExactly(t *testing.T) {
 }
 
 func TestKillAfterATimedCheckpoint(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	c := p.run("broken", "sampler.iterations=1e9", "--workers", "1")
 	eventually(t, "a checkpoint with draws", func() bool {
@@ -105,7 +105,7 @@ func TestSignalsKeepEverything(t *testing.T) {
 }
 
 func TestExtensionAndRepair(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	p.run("whole", "sampler.iterations=400").expect(0)
 	for name, damage := range map[string]func(string) string{
@@ -124,7 +124,7 @@ func TestExtensionAndRepair(t *testing.T) {
 }
 
 func TestExtendedSurrogateRepeatsNoEstimate(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newFake(t, "script", "")
 	p.write("model.sh", "tee -a requests | { "+awkScript("a, b")+"; }")
 	model := []string{"simulator.command=[sh, model.sh]", "likelihood={name: gaussian, simulations: 50, block_size: 50}", "--resume"}
@@ -175,7 +175,7 @@ func TestChangesAreRefusedByName(t *testing.T) {
 }
 
 func TestFullDisk(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newMA2(t)
 	p.launch("sh", "-c", "ulimit -f 200; exec "+binary+" run config.yaml --out run --set sampler.iterations=5000").expect(1, "disk or quota is full", "--resume")
 	p.run("run", "sampler.iterations=5000", "--resume").expect(0)

@@ -101,7 +101,7 @@ func (c *process) neverSays(phrase string) {
 }
 
 func TestWorkersThatInterfereAreStopped(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "files-reads files-theta files-reads-unseeded files-reads-tidy", func(t *testing.T, p *project, _, fault string) {
 		p.env = []string{longPause}
 		phrases := []string{"workers interfere", "private_folder: true", "file out.bin"}
@@ -132,7 +132,7 @@ func TestWorkersThatInterfereAreStopped(t *testing.T) {
 		p.checkWith("simulator.private_folder=true").expect(2, "workers interfere", "relative paths")
 	})
 	t.Run("on a resume with more workers", func(t *testing.T) {
-		p := newRaw(t, "script", "files-reads")
+		p := newTraining(t, "script", "files-reads")
 		p.run("run", "--workers", "1").expect(0)
 		p.env = append(p.env, longPause)
 		p.run("run", "--resume", "--workers", "2", "sampler.max_simulations=400").expect(2, "workers interfere")
@@ -141,9 +141,9 @@ func TestWorkersThatInterfereAreStopped(t *testing.T) {
 
 // A run with a limit spends little on the search, and cannot see the file.
 func TestAClashOutsideTheFolderStopsARunWithALimit(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	elsewhere := func(t *testing.T, kind, fault, pause string) *project {
-		p := newRaw(t, kind, fault)
+		p := newTraining(t, kind, fault)
 		p.env = append(p.env, pause, "OUT="+filepath.Join(t.TempDir(), "out.bin"))
 		return p
 	}
@@ -178,7 +178,7 @@ func TestAClashOutsideTheFolderStopsARunWithALimit(t *testing.T) {
 }
 
 func TestHarmlessFilesAreAllowed(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	eachKind(t, "files-silent files-silent-unseeded files-reads-own", func(_ *testing.T, p *project, _, _ string) {
 		for _, settings := range [][]string{nil, underEmulator} {
 			check := p.checkWith(settings...)
@@ -192,11 +192,11 @@ func TestHarmlessFilesAreAllowed(t *testing.T) {
 }
 
 func TestSearchForInterferenceKeepsTheLimitAndTheDraws(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	for _, fault := range []string{"files-writes", "files-reads-own", "files-reads-own-tidy"} {
 		t.Run(fault, func(t *testing.T) {
 			const limit = 2000 // whose reserve has room for a search
-			p := newRaw(t, "script", fault)
+			p := newTraining(t, "script", fault)
 			for _, workers := range []string{"1", "2", "5"} {
 				p.remove("calls")
 				p.run(workers, "--workers", workers, fmt.Sprint("sampler.max_simulations=", limit)).expect(0)
@@ -223,7 +223,7 @@ func (p *project) withTemporary() (empty func() bool) {
 }
 
 func TestPrivateFoldersKeepWorkersApart(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	short := []string{"sampler.iterations=12", "sampler.proposal=[[0.1]]", "likelihood.simulations=5"}
 	eachKind(t, "files-reads", func(t *testing.T, p *project, _, _ string) {
 		p.run("alone", append(short, "--workers", "1")...).expect(0)
@@ -297,7 +297,7 @@ parameters: [{name: mu, prior: "uniform(0, 1)"}]`)
 }
 
 func TestEveryCommandStopsWorkersThatInterfere(t *testing.T) {
-	skipIfShort(t)
+	SkipIfShort(t)
 	p := newFake(t, "script", "files-reads")
 	p.run("run", "sampler.iterations=12", "sampler.proposal=[[0.1]]", "likelihood.simulations=5", "--workers", "1").expect(0)
 	for _, file := range []string{"out.bin", filepath.Join(t.TempDir(), "out.bin")} {

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	. "github.com/synthlik/synthlik/internal/testkit"
 )
 
 // These stand in for Slurm, with one node. Each notes how it was called.
@@ -31,7 +33,7 @@ type slurmJob struct {
 }
 
 func newSlurmJob(t *testing.T, p *project, nodeAddress string) slurmJob {
-	skipIfShort(t)
+	SkipIfShort(t)
 	need(t, "bash", "bash", "--version")
 	job := slurmJob{project: p}
 	eventually(t, "a job id whose port is free", func() bool {

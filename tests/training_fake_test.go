@@ -27,7 +27,7 @@ func init() {
 	if os.Getenv(withNearest) == "" {
 		return
 	}
-	core.Register(core.Samplers, "nearest", "a raw sampler that costs nothing", nearestOptions{},
+	core.Register(core.Samplers, "nearest", "learns from simulations, and costs nothing", nearestOptions{},
 		func(o nearestOptions) (core.Sampler, error) { return o, nil })
 }
 
@@ -134,8 +134,8 @@ func tally(seed uint64, n int, mu float64) {
 	Must(file.WriteString(strings.Repeat(fmt.Sprintln(seed, mu), n)))
 }
 
-// newRaw is a project for the sampler `nearest`, whose simulator is this test binary.
-func newRaw(tb testing.TB, kind, fault string) *project {
+// newTraining is a project for the sampler `nearest`, whose simulator is this test binary.
+func newTraining(tb testing.TB, kind, fault string) *project {
 	p := newProject(tb, "s.csv", "a,b\n0.5,1.5\n", "config.yaml", fmt.Sprintf(`simulator: %s
 observed: {summaries: s.csv}
 parameters: [{name: mu, prior: "uniform(-5, 5)"}]
