@@ -28,8 +28,8 @@ func (n *Number) UnmarshalJSON(text []byte) error {
 type Counts struct {
 	Estimates   int64 `json:"estimates"`
 	Simulations int64 `json:"simulations"`
-	Invalid     int64 `json:"invalid_simulations"`
-	Degenerate  int64 `json:"degenerate_estimates"`
+	Invalid     int64 `json:"invalid_simulations"`  // with NaN or Inf
+	Degenerate  int64 `json:"degenerate_estimates"` // estimates of −Inf
 }
 
 // A Summary is the content of summary.json.

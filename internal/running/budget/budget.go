@@ -7,15 +7,8 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 )
-
-// Counts is an amount of work.
-type Counts struct {
-	Estimates   int64
-	Simulations int64
-	Invalid     int64 // simulations with NaN or Inf
-	Degenerate  int64 // estimates of −Inf
-}
 
 // Limits are a config's max_simulations and max_time. Zero is no limit.
 type Limits struct {
@@ -33,7 +26,7 @@ func LimitsOf(plan core.Plan) Limits {
 
 // A Ledger is what one run has spent. Whoever does the work adds it to the counts.
 type Ledger struct {
-	Counts Counts
+	Counts rundir.Counts
 	began  time.Time
 }
 

@@ -68,7 +68,7 @@ func (r *run) saveSampler(draws, latent rundir.Mark) error {
 	k := &r.checkpoint
 	k.Sampler = state
 	k.Draws, k.Latent = draws, latent
-	k.Counts = r.counts()
+	k.Counts = r.problem.Ledger.Counts
 	k.Acceptance, k.Approximation = status.Acceptance, status.Approximation
 	r.samplerSaved = time.Now()
 	return r.save()

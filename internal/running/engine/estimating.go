@@ -9,7 +9,6 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/review"
@@ -46,7 +45,7 @@ func (r *estimatingRun) prepare(ctx context.Context) (*config.Config, method.Tar
 		return nil, nil, err
 	}
 	// The checkpoint has the whole count. Whatever this process has done so far is in it already, or is a repeat.
-	r.problem.Ledger.Counts = budget.Counts(k.Counts)
+	r.problem.Ledger.Counts = k.Counts
 	if k.Sampler == nil {
 		err = r.target.Begin(ctx)
 	}
@@ -63,7 +62,7 @@ func (r *estimatingRun) tune(ctx context.Context) error {
 	k := &r.checkpoint
 	k.SetNotes(result.Notes)
 	k.Warn(result.Warnings...)
-	k.Tuning, k.Counts = r.counts(), r.counts()
+	k.Tuning, k.Counts = r.problem.Ledger.Counts, r.problem.Ledger.Counts
 	if k.Resolved, err = r.encodeConfig(result.Config); err != nil {
 		return err
 	}

@@ -135,6 +135,3 @@ func (r *run) release(outcome error) {
 	}
 	r.dir.Release()
 }
-
-// counts returns the work so far, as the run's files hold it.
-func (r *run) counts() rundir.Counts { return rundir.Counts(r.problem.Ledger.Counts) }

@@ -13,7 +13,6 @@ import (
 	"github.com/synthlik/synthlik/internal/input/config"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/output/rundir"
-	"github.com/synthlik/synthlik/internal/running/budget"
 	"github.com/synthlik/synthlik/internal/running/method"
 	"github.com/synthlik/synthlik/internal/running/probe"
 	"github.com/synthlik/synthlik/internal/running/problem"
@@ -155,7 +154,7 @@ func (r *trainingRun) afterStep(done bool) error {
 	}
 	made, _ := r.set.Unbroken()
 	k.Stored, k.Details = made.Rows, status.Details
-	r.problem.Ledger.Counts = budget.Counts(r.set.Counts(k))
+	r.problem.Ledger.Counts = r.set.Counts(k)
 	return r.saveSampling()
 }
 

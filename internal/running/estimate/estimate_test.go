@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/running/budget"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/problem/problemtest"
 	"github.com/synthlik/synthlik/internal/running/store"
@@ -83,7 +83,7 @@ func TestLogOfTheValidShareIsAdded(t *testing.T) {
 		if want := c.refreshed + math.Log(0.75); !(math.Abs(point.LogLik-want) <= 1e-12) {
 			t.Errorf("%T: refreshed to %g, want %g", c.likelihood, point.LogLik, want)
 		}
-		if want := (budget.Counts{Estimates: 1, Simulations: 20, Invalid: 5}); p.Ledger.Counts != want {
+		if want := (rundir.Counts{Estimates: 1, Simulations: 20, Invalid: 5}); p.Ledger.Counts != want {
 			t.Errorf("%T: counted %+v, want %+v", c.likelihood, p.Ledger.Counts, want)
 		}
 	}
@@ -108,7 +108,7 @@ func TestRecordedEstimatesAreRecalledAndCountedAlike(t *testing.T) {
 	for k, p := range []*problem.Problem{first, resumed} {
 		e := Must(Prepare(t.Context(), p, p.Config.Likelihood, Preparation{N: 20}))
 		values[k] = Must(e.Repeat(t.Context(), theta, 6, 1))
-		if want := (budget.Counts{Estimates: 6, Simulations: 120, Invalid: 12}); p.Ledger.Counts != want {
+		if want := (rundir.Counts{Estimates: 6, Simulations: 120, Invalid: 12}); p.Ledger.Counts != want {
 			t.Errorf("attempt %d counted %+v, want %+v", k+1, p.Ledger.Counts, want)
 		}
 	}

@@ -67,9 +67,13 @@ func (t *EstimatingTarget) Begin(ctx context.Context) error {
 	return t.Estimator.CheckStart(ctx, t.start)
 }
 
-func (t *EstimatingTarget) Seed() uint64     { return t.Problem.Seed(seedtree.Sampler) }
+// Seed implements [core.Target].
+func (t *EstimatingTarget) Seed() uint64 { return t.Problem.Seed(seedtree.Sampler) }
+
+// Start implements [core.Target].
 func (t *EstimatingTarget) Start() []float64 { return t.start }
 
+// Estimate implements [core.Target].
 func (t *EstimatingTarget) Estimate(ctx context.Context, points []*core.Point) error {
 	if err := t.Estimator.Estimate(ctx, points); err != nil {
 		return err
@@ -77,6 +81,7 @@ func (t *EstimatingTarget) Estimate(ctx context.Context, points []*core.Point) e
 	return t.checkAtoms()
 }
 
+// Record implements [core.Target].
 func (t *EstimatingTarget) Record(ctx context.Context, points []*core.Point) error {
 	if err := t.Estimator.Record(ctx, points); err != nil {
 		return err
@@ -91,10 +96,12 @@ func (t *EstimatingTarget) checkAtoms() error {
 	return t.Estimator.CheckAtoms()
 }
 
+// Refresh implements [core.Target].
 func (t *EstimatingTarget) Refresh(point *core.Point, seed uint64) error {
 	return t.Estimator.Refresh(point, seed)
 }
 
+// Affords implements [core.Target].
 func (t *EstimatingTarget) Affords() int64 {
 	return int64(t.Problem.Ledger.Affords(budget.LimitsOf(t.Plan), samplerShare, t.Estimator.N))
 }

@@ -52,7 +52,7 @@ func Estimated(
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	s.Counts = rundir.Counts(t.Problem.Ledger.Counts)
+	s.Counts = t.Problem.Ledger.Counts
 	AddEvidence(s, t.Problem, evidence, predictive)
 	return checks, nil
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/running/budget"
+	"github.com/synthlik/synthlik/internal/output/rundir"
 	"github.com/synthlik/synthlik/internal/running/problem"
 	"github.com/synthlik/synthlik/internal/running/problem/problemtest"
 	"github.com/synthlik/synthlik/internal/running/replay"
@@ -125,7 +125,7 @@ func TestStoredSimulationsAreMadeAndCountedOnce(t *testing.T) {
 		if recalled.Rows != 9 || !slices.Equal(recalled.Data, made.Data) {
 			t.Errorf("recalled %v, want the 9 valid rows %v", recalled, made)
 		}
-		if want := (budget.Counts{Simulations: 10, Invalid: 1}); p.Ledger.Counts != want {
+		if want := (rundir.Counts{Simulations: 10, Invalid: 1}); p.Ledger.Counts != want {
 			t.Errorf("counted %+v, want %+v", p.Ledger.Counts, want)
 		}
 	}
