@@ -76,7 +76,7 @@ def test_only_the_same_problem_may_be_extended():
         ({"resume": False}, "^out: .* already holds a run; add resume=True"),
         ({"shift": 1}, "^resume: the simulator has changed"),
         ({"data": DATA + 1}, "^resume: the observed data has changed"),
-        ({"priors": {"mu": "normal(0, 3)"}}, "^resume: the config has changed"),
+        ({"priors": {"mu": "normal(0, 3)"}}, "^resume: an argument has changed"),
     ]:
         with pytest.raises(synthlik.InputError, match=text):
             fit(**{"resume": True, **change})
