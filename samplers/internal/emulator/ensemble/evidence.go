@@ -17,13 +17,6 @@ import (
 // summaries. So the evidence is taken from each candidate that does have a density for them all, whether or not
 // it earned a weight, and these are averaged by how well they predict the held-out summaries.
 
-// These are the settings that the emulator's remedies name.
-var (
-	Budget      = notice.Setting("sampler.max_simulations")
-	Exclude     = notice.Setting("exclude").As("`exclude`")
-	RaiseBudget = notice.Phrasef("Raise %s and continue with %s", Budget, notice.Setting("--resume"))
-)
-
 // scoreDensities finds the entrants that are densities of all the summaries on offer, and scores their first fits.
 // logSlopes is each view's mean over the simulations of their contrasts.
 func scoreDensities(entrants []*entrant, offered int, logSlopes [viewCount]float64) {

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/conditional"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
@@ -91,7 +92,8 @@ func fitViews(ctx context.Context, sims Simulations) ([]summary, error) {
 	})
 	for j, err := range errs {
 		if err != nil {
-			return nil, core.Invalid("likelihood", "summary %s: %w; choose another transform for it", sims.Names[j], err)
+			unfit := notice.New("unfit-transform", "summary %s: %v", sims.Names[j], err).Advise("choose another transform for it")
+			return nil, &core.InputError{Key: "likelihood", Err: unfit.Wrapping(err)}
 		}
 	}
 	return summaries, nil
