@@ -96,5 +96,5 @@ class norm_gen(stats.rv_continuous):
     ],
 )
 def test_one_with_no_match_is_refused(prior, text):
-    with pytest.raises(synthlik.InputError, match=rf"^priors\['a'\]: .*{text}"):
+    with pytest.raises(synthlik.InputError, match=rf'^priors\["a"\]: .*{text}'):
         parameters_from({"a": prior})
