@@ -14,6 +14,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
 	"github.com/synthlik/synthlik/internal/running/child"
+	"github.com/synthlik/synthlik/internal/running/trips"
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
@@ -83,11 +84,7 @@ func (d commandDriver) open(_ context.Context, l *launcher) (session, core.Descr
 }
 
 func (s *commandSession) simulate(ctx context.Context, r request) (int, error) {
-	began := time.Now()
-	for done, b := range r.blocks {
-		if done > 0 && r.overdue(began) {
-			return done, nil
-		}
+	return trips.OneByOne(r.blocks, r.limit, func(b *core.Block) error {
 		for i := range b.Dst.Rows {
 			row, err := s.once(ctx, b.Theta, smallSeed(seedtree.Derive(b.Seed, uint64(i))))
 			if err == nil {
@@ -95,11 +92,11 @@ func (s *commandSession) simulate(ctx context.Context, r request) (int, error) {
 			}
 			if err != nil {
 				s.killed = true // and with it whatever the program left running
-				return done, err
+				return err
 			}
 		}
-	}
-	return len(r.blocks), nil
+		return nil
+	})
 }
 
 // fill returns the arguments with values for their placeholders. A vector's values are
@@ -142,16 +139,18 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 		writer.Close()
 	}()
 	var labels, heading []string
-	err = scanRows(output, func(row []float64) bool {
-		summaries = append(summaries, row...)
-		return len(summaries) <= maxLine/8
-	}, func(line string) {
+	err = scanLines(output, func(line string) bool {
+		if row := numbersIn(line); row != nil {
+			summaries = append(summaries, row...)
+			return len(summaries) <= maxLine/8
+		}
 		more, _ := summaryNames(line)
 		labels = append(labels, more...)
 		if found := s.model.headingIn(line); found != nil && summaries == nil {
 			heading = found
 		}
 		fmt.Fprintln(tail, line)
+		return true
 	})
 	if output.Close(); err != nil || len(summaries) > maxLine/8 {
 		s.group.Kill()

@@ -32,17 +32,6 @@ func numbersIn(line string) (row []float64) {
 	return row
 }
 
-// scanRows passes each line of numbers to row until that returns false, and each other line to other.
-func scanRows(from io.Reader, row func([]float64) bool, other func(line string)) error {
-	return scanLines(from, func(line string) bool {
-		if numbers := numbersIn(line); numbers != nil {
-			return row(numbers)
-		}
-		other(line)
-		return true
-	})
-}
-
 // scanLines passes each line to take until that returns false.
 func scanLines(from io.Reader, take func(line string) bool) error {
 	lines := bufio.NewScanner(from)

@@ -21,19 +21,19 @@ func TestNumbersIn(t *testing.T) {
 }
 
 // Every line of a script's output is either a row or log text, and a row survives being printed again.
-func FuzzScanRows(f *testing.F) {
+func FuzzScanLines(f *testing.F) {
 	for line := range lines {
 		f.Add(line + "\n#summaries\ta\n" + line)
 	}
 	f.Fuzz(func(t *testing.T, output string) {
 		seen := 0
-		err := scanRows(strings.NewReader(output), func(row []float64) bool {
+		err := scanLines(strings.NewReader(output), func(line string) bool {
 			seen++
-			if text := fmt.Sprint(row); len(row) == 0 || fmt.Sprint(numbersIn(strings.Trim(text, "[]"))) != text {
+			if text := fmt.Sprint(numbersIn(line)); fmt.Sprint(numbersIn(strings.Trim(text, "[]"))) != text {
 				t.Errorf("the row %s changes when it is read again", text)
 			}
 			return true
-		}, func(string) { seen++ })
+		})
 		if want := len(slices.Collect(strings.Lines(output))); err == nil && seen != want {
 			t.Errorf("saw %d of %d lines", seen, want)
 		}

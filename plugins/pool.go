@@ -31,9 +31,6 @@ type request struct {
 	progress func(done int)
 }
 
-// overdue reports whether the limit, if there is one, has passed since the given time.
-func (r request) overdue(since time.Time) bool { return r.limit > 0 && time.Since(since) > r.limit }
-
 // A driver starts sessions of one kind.
 type driver interface {
 	open(ctx context.Context, l *launcher) (session, core.Description, error)
@@ -56,6 +53,7 @@ func timedOut(timeout time.Duration) error {
 // A pool is a [core.Streamer] over a session for each worker, started when first needed.
 type pool struct {
 	program
+	words     []string // of its command
 	newDriver func(*launcher) (driver, error)
 	singly    bool // each simulation is its own process
 
@@ -70,8 +68,8 @@ type pool struct {
 }
 
 func newPool(p program, newDriver func(*launcher) (driver, error)) (*pool, error) {
-	_, err := p.arguments()
-	return &pool{program: p, newDriver: newDriver}, err
+	words, err := p.arguments()
+	return &pool{program: p, words: words, newDriver: newDriver}, err
 }
 
 func (p *pool) Start(ctx context.Context, setup core.Setup) (d core.Description, err error) {
@@ -96,16 +94,11 @@ func (p *pool) Start(ctx context.Context, setup core.Setup) (d core.Description,
 	return d, nil
 }
 
-func (p *pool) makeDriver(setup core.Setup) error {
-	arguments, err := p.arguments()
+func (p *pool) makeDriver(setup core.Setup) (err error) {
+	p.launcher, err = newLauncher(p.words, setup, &p.model)
 	if err != nil {
 		return err
 	}
-	p.launcher, err = newLauncher(arguments, setup)
-	if err != nil {
-		return err
-	}
-	p.launcher.model = &p.model
 	p.driver, err = p.newDriver(p.launcher)
 	if err != nil || !p.PrivateFolder {
 		return err

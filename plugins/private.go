@@ -53,7 +53,7 @@ func (d *privateDriver) open(ctx context.Context, l *launcher) (session, core.De
 		folder.Remove()
 		return nil, core.Description{}, err
 	}
-	return &privateSession{inner: inner, folder: folder}, description, nil
+	return &privateSession{session: inner, folder: folder}, description, nil
 }
 
 // movedTo returns a launcher for a private folder. It runs the program's copy and gives it the copies
@@ -81,21 +81,19 @@ func (d *privateDriver) Close() error {
 }
 
 type privateSession struct {
-	inner  session
+	session
 	folder *workdir.Private
 }
 
 func (s *privateSession) simulate(ctx context.Context, r request) (done int, err error) {
-	done, err = s.inner.simulate(ctx, r)
+	done, err = s.session.simulate(ctx, r)
 	if shared := s.folder.CheckLinks(); shared != nil {
 		return 0, startError{core.Under(privateKey, shared)} // the folder is at fault, and no block
 	}
 	return done, err
 }
 
-func (s *privateSession) alive() bool { return s.inner.alive() }
-
 func (s *privateSession) stop(grace time.Duration) {
-	s.inner.stop(grace)
+	s.session.stop(grace)
 	s.folder.Remove()
 }

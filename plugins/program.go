@@ -53,7 +53,7 @@ type launcher struct {
 	model     *model
 }
 
-func newLauncher(arguments []string, setup core.Setup) (*launcher, error) {
+func newLauncher(arguments []string, setup core.Setup, m *model) (*launcher, error) {
 	path, err := discover.Program(arguments[0], setup.Dir)
 	if err != nil {
 		return nil, core.Under("simulator.command", err)
@@ -69,7 +69,7 @@ func newLauncher(arguments []string, setup core.Setup) (*launcher, error) {
 	if os.Getenv("TMPDIR") != "" {
 		env = append(env, "TMPDIR="+temporaryFolder())
 	}
-	return &launcher{arguments: arguments, path: path, setup: setup, env: env}, nil
+	return &launcher{arguments: arguments, path: path, setup: setup, env: env, model: m}, nil
 }
 
 // temporaryFolder is absolute, since a simulator runs in another folder than we do.

@@ -39,17 +39,8 @@ func (p *pool) run(ctx context.Context, s *session, r request) (done int, err er
 	if err := p.revive(ctx, s); err != nil {
 		return done, err
 	}
-	began := time.Now()
-	for done < len(r.blocks) {
-		if err := p.runAlone(ctx, s, r.blocks[done]); err != nil {
-			return done, err
-		}
-		done++
-		if r.overdue(began) {
-			break
-		}
-	}
-	return done, nil
+	more, err := trips.OneByOne(r.blocks[done:], r.limit, func(b *core.Block) error { return p.runAlone(ctx, s, *b) })
+	return done + more, err
 }
 
 // runAlone fills one block, in several attempts if need be, and applies on_failure to a fault that lasts.

@@ -124,17 +124,12 @@ func (w *worker) simulate(ctx context.Context, blocks []core.Block, limit time.D
 	if traveller, ok := w.runner.Simulator.(trips.Traveller); ok {
 		return traveller.Trip(ctx, blocks, limit, progress)
 	}
-	began := time.Now()
-	for done < len(blocks) {
-		if failure := simulate.Safely(ctx, w.runner.Simulator, &blocks[done]); failure != nil {
-			return done, failure
+	return trips.OneByOne(blocks, limit, func(b *core.Block) error {
+		if failure := simulate.Safely(ctx, w.runner.Simulator, b); failure != nil {
+			return failure
 		}
-		done++
-		if limit > 0 && time.Since(began) > limit {
-			break
-		}
-	}
-	return done, nil
+		return nil
+	})
 }
 
 // failureOf returns the header of a result that reports an error, which came after so many blocks were filled.

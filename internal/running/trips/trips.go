@@ -30,6 +30,20 @@ type Traveller interface {
 	Trip(ctx context.Context, blocks []core.Block, limit time.Duration, progress func(done int)) (done int, err error)
 }
 
+// OneByOne makes a trip by filling each block in turn. It stops early as a [Traveller] may.
+func OneByOne(blocks []core.Block, limit time.Duration, fill func(*core.Block) error) (done int, err error) {
+	began := time.Now()
+	for i := range blocks {
+		if i > 0 && limit > 0 && time.Since(began) > limit {
+			return i, nil
+		}
+		if err := fill(&blocks[i]); err != nil {
+			return i, err
+		}
+	}
+	return len(blocks), nil
+}
+
 // A Trip is some successive blocks of a queue.
 type Trip struct {
 	Blocks []core.Block
