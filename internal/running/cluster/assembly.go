@@ -56,10 +56,10 @@ func (a *assembly) add(request task, t *awaitedTask) []byte {
 // Duplicates and strays are ignored, and so is a part that follows a lost one.
 // Once a result is whole, check sees its blocks before anything else does.
 func (a *assembly) accept(message []byte, check func(worker string, made []core.Block) error) error {
-	header, part, ok := decodeResult(message)
+	header, part, err := decodeFrame[result](message)
 	t := a.awaited[header.ID]
-	if !ok || t == nil {
-		return nil
+	if err != nil || t == nil {
+		return nil //nolint:nilerr // it is a stray
 	}
 	if header.Failure != "" {
 		return t.failure(header)

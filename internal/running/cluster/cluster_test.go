@@ -114,7 +114,7 @@ func TestStreamedTaskIsReportedInPartsAndHandedBack(t *testing.T) {
 	})}
 	answer := func(header result, values ...float64) {
 		t.Helper()
-		if err := a.accept(encodeResult(header, wire.Pack(nil, values)), unchecked); err != nil {
+		if err := a.accept(encodeFrame(header, wire.Pack(nil, values)), unchecked); err != nil {
 			t.Fatal(err)
 		}
 	}

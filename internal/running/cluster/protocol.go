@@ -103,7 +103,7 @@ type taskBlock struct {
 	Rows  int       `json:"rows"`
 }
 
-// A result message is this as JSON, a line end, and packed numbers.
+// A result is the header of a frame, whose numbers are one part of a task's simulations.
 type result struct {
 	ID      string        `json:"id"`
 	Worker  string        `json:"worker"`
@@ -120,26 +120,26 @@ type result struct {
 	Interim bool `json:"interim,omitempty"` // the worker keeps those blocks, and will answer again
 }
 
-// encodeResult returns the message for one part of a result.
-func encodeResult(header result, values []byte) []byte {
+// encodeFrame returns a message that has a header as JSON, a line end, and packed numbers.
+func encodeFrame(header any, values []byte) []byte {
 	return slices.Concat(encode(header), []byte("\n"), values)
 }
 
-// decodeResult is the inverse of encodeResult.
-func decodeResult(message []byte) (header result, values []byte, ok bool) {
+// decodeFrame is the inverse of encodeFrame.
+func decodeFrame[Header any](message []byte) (header Header, values []byte, err error) {
 	text, values, _ := bytes.Cut(message, []byte("\n"))
-	ok = json.Unmarshal(text, &header) == nil
-	return header, values, ok
+	err = json.Unmarshal(text, &header)
+	return header, values, err
 }
 
 // splitResult returns the messages that carry a result's packed values, each within the server's payload limit.
 func splitResult(header result, values []byte, maxPayload int) (messages [][]byte) {
 	const headerRoom, leastPart = 512, 256
 	if len(values) == 0 { // a failure
-		return [][]byte{encodeResult(header, nil)}
+		return [][]byte{encodeFrame(header, nil)}
 	}
 	for part := range slices.Chunk(values, max(leastPart, maxPayload-headerRoom)) {
-		messages = append(messages, encodeResult(header, part))
+		messages = append(messages, encodeFrame(header, part))
 		header.Offset += len(part)
 	}
 	return messages

@@ -143,11 +143,8 @@ func (r *Relay) Dispatch(ctx context.Context, blocks []core.Block) error {
 	defer r.dispatching.Unlock()
 	defer func() { clear(r.assembly.awaited) }() // after a failure, late results are strays
 
-	fit, err := r.blocksInTask(blocks[0])
+	fit, err := r.prepare(ctx, blocks[0])
 	if err != nil {
-		return err
-	}
-	if err := r.makeWitness(ctx, blocks[0]); err != nil {
 		return err
 	}
 	_, slots := r.Workers()
@@ -174,11 +171,8 @@ func (r *Relay) Stream(ctx context.Context, blocks []core.Block, filled func(i i
 	}
 	r.dispatching.Lock()
 	defer r.dispatching.Unlock()
-	fit, err := r.blocksInTask(blocks[0])
+	fit, err := r.prepare(ctx, blocks[0])
 	if err != nil {
-		return err
-	}
-	if err := r.makeWitness(ctx, blocks[0]); err != nil {
 		return err
 	}
 	queue := trips.NewQueue(blocks, fit, filled)
@@ -204,15 +198,15 @@ func (r *Relay) nextID() string {
 	return strconv.Itoa(r.sent)
 }
 
-// blocksInTask returns how many blocks fit in a task, given the first, which has as many values of θ as any.
-func (r *Relay) blocksInTask(first core.Block) (int, error) {
+// prepare makes any witness, and returns how many blocks fit in a task. The first has as many values of θ as any.
+func (r *Relay) prepare(ctx context.Context, first core.Block) (int, error) {
 	maxPayload := int(r.conn.MaxPayload())
 	fit := blocksThatFit(maxPayload, len(first.Theta))
 	if fit < 1 {
 		return 0, notice.New("payload-too-small", "the server's max_payload of %d bytes is too small for one task", maxPayload).
 			Advise("raise it").Err()
 	}
-	return fit, nil
+	return fit, r.makeWitness(ctx, first)
 }
 
 // taskSize returns how many blocks to put in a task: up to taskTime of work, so long as every slot gets a task.

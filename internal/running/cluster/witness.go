@@ -1,11 +1,8 @@
 package cluster
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
-	"slices"
 
 	"github.com/nats-io/nats.go"
 
@@ -16,25 +13,18 @@ import (
 )
 
 // A witness is a block that the run has made with its own simulator. A worker must make the same before it serves.
-// Its message is this as JSON, a line end, and as many of the block's packed values as fit.
+// It is the header of a frame, which has as many of the block's values as fit.
 type witness struct {
 	Block   taskBlock      `json:"block"`
 	Sources replay.Sources `json:"sources,omitempty"`
 }
 
 func encodeWitness(w witness, values []float64, maxPayload int) []byte {
-	header := encode(w)
-	if len(header) > maxPayload/2 { // the values matter more
-		header = encode(witness{Block: w.Block})
+	if len(encode(w)) > maxPayload/2 { // the values matter more
+		w.Sources = nil
 	}
-	fit := max(0, maxPayload-len(header)-1) / bytesPerValue
-	return slices.Concat(header, []byte("\n"), wire.Pack(nil, values[:min(len(values), fit)]))
-}
-
-func decodeWitness(message []byte) (w witness, values []float64, err error) {
-	header, packed, _ := bytes.Cut(message, []byte("\n"))
-	err = json.Unmarshal(header, &w)
-	return w, wire.Unpack(packed), err
+	fit := max(0, maxPayload-len(encodeFrame(w, nil))) / bytesPerValue
+	return encodeFrame(w, wire.Pack(nil, values[:min(len(values), fit)]))
 }
 
 // makeWitness is given the first block that the run asks for. A θ of its own
@@ -75,10 +65,11 @@ func (w *worker) compareWith(ctx context.Context, run string) (comparison, error
 	if err != nil {
 		return comparison{}, err
 	}
-	theirs, values, err := decodeWitness(message)
+	theirs, packed, err := decodeFrame[witness](message)
 	if err != nil {
 		return comparison{}, err
 	}
+	values := wire.Unpack(packed)
 	blocks, err := w.blocksOf(task{Blocks: []taskBlock{theirs.Block}})
 	if err != nil || len(values) > len(blocks[0].Dst.Data) {
 		return comparison{Difference: "the size of its simulations"}, nil //nolint:nilerr // it has become a refusal

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/synthlik/synthlik/internal/running/replay"
+	"github.com/synthlik/synthlik/internal/wire"
 )
 
 func TestWitnessFitsThePayload(t *testing.T) {
@@ -18,7 +19,8 @@ func TestWitnessFitsThePayload(t *testing.T) {
 		files[hash(x)] = hash(x)
 	}
 	message := encodeWitness(witness{Block: taskBlock{Seed: 3, Rows: 250}, Sources: files}, values, maxPayload)
-	got, first, err := decodeWitness(message)
+	got, packed, err := decodeFrame[witness](message)
+	first := wire.Unpack(packed)
 	if err != nil || len(message) > maxPayload || got.Block.Seed != 3 || len(first) < 100 || !slices.Equal(first, values[:len(first)]) {
 		t.Errorf("%d bytes held %+v and %v: %v", len(message), got, first, err)
 	}
