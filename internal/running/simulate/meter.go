@@ -67,10 +67,7 @@ func (m *Meter) begin(r *Runner, blocks []core.Block) {
 	m.made = 0
 	mostBlocks := (len(blocks) + r.Workers - 1) / r.Workers
 	m.turns = max(1, mostBlocks*m.rows/max(1, len(blocks)))
-	m.timer = nil
-	if r.Relay == nil {
-		m.timer, _ = r.Simulator.(timer)
-	}
+	m.timer, _ = r.filler().(timer)
 }
 
 func (m *Meter) add(rows int) {

@@ -5,6 +5,7 @@
 package simulate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -137,13 +138,14 @@ func (r *Runner) CheckSize(n int) error {
 	return nil
 }
 
+// filler is what the blocks are given to.
+func (r *Runner) filler() core.Simulator { return cmp.Or[core.Simulator](r.Relay, r.Simulator) }
+
 // run fills the blocks, and reports whether every value is finite.
 func (r *Runner) run(ctx context.Context, blocks []core.Block) (finite bool, err error) {
 	r.Meter.begin(r, blocks)
 	defer r.Meter.end()
-	if r.Relay != nil {
-		finite, err = r.dispatch(ctx, r.Relay, blocks)
-	} else if dispatcher, elsewhere := r.Simulator.(core.Dispatcher); elsewhere {
+	if dispatcher, elsewhere := r.filler().(core.Dispatcher); elsewhere {
 		finite, err = r.dispatch(ctx, dispatcher, blocks)
 	} else {
 		finite, err = r.runHere(ctx, blocks)

@@ -18,11 +18,7 @@ func (r *Runner) stream(ctx context.Context, blocks []core.Block, report func(i 
 		r.Meter.add(blocks[i].Dst.Rows)
 		return report(i)
 	}
-	simulator := r.Simulator
-	if r.Relay != nil {
-		simulator = r.Relay
-	}
-	switch simulator := simulator.(type) {
+	switch simulator := r.filler().(type) {
 	case core.Streamer:
 		r.pool.Rest()
 		err = simulator.Stream(ctx, blocks, filled)
