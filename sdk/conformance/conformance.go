@@ -19,6 +19,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
 )
@@ -111,10 +113,6 @@ func finite(values ...float64) bool {
 	return !slices.ContainsFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
 }
 
-func identical(a, b []float64) bool {
-	return slices.EqualFunc(a, b, func(x, y float64) bool { return x == y || math.IsNaN(x) && math.IsNaN(y) })
-}
-
 // inParallel checks that several cases give the same answers at once as they do one by one.
 func inParallel(answer func(k int) ([]float64, error)) error {
 	const cases = 8
@@ -131,7 +129,7 @@ func inParallel(answer func(k int) ([]float64, error)) error {
 			for i := 0; i < 3 && errs[k] == nil; i++ {
 				errs[k] = safely(func() error {
 					got, err := answer(k)
-					if err == nil && !identical(got, want[k]) {
+					if err == nil && !floats.Same(got, want[k]) {
 						return errors.New("the answer changed when calls overlapped")
 					}
 					return err
@@ -166,7 +164,7 @@ func (fit fitter) shared(sorted []float64, c checks) checks {
 		if !slices.Equal(own, sorted) {
 			return errors.New("the sample was changed")
 		}
-		if !identical(first, second) {
+		if !floats.Same(first, second) {
 			return errors.New("a second fit differs; it must not depend on earlier fits, or on reuse")
 		}
 		return nil

@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/synthlik/synthlik/core"
 )
 
@@ -46,7 +48,7 @@ func Simulator(s core.Simulator, theta ...float64) error {
 		return func() error {
 			first, errFirst := simulate(a)
 			second, errSecond := simulate(b)
-			if err := cmp.Or(errFirst, errSecond); err != nil || identical(first, second) == alike {
+			if err := cmp.Or(errFirst, errSecond); err != nil || floats.Same(first, second) == alike {
 				return err
 			}
 			return errors.New(complaint)
@@ -58,7 +60,7 @@ func Simulator(s core.Simulator, theta ...float64) error {
 		"safe in parallel":  func() error { return inParallel(simulate) },
 		"rows differ": func() error {
 			values, err := simulate(1)
-			if err == nil && identical(values[width:], values[:len(values)-width]) {
+			if err == nil && floats.Same(values[width:], values[:len(values)-width]) {
 				return errors.New("every row of a block is the same")
 			}
 			return err
