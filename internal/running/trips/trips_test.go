@@ -3,6 +3,7 @@ package trips
 import (
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/synthlik/synthlik/core"
@@ -52,4 +53,18 @@ func TestTripsFollowTheCost(t *testing.T) {
 	if !slices.Equal(lengths[:6], []int{1, 4, 10, 10, 10, 2}) || slices.Max(lengths[6:]) != 1 {
 		t.Errorf("the trips had the lengths %v", lengths)
 	}
+}
+
+func TestOneByOneStopsAtTheLimitAfterABlockAtLeast(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) { // its clock moves only in Sleep
+		takeASecond := func(*core.Block) error {
+			time.Sleep(time.Second)
+			return nil
+		}
+		for limit, want := range map[time.Duration]int{0: 5, time.Nanosecond: 1, 2500 * time.Millisecond: 3} {
+			if done, err := OneByOne(make([]core.Block, 5), limit, takeASecond); done != want || err != nil {
+				t.Errorf("a limit of %s gave %d blocks and %v, want %d", limit, done, err, want)
+			}
+		}
+	})
 }
