@@ -169,7 +169,7 @@ func (s *commandSession) once(ctx context.Context, theta []float64, seed uint64)
 	if labels == nil && len(heading) == len(summaries) {
 		labels = heading
 	}
-	return summaries, s.model.order.apply(summaries, labels)
+	return summaries, s.model.naming.Arrange(summaries, labels)
 }
 
 func (s *commandSession) alive() bool        { return !s.killed }

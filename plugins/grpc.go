@@ -20,6 +20,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/running/naming"
 	"github.com/synthlik/synthlik/internal/running/trips"
 	"github.com/synthlik/synthlik/internal/wire"
 )
@@ -155,7 +156,7 @@ func (s *pluginSession) connect(ctx context.Context, d pluginDriver) (descriptio
 	}
 	description.Parameters, description.Summaries = described.Parameters, described.Summaries
 	description.Batched = described.Batched
-	d.model.namesAtStart.Store(!described.NamesLater)
+	d.model.naming.Later.Store(described.NamesLater)
 	return description, nil
 }
 
@@ -204,14 +205,14 @@ func (s *pluginSession) simulate(ctx context.Context, r request) (done int, err 
 	if len(response.Summaries) > 0 {
 		s.names = response.Summaries
 	}
-	order, err := s.runner.launcher.model.order.of(s.names)
+	order, err := s.runner.launcher.model.naming.OrderOf(s.names)
 	if err != nil {
 		return 0, err
 	}
 	values := response.Values
 	for ; done < len(blocks) && len(values) >= 8*len(blocks[done].Dst.Data); done++ {
 		values = wire.Fill(blocks[done].Dst.Data, values)
-		reorder(blocks[done].Dst.Data, order)
+		naming.Reorder(blocks[done].Dst.Data, order)
 	}
 	got, rows := len(response.Values)/(8*width), trips.Rows(blocks)
 	switch {

@@ -20,18 +20,15 @@ func summaryNames(line string) (labels []string, found bool) {
 	return labels, labels != nil
 }
 
-// ExpectNames gives the pool, before it starts, the names in the file of observed summaries.
-func (p *pool) ExpectNames(labels []string) { p.model.expected = labels }
-
 // headingIn returns the names in an unmarked line, such as the header of a CSV file or what R prints above
 // a named vector. Programs print all sorts of lines, so it must hold every name that the observed file has.
 func (m *model) headingIn(line string) []string {
-	if m.expected == nil {
+	if m.naming.Expected == nil {
 		return nil
 	}
 	for _, labels := range [][]string{wordsIn(line), cellsIn(line)} {
 		isAbsent := func(name string) bool { return names.Find(name, labels) < 0 }
-		if !slices.ContainsFunc(m.expected, isAbsent) {
+		if !slices.ContainsFunc(m.naming.Expected, isAbsent) {
 			return labels
 		}
 	}

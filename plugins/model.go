@@ -9,6 +9,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/notice"
+	"github.com/synthlik/synthlik/internal/running/naming"
 	"github.com/synthlik/synthlik/internal/running/preview"
 )
 
@@ -19,12 +20,7 @@ type model struct {
 	timeout  time.Duration   // of each preview, or 0
 	framed   bool            // the observed data took the form of a preview, which only that session had
 
-	expected []string // the names in the file of observed summaries, or nil
-
-	namesAtStart atomic.Bool // it is a plugin whose simulations never name their summaries
-	inR          atomic.Bool // it is served by the R helper
-	order        summaryOrder
-
+	naming naming.Naming
 	folder atomic.Pointer[string] // that it says it has moved to, as the workers of R's fit do
 
 	mu       sync.Mutex
@@ -35,6 +31,9 @@ type model struct {
 func (p *pool) UsePreviews(previews *preview.Series) {
 	p.model.previews, p.model.timeout = previews, p.Timeout
 }
+
+// Naming returns what is known of the names of the model's summaries.
+func (p *pool) Naming() *naming.Naming { return &p.model.naming }
 
 // A lostPreview is a crash or a time-out during a preview, which takes its session with it.
 type lostPreview struct{ error }

@@ -76,6 +76,7 @@ func (p *pool) Start(ctx context.Context, setup core.Setup) (d core.Description,
 	if setup.Log == nil {
 		setup.Log = slog.New(slog.DiscardHandler)
 	}
+	p.model.naming.Later.Store(true) // unless a plugin says otherwise
 	p.log = setup.Log
 	p.parameters = len(setup.Parameters)
 	if err := p.makeDriver(setup); err != nil {

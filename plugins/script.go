@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -117,7 +118,7 @@ func (s *scriptSession) simulate(ctx context.Context, r request) (done int, err 
 	}
 	filled, told, reportedEarly := 0, time.Now(), false
 	err = s.exchange(ctx, string(lines), trips.Rows(r.blocks), r.expected, func(row answer) error {
-		if err := s.model.order.apply(row.values, row.names); err != nil {
+		if err := s.model.naming.Arrange(row.values, row.names); err != nil {
 			return err
 		}
 		dst := &r.blocks[done].Dst
@@ -169,7 +170,7 @@ func (s *scriptSession) exchange(ctx context.Context, request string, rows int, 
 	suspect := s.unflushed.Load() // read first, since sessions that wait alike may all finish alike
 	sent := make(chan struct{})
 	go func() {
-		_, _ = s.process.Stdin.WriteString(request) // if the script has died, its output ends too
+		_, _ = io.WriteString(s.process.Stdin, request) // if the script has died, its output ends too
 		close(sent)
 	}()
 	start, patience := time.Now(), max(silence, min(20*expected, expected+silence), 5*time.Duration(s.slowest.Load()))

@@ -46,7 +46,7 @@ func (s *scriptSession) summarise(ctx context.Context) (answer, error) {
 			return answer{}, err
 		}
 	}
-	_, err = s.model.order.of(summaries.names) // so that simulations are held to these names
+	_, err = s.model.naming.OrderOf(summaries.names) // so that simulations are held to these names
 	return summaries, err
 }
 
@@ -69,7 +69,7 @@ var tableEndings = []string{".csv", ".tsv", ".xlsx", ".npy"}
 // It may have read the file for itself, but it may as well have summarised nothing.
 func (d *scriptDriver) warnOfUnreadTable() {
 	data := d.setup.Data
-	if data.Err == nil || d.model.inR.Load() || !slices.Contains(tableEndings, strings.ToLower(filepath.Ext(data.Path))) {
+	if data.Err == nil || d.model.naming.InR.Load() || !slices.Contains(tableEndings, strings.ToLower(filepath.Ext(data.Path))) {
 		return // the R helper does not answer unless it has the data
 	}
 	logging.Warn(d.setup.Log, notice.New("unread-table", "SYNTHLIK_DATA is not set, so unless the script reads the file itself, "+

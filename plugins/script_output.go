@@ -34,7 +34,7 @@ func (s *scriptSession) read() {
 		line, tagged := strings.CutPrefix(line, answerTag)
 		if tagged {
 			s.tagged.Store(true)
-			s.model.inR.Store(true)
+			s.model.naming.InR.Store(true)
 		} else if s.tagged.Load() {
 			s.logLine(line)
 			return true

@@ -3,6 +3,7 @@ package child
 
 import (
 	"bytes"
+	"io"
 	"log/slog"
 	"os"
 	"os/exec"
@@ -14,7 +15,7 @@ import (
 
 // A Process is a long-lived program in a group of its own.
 type Process struct {
-	Stdin  *os.File
+	Stdin  io.WriteCloser
 	Stdout *os.File // the caller must drain and close it
 	Stderr *Tail
 	Done   chan struct{} // closed when the program has ended and Err is set
@@ -27,40 +28,34 @@ type Process struct {
 // Start starts cmd. When it ends, its descendants are killed. scratch is as for [NewGroup].
 func Start(cmd *exec.Cmd, scratch string, stderr *Tail) (*Process, error) {
 	p := &Process{Stderr: stderr, Done: make(chan struct{})}
-	childIn, stdin, err := os.Pipe()
-	if err != nil {
-		return nil, err
-	}
-	defer childIn.Close()
 	stdout, childOut, err := os.Pipe()
 	if err != nil {
-		stdin.Close()
 		return nil, err
 	}
 	defer childOut.Close()
 
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = childIn, childOut, p.Stderr
+	cmd.Stdout, cmd.Stderr = childOut, p.Stderr
 	cmd.WaitDelay = 200 * time.Millisecond // a descendant may hold stderr open after the program has ended
-	if p.group, err = startInGroup(cmd, scratch); err != nil {
-		stdin.Close()
+	if err := p.startInGroup(cmd, scratch); err != nil {
 		stdout.Close()
 		return nil, err
 	}
-	p.Stdin, p.Stdout, p.ID = stdin, stdout, cmd.Process.Pid
+	p.Stdout, p.ID = stdout, cmd.Process.Pid
 	go p.wait(cmd, stdout)
 	return p, nil
 }
 
-func startInGroup(cmd *exec.Cmd, scratch string) (*Group, error) {
-	group, err := NewGroup(scratch)
+func (p *Process) startInGroup(cmd *exec.Cmd, scratch string) (err error) {
+	if p.group, err = NewGroup(scratch); err != nil {
+		return err
+	}
+	if p.Stdin, err = cmd.StdinPipe(); err == nil {
+		err = p.group.Start(cmd)
+	}
 	if err != nil {
-		return nil, err
+		p.group.Kill()
 	}
-	if err := group.Start(cmd); err != nil {
-		group.Kill()
-		return nil, err
-	}
-	return group, nil
+	return err
 }
 
 // wait records how the program ended, and kills what it left behind.

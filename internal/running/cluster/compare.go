@@ -33,12 +33,7 @@ func makeHere(runner *simulate.Runner) replay.Maker {
 		for k, record := range records {
 			block := core.Block{Theta: record.Theta, Seed: record.Seed, Dst: *core.NewBatch(record.Rows, runner.Width)}
 			made[k] = recordOf(block)
-			group.Go(func() error {
-				if failure := simulate.Safely(ctx, runner.Simulator, &block); failure != nil {
-					return failure
-				}
-				return nil
-			})
+			group.Go(func() error { return simulate.Safely(ctx, runner.Simulator, &block) })
 		}
 		return made, group.Wait()
 	}

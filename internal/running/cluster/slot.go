@@ -124,12 +124,7 @@ func (w *worker) simulate(ctx context.Context, blocks []core.Block, limit time.D
 	if traveller, ok := w.runner.Simulator.(trips.Traveller); ok {
 		return traveller.Trip(ctx, blocks, limit, progress)
 	}
-	return trips.OneByOne(blocks, limit, func(b *core.Block) error {
-		if failure := simulate.Safely(ctx, w.runner.Simulator, b); failure != nil {
-			return failure
-		}
-		return nil
-	})
+	return trips.OneByOne(blocks, limit, func(b *core.Block) error { return simulate.Safely(ctx, w.runner.Simulator, b) })
 }
 
 // failureOf returns the header of a result that reports an error, which came after so many blocks were filled.

@@ -29,7 +29,7 @@ func (p *Problem) describe(ctx context.Context, raw *observed.Raw, o Options) (c
 		guess = observed.Width(p.Config)
 	}
 	labels := observed.Labels(p.Config)
-	mustMatchNames := labels != nil && runner.NamesLater()
+	mustMatchNames := labels != nil && runner.Naming.Later.Load()
 	switch {
 	case o.Width > 0:
 		runner.Width = o.Width
@@ -67,7 +67,7 @@ func (p *Problem) areMeant(learnt, inFiles []string) bool {
 		return true
 	}
 	isNew := func(name string) bool { return !slices.Contains(p.Prior.All, name) }
-	if p.Runner.CarriesNames() && !slices.ContainsFunc(learnt, isNew) {
+	if p.Runner.Naming.InR.Load() && !slices.ContainsFunc(learnt, isNew) {
 		return false
 	}
 	return len(inFiles) == 0 || !names.Automatic(learnt)
@@ -128,5 +128,5 @@ func (p *Problem) settleOrder(o Options) {
 	if o.TrustObserved && names.Automatic(p.Observation.All) {
 		return // no simulation has shown the names, and the first will fix their order
 	}
-	p.Runner.KeepOrder(p.Observation.All)
+	p.Runner.Naming.KeepOrder(p.Observation.All)
 }

@@ -16,21 +16,17 @@ import (
 // ErrSuspect marks a failure that casts doubt on simulations which the run has used already.
 var ErrSuspect = errors.New("some of the run's simulations may be from another model")
 
-// Safely fills one block, and turns the simulator's error or panic into a failure.
-func Safely(ctx context.Context, simulator core.Simulator, b *core.Block) (failure *core.BlockError) {
+// Safely fills one block, and turns the simulator's error or panic into a [*core.BlockError].
+func Safely(ctx context.Context, simulator core.Simulator, b *core.Block) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
-			failure = failureOf(b, fmt.Errorf("the simulator failed: %v", r))
+			err = fmt.Errorf("the simulator failed: %v", r)
+		}
+		if err != nil {
+			err = &core.BlockError{Theta: b.Theta, Seed: b.Seed, Rows: b.Dst.Rows, Err: err}
 		}
 	}()
-	if err := simulator.Simulate(ctx, b.Theta, b.Seed, &b.Dst); err != nil {
-		return failureOf(b, err)
-	}
-	return nil
-}
-
-func failureOf(b *core.Block, err error) *core.BlockError {
-	return &core.BlockError{Theta: b.Theta, Seed: b.Seed, Rows: b.Dst.Rows, Err: err}
+	return simulator.Simulate(ctx, b.Theta, b.Seed, &b.Dst)
 }
 
 // explain adds to a simulator's failure where it happened, and the command that repeats it.

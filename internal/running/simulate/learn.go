@@ -9,6 +9,7 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
+	"github.com/synthlik/synthlik/internal/running/naming"
 	"github.com/synthlik/synthlik/internal/running/preview"
 	"github.com/synthlik/synthlik/sdk"
 )
@@ -17,35 +18,8 @@ import (
 type external interface {
 	// UsePreviews gives it, before it starts, the previews to make before it summarises the observed data.
 	UsePreviews(*preview.Series)
-	// ExpectNames gives it, before it starts, the names in the file of observed summaries.
-	ExpectNames(names []string)
-	// NamesLater reports whether its simulations may name their summaries.
-	NamesLater() bool
-	// CarriesNames reports whether a summary may bear a parameter's name without its author's meaning it.
-	CarriesNames() bool
-	// SummaryNames returns the names that they have given so far, or nil.
-	SummaryNames() []string
-	// KeepOrder makes it return summaries with these names in this order.
-	KeepOrder(names []string)
-}
-
-// NamesLater reports whether a simulation may name the summaries, though the simulator's description did not.
-func (r *Runner) NamesLater() bool {
-	program, ok := r.Simulator.(external)
-	return ok && program.NamesLater()
-}
-
-// CarriesNames reports whether the model's language passes a parameter's name on to what is computed from it.
-func (r *Runner) CarriesNames() bool {
-	program, ok := r.Simulator.(external)
-	return ok && program.CarriesNames()
-}
-
-// KeepOrder fixes the order of the summaries, for a model that names them and may return them in any order.
-func (r *Runner) KeepOrder(names []string) {
-	if program, ok := r.Simulator.(external); ok {
-		program.KeepOrder(names)
-	}
+	// Naming returns what is known of the names of its summaries.
+	Naming() *naming.Naming
 }
 
 // ProbePoints is how many values of θ are tried, in search of valid simulations. It is small, as each may take minutes.
@@ -82,10 +56,10 @@ func (r *Runner) LearnSummaries(ctx context.Context, theta []float64, guess int)
 		}
 		invalid, err := r.learnWidth(ctx, at, seed)
 		made++
-		if err != nil || !r.NamesLater() {
+		if err != nil || !r.Naming.Later.Load() {
 			return nil, made, err
 		}
-		names = r.Simulator.(external).SummaryNames()
+		names = r.Naming.Seen()
 		if names != nil || !invalid {
 			break
 		}

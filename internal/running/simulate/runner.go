@@ -22,6 +22,7 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 	"github.com/synthlik/synthlik/internal/output/logging"
+	"github.com/synthlik/synthlik/internal/running/naming"
 )
 
 // MaxValues is the most numbers, n × d, that a batch of simulations may hold.
@@ -32,6 +33,7 @@ type Runner struct {
 	Simulator core.Simulator // takes every parameter, fixed ones too, in its own order
 	Workers   int            // how many simulations may run at once
 	Width     int            // how many summaries a simulation has, with the excluded ones
+	Naming    *naming.Naming // of those summaries
 	Batched   bool           // a block may have a θ for each of its rows
 	// Relay, if it is set, is given the blocks in place of the simulator, and is closed with it.
 	Relay   core.Dispatcher
@@ -52,13 +54,14 @@ type localWork struct {
 	task    func(worker, i int)
 	ctx     context.Context
 	blocks  []core.Block
-	failure atomic.Pointer[core.BlockError] // the first
-	invalid atomic.Bool                     // some row holds NaN or Inf
+	failure atomic.Pointer[error] // the first
+	invalid atomic.Bool           // some row holds NaN or Inf
 }
 
 // NewRunner returns a runner of the config's simulator. Start it, and close it even if that fails.
 func NewRunner(c *config.Config, joint *prior.Joint, workers int, pool *par.Pool, log *slog.Logger) *Runner {
 	r := &Runner{Simulator: c.Simulator.Value, Workers: workers, Meter: &Meter{}, config: c, prior: joint, pool: pool, log: log}
+	r.Naming = &naming.Naming{}
 	r.local.task = r.fillBlock
 	return r
 }
@@ -67,7 +70,8 @@ func NewRunner(c *config.Config, joint *prior.Joint, workers int, pool *par.Pool
 // If it does not name its summaries, Width is 0 until [Runner.LearnSummaries].
 func (r *Runner) Start(ctx context.Context, data *core.Data) (core.Description, error) {
 	if program, ok := r.Simulator.(external); ok {
-		program.ExpectNames(observed.Labels(r.config))
+		r.Naming = program.Naming()
+		r.Naming.Expected = observed.Labels(r.config)
 	}
 	description, err := r.Simulator.Start(ctx, core.Setup{
 		Dir:        r.config.Directory,
@@ -174,7 +178,7 @@ func (r *Runner) runHere(ctx context.Context, blocks []core.Block) (finite bool,
 	work.invalid.Store(false)
 	r.pool.For(len(blocks), work.task)
 	if failure := work.failure.Swap(nil); failure != nil {
-		return false, failure
+		return false, *failure
 	}
 	return !work.invalid.Load(), nil
 }
@@ -186,7 +190,7 @@ func (r *Runner) fillBlock(_, i int) {
 	}
 	block := &work.blocks[i]
 	if failure := Safely(work.ctx, r.Simulator, block); failure != nil {
-		work.failure.CompareAndSwap(nil, failure)
+		work.failure.CompareAndSwap(nil, new(failure))
 	} else if !vec.Finite(block.Dst.Data) {
 		work.invalid.Store(true)
 	}

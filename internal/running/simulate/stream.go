@@ -37,7 +37,7 @@ func (r *Runner) stream(ctx context.Context, blocks []core.Block, report func(i 
 // streamHere runs a simulator in this process. After a failure, the blocks that were begun are still reported.
 func (r *Runner) streamHere(ctx context.Context, blocks []core.Block, filled func(i int) error) error {
 	var (
-		failure   atomic.Pointer[core.BlockError] // the simulator's first
+		failure   atomic.Pointer[error] // the simulator's first
 		reporting sync.Mutex
 		refusal   error // from filled
 		stopped   atomic.Bool
@@ -50,7 +50,7 @@ func (r *Runner) streamHere(ctx context.Context, blocks []core.Block, filled fun
 			return
 		}
 		if err := Safely(ctx, r.Simulator, &blocks[i]); err != nil {
-			failure.CompareAndSwap(nil, err)
+			failure.CompareAndSwap(nil, new(err))
 			stopped.Store(true)
 			return
 		}
@@ -64,7 +64,7 @@ func (r *Runner) streamHere(ctx context.Context, blocks []core.Block, filled fun
 		}
 	})
 	if err := failure.Load(); err != nil {
-		return err
+		return *err
 	}
 	return refusal
 }
