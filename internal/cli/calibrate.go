@@ -26,7 +26,6 @@ const (
 // calibrateCommand holds the flags of `synthlik calibrate`.
 type calibrateCommand struct {
 	app        *app
-	config     *configFlags
 	out        string
 	replicates int
 }
@@ -38,7 +37,7 @@ func (a *app) calibrateCommand() *cobra.Command {
 		short:    "Test the method on data simulated from the prior; exit 1 if it fails",
 		examples: []string{"synthlik calibrate config.yaml --replicates 200 --out calibration"},
 	}, cmd.run)
-	cmd.config = a.configFlags(c)
+	a.configFlags(c)
 	c.Flags().IntVar(&cmd.replicates, "replicates", 100, "how many data sets to simulate and analyse")
 	c.Flags().StringVar(&cmd.out, "out", "", "a `DIR`ectory for the rank plots and the ranks")
 	a.quietFlag(c)
@@ -46,7 +45,7 @@ func (a *app) calibrateCommand() *cobra.Command {
 }
 
 func (cmd *calibrateCommand) run(ctx context.Context, args []string) error {
-	c, o, err := cmd.config.load(args[0])
+	c, o, err := cmd.app.loadConfig(args[0])
 	if err := errors.Join(err, atLeast("--replicates", cmd.replicates, 10)); err != nil {
 		return err
 	}

@@ -13,25 +13,18 @@ import (
 	"github.com/synthlik/synthlik/internal/running/check"
 )
 
-// checkCommand holds the flags of `synthlik check`.
-type checkCommand struct {
-	app    *app
-	config *configFlags
-}
-
 func (a *app) checkCommand() *cobra.Command {
-	cmd := &checkCommand{app: a}
 	c := a.command(usage{
 		use:      "check CONFIG",
 		short:    "Try the simulator, and forecast the run's cost",
 		examples: []string{"synthlik check config.yaml"},
-	}, cmd.run)
-	cmd.config = a.configFlags(c)
+	}, a.check)
+	a.configFlags(c)
 	return c
 }
 
-func (cmd *checkCommand) run(ctx context.Context, args []string) error {
-	c, o, err := cmd.config.load(args[0])
+func (a *app) check(ctx context.Context, args []string) error {
+	c, o, err := a.loadConfig(args[0])
 	if err != nil {
 		return err
 	}
@@ -39,7 +32,6 @@ func (cmd *checkCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	a := cmd.app
 	a.console.finish()
 	if count := f.Observation.Count; count > 1 {
 		fmt.Fprintf(a.stdout, "%d independent data sets.\n", count)

@@ -32,7 +32,13 @@ type app struct {
 	stdout  io.Writer
 	console *console
 	log     *slog.Logger
-	started bool // the arguments were accepted
+	running *cobra.Command // nil until the arguments are accepted
+
+	// The flags that several commands share.
+	seed     uint64
+	workers  int
+	settings []string
+	format   string
 }
 
 // The exit statuses, other than 0.
@@ -71,7 +77,7 @@ func (a *app) statusOf(ctx context.Context, err error) int {
 	if cause, ok := errors.AsType[interruption](context.Cause(ctx)); ok {
 		return statusSignal + int(cause.signal)
 	}
-	if _, badInput := errors.AsType[*core.InputError](err); badInput || !a.started {
+	if _, badInput := errors.AsType[*core.InputError](err); badInput || a.running == nil {
 		return statusBadInput
 	}
 	return statusFailed
@@ -86,7 +92,7 @@ func (a *app) execute(ctx context.Context) (err error) {
 	root := a.root()
 	root.SetArgs(a.args)
 	command, err := root.ExecuteContextC(ctx)
-	if err != nil && !a.started {
+	if err != nil && a.running == nil {
 		oneLine := strings.Join(strings.Fields(err.Error()), " ")
 		return fmt.Errorf("%s; see `%s --help`", oneLine, command.CommandPath())
 	}
@@ -173,7 +179,7 @@ func (a *app) command(u usage, run func(ctx context.Context, args []string) erro
 			return nil
 		},
 		RunE: func(c *cobra.Command, args []string) error {
-			a.started = true
+			a.running = c
 			return run(c.Context(), args)
 		},
 	}

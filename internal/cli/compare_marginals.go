@@ -27,7 +27,6 @@ const (
 // marginalsCommand holds the flags of `synthlik compare marginals`.
 type marginalsCommand struct {
 	app           *app
-	tables        *reader
 	specs         []string
 	out           string
 	n, replicates int
@@ -44,7 +43,7 @@ func (a *app) marginalsCommand() *cobra.Command {
 			"synthlik compare marginals simulated.csv --marginal kde --marginal '{name: tkde, transforms: [johnson]}'",
 		},
 	}, cmd.run)
-	cmd.tables = a.formatFlag(c)
+	a.formatFlag(c)
 	c.Flags().StringArrayVar(&cmd.specs, "marginal", nil,
 		"a marginal to rank, as a name or inline `YAML`; repeat it (default: all that are registered)")
 	c.Flags().StringVar(&cmd.out, "out", "", "an HTML `FILE` to write, with each marginal's scores, densities and transformed samples")
@@ -67,7 +66,7 @@ func (cmd *marginalsCommand) run(ctx context.Context, args []string) error {
 	if len(args) == 0 {
 		return cmd.rank(ctx, cmd.onPaperDensities(ctx))
 	}
-	labels, columns, err := cmd.tables.samples(args[0], leastSample)
+	labels, columns, err := cmd.app.readSamples(args[0], leastSample)
 	if err != nil {
 		return err
 	}

@@ -18,7 +18,6 @@ import (
 // densityCommand holds the flags of `synthlik density`.
 type densityCommand struct {
 	app          *app
-	tables       *reader
 	at, marginal string
 }
 
@@ -29,7 +28,7 @@ func (a *app) densityCommand() *cobra.Command {
 		short:    "Fit a marginal to each column of a file, and evaluate it",
 		examples: []string{"synthlik density sample.csv --at points.csv --marginal '{name: tkde, transforms: [log-right, hpt]}'"},
 	}, cmd.run)
-	cmd.tables = a.formatFlag(c)
+	a.formatFlag(c)
 	c.Flags().StringVar(&cmd.at, "at", "", "a `FILE` of points")
 	c.Flags().StringVar(&cmd.marginal, "marginal", "auto", "the marginal, as a name or inline `YAML`")
 	_ = c.MarkFlagRequired("at")
@@ -41,7 +40,7 @@ func (cmd *densityCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	labels, columns, err := cmd.tables.samples(args[0], 2)
+	labels, columns, err := cmd.app.readSamples(args[0], 2)
 	if err != nil {
 		return err
 	}
@@ -74,7 +73,7 @@ func (cmd *densityCommand) run(ctx context.Context, args []string) error {
 }
 
 func (cmd *densityCommand) readPoints() ([]float64, error) {
-	t, err := cmd.tables.read(cmd.at, 0)
+	t, err := cmd.app.readTable(cmd.at, 0)
 	if err != nil {
 		return nil, core.Under("--at", err)
 	}

@@ -20,39 +20,31 @@ import (
 
 const maxWorkers = 4096
 
-// configFlags are those of every command that reads a config.
-type configFlags struct {
-	app      *app
-	command  *cobra.Command
-	seed     uint64
-	workers  int
-	settings []string
-}
-
-func (a *app) configFlags(c *cobra.Command) *configFlags {
-	f := &configFlags{app: a, command: c}
-	c.Flags().Uint64Var(&f.seed, "seed", 0, "replace the config's seed")
-	c.Flags().IntVar(&f.workers, "workers", 0, "simulations to run at once (default: one per core)")
-	c.Flags().StringArrayVar(&f.settings, "set", nil, "change the config, as `key.path=value`; null removes a key")
+// configFlags adds those of every command that reads a config.
+func (a *app) configFlags(c *cobra.Command) {
+	c.Flags().Uint64Var(&a.seed, "seed", 0, "replace the config's seed")
+	c.Flags().IntVar(&a.workers, "workers", 0, "simulations to run at once (default: one per core)")
+	c.Flags().StringArrayVar(&a.settings, "set", nil, "change the config, as `key.path=value`; null removes a key")
 	c.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "toml", "json"}, cobra.ShellCompDirectiveFilterFileExt)
-	return f
 }
 
-func (f *configFlags) load(path string) (*config.Config, problem.Options, error) {
-	given := f.command.Flags().Changed
-	if given("workers") && (f.workers < 1 || f.workers > maxWorkers) {
+// loadConfig reads a config, and applies those flags.
+func (a *app) loadConfig(path string) (*config.Config, problem.Options, error) {
+	if a.given("workers") && (a.workers < 1 || a.workers > maxWorkers) {
 		return nil, problem.Options{}, core.Invalid("--workers", "use 1 to %d", maxWorkers)
 	}
-	c, err := config.Load(path, f.settings...)
+	c, err := config.Load(path, a.settings...)
 	if err != nil {
 		return nil, problem.Options{}, err
 	}
-	if given("seed") {
-		c.Seed = f.seed
+	if a.given("seed") {
+		c.Seed = a.seed
 	}
-	console := f.app.console
-	return c, problem.Options{Display: console.update, Workers: f.workers, Log: f.app.log, Meter: &console.meter}, nil
+	return c, problem.Options{Display: a.console.update, Workers: a.workers, Log: a.log, Meter: &a.console.meter}, nil
 }
+
+// given reports whether the command line has a flag.
+func (a *app) given(flag string) bool { return a.running.Flags().Changed(flag) }
 
 func (a *app) quietFlag(c *cobra.Command) {
 	c.Flags().BoolVarP(&a.console.quiet, "quiet", "q", false, "show no progress and no notes")

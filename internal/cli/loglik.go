@@ -27,8 +27,6 @@ import (
 // loglikCommand holds the flags of `synthlik loglik`.
 type loglikCommand struct {
 	app              *app
-	config           *configFlags
-	tables           *reader
 	simulated, pilot string // files
 	theta            string
 	repeat           int
@@ -44,8 +42,8 @@ func (a *app) loglikCommand() *cobra.Command {
 			"synthlik loglik config.yaml --simulated simulated.csv",
 		},
 	}, cmd.run)
-	cmd.config = a.configFlags(c)
-	cmd.tables = a.formatFlag(c)
+	a.configFlags(c)
+	a.formatFlag(c)
 	c.Flags().StringVar(&cmd.simulated, "simulated", "", "a `FILE` with a simulation per row, to use in place of the simulator")
 	c.Flags().StringVar(&cmd.pilot, "pilot", "", "a `FILE` of pilot simulations, for whitening")
 	c.Flags().StringVar(&cmd.theta, "theta", "", thetaUsage)
@@ -58,7 +56,7 @@ func (a *app) loglikCommand() *cobra.Command {
 }
 
 func (cmd *loglikCommand) run(ctx context.Context, args []string) error {
-	c, o, err := cmd.config.load(args[0])
+	c, o, err := cmd.app.loadConfig(args[0])
 	if err := errors.Join(err, atLeast("--repeat", cmd.repeat, 1)); err != nil {
 		return err
 	}
@@ -111,7 +109,7 @@ func (cmd *loglikCommand) fromFile(ctx context.Context, c *config.Config) error 
 		return core.Invalid("observed.summaries",
 			"is required with --simulated, since there is no simulator to summarise raw data")
 	}
-	file, err := cmd.tables.read(cmd.simulated, observed.Width(c))
+	file, err := cmd.app.readTable(cmd.simulated, observed.Width(c))
 	if err != nil {
 		return core.Under("--simulated", err)
 	}
@@ -153,7 +151,7 @@ func (cmd *loglikCommand) fromFile(ctx context.Context, c *config.Config) error 
 
 // readPilot returns the valid rows of --pilot, which must have the width and any header of --simulated.
 func (cmd *loglikCommand) readPilot(o *observed.Observation, header []string, width int) (*core.Batch, error) {
-	file, err := cmd.tables.read(cmd.pilot, width)
+	file, err := cmd.app.readTable(cmd.pilot, width)
 	if err != nil {
 		return nil, err
 	}

@@ -20,9 +20,8 @@ import (
 
 // predictCommand holds the flags of `synthlik predict`.
 type predictCommand struct {
-	app    *app
-	config *configFlags
-	n      int
+	app *app
+	n   int
 }
 
 func (a *app) predictCommand() *cobra.Command {
@@ -32,7 +31,7 @@ func (a *app) predictCommand() *cobra.Command {
 		short:    "Print a run's posterior draws as CSV, each with summaries simulated from it",
 		examples: []string{"synthlik predict runs/first -n 1000 > predicted.csv"},
 	}, cmd.run)
-	cmd.config = a.configFlags(c)
+	a.configFlags(c)
 	c.Flags().IntVarP(&cmd.n, "simulations", "n", 1000, "how many to print")
 	c.ValidArgsFunction = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)
 	return c
@@ -76,10 +75,10 @@ func (cmd *predictCommand) run(ctx context.Context, args []string) error {
 
 // open starts the run's simulator, with the user's changes.
 func (cmd *predictCommand) open(ctx context.Context, dir string, posterior *predict.Posterior) (*problem.Problem, error) {
-	changeIsMeant := len(cmd.config.settings) > 0
+	changeIsMeant := len(cmd.app.settings) > 0
 	// Prediction needs neither part, and they may be ones that this binary lacks.
-	cmd.config.settings = append([]string{"likelihood=null", "sampler=null"}, cmd.config.settings...)
-	c, o, err := cmd.config.load(filepath.Join(dir, rundir.ConfigFile))
+	cmd.app.settings = append([]string{"likelihood=null", "sampler=null"}, cmd.app.settings...)
+	c, o, err := cmd.app.loadConfig(filepath.Join(dir, rundir.ConfigFile))
 	if err != nil {
 		return nil, err
 	}

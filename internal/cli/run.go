@@ -21,7 +21,6 @@ import (
 // runCommand holds the flags of `synthlik run`.
 type runCommand struct {
 	app       *app
-	config    *configFlags
 	out       string
 	resume    bool
 	withModel bool
@@ -38,7 +37,7 @@ func (a *app) runCommand() *cobra.Command {
 			"synthlik run config.yaml --out runs/first --resume --set sampler.iterations=20000",
 		},
 	}, cmd.run)
-	cmd.config = a.configFlags(c)
+	a.configFlags(c)
 	c.Flags().StringVar(&cmd.out, "out", "", "the run `DIR`ectory")
 	c.Flags().BoolVar(&cmd.resume, "resume", false, "continue or extend the run in DIR, or start it if there is none")
 	c.Flags().StringVar(&cmd.network.Listen, "listen", "", "have workers simulate, through a server embedded at `HOST:PORT`")
@@ -53,7 +52,7 @@ func (a *app) runCommand() *cobra.Command {
 }
 
 func (cmd *runCommand) run(ctx context.Context, args []string) error {
-	c, o, err := cmd.config.load(args[0])
+	c, o, err := cmd.app.loadConfig(args[0])
 	if err != nil {
 		return err
 	}

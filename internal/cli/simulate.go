@@ -34,7 +34,6 @@ func openAt(ctx context.Context, c *config.Config, o problem.Options, text strin
 // simulateCommand holds the flags of `synthlik simulate`.
 type simulateCommand struct {
 	app       *app
-	config    *configFlags
 	theta     string
 	prior     bool
 	n         int
@@ -51,7 +50,7 @@ func (a *app) simulateCommand() *cobra.Command {
 			"synthlik simulate config.yaml --prior -n 10000 > table.csv",
 		},
 	}, cmd.run)
-	cmd.config = a.configFlags(c)
+	a.configFlags(c)
 	c.Flags().StringVar(&cmd.theta, "theta", "", thetaUsage)
 	c.Flags().BoolVar(&cmd.prior, "prior", false, "draw the parameters from their priors, and print them too, as sampler.table takes")
 	c.Flags().IntVarP(&cmd.n, "simulations", "n", 1, "how many to print")
@@ -60,14 +59,14 @@ func (a *app) simulateCommand() *cobra.Command {
 }
 
 func (cmd *simulateCommand) run(ctx context.Context, args []string) error {
-	given := cmd.config.command.Flags().Changed
+	given := cmd.app.given
 	if cmd.prior && (given("theta") || given("block-seed")) {
 		return core.Invalid("--prior", "draws its own parameters and seeds, so it takes no --theta or --block-seed")
 	}
 	if !cmd.prior && !given("theta") {
 		return core.Invalid("--theta", "is required, unless --prior draws the parameters")
 	}
-	c, o, err := cmd.config.load(args[0])
+	c, o, err := cmd.app.loadConfig(args[0])
 	if err := errors.Join(err, atLeast("-n", cmd.n, 1)); err != nil {
 		return err
 	}

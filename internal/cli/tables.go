@@ -21,21 +21,13 @@ import (
 	"github.com/synthlik/synthlik/internal/output/rundir"
 )
 
-// A reader reads the tables that a command line names.
-type reader struct {
-	app    *app
-	format string
+func (a *app) formatFlag(c *cobra.Command) {
+	c.Flags().StringVar(&a.format, "format", "{}", "settle how tables are read, as `YAML` such as '{decimal: comma}'")
 }
 
-func (a *app) formatFlag(c *cobra.Command) *reader {
-	r := &reader{app: a}
-	c.Flags().StringVar(&r.format, "format", "{}", "settle how tables are read, as `YAML` such as '{decimal: comma}'")
-	return r
-}
-
-// read reads a table. width is the number of columns expected, or 0.
-func (r *reader) read(path string, width int) (*table.Table, error) {
-	spec, err := config.Inline(r.format)
+// readTable reads a file that the command line names. width is the number of columns expected, or 0.
+func (a *app) readTable(path string, width int) (*table.Table, error) {
+	spec, err := config.Inline(a.format)
 	if err != nil {
 		return nil, core.Under("--format", err)
 	}
@@ -47,14 +39,14 @@ func (r *reader) read(path string, width int) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	observed.Announce(t, r.app.log)
-	observed.AnnounceText(t, path, r.app.log)
+	observed.Announce(t, a.log)
+	observed.AnnounceText(t, path, a.log)
 	return t, nil
 }
 
-// samples reads a file's columns, or its one row, without the values that are missing.
-func (r *reader) samples(path string, least int) (labels []string, columns [][]float64, err error) {
-	t, err := r.read(path, 0)
+// readSamples reads a file's columns, or its one row, without the values that are missing.
+func (a *app) readSamples(path string, least int) (labels []string, columns [][]float64, err error) {
+	t, err := a.readTable(path, 0)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -76,7 +68,7 @@ func (r *reader) samples(path string, least int) (labels []string, columns [][]f
 				"so it has no density; remove it", label, least)
 		}
 		if missing := t.Rows - len(column); missing > 0 {
-			logging.Warn(r.app.log, notice.New("missing-values",
+			logging.Warn(a.log, notice.New("missing-values",
 				"Column %s has %d missing or infinite values, which are left out.", label, missing))
 		}
 		labels = append(labels, label)
@@ -87,12 +79,12 @@ func (r *reader) samples(path string, least int) (labels []string, columns [][]f
 
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 
-// draws reads the parameters' columns from a run directory or a table.
-func (r *reader) draws(path string) (order []string, columns map[string][]float64, err error) {
+// readDraws reads the parameters' columns from a run directory or a table.
+func (a *app) readDraws(path string) (order []string, columns map[string][]float64, err error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, rundir.DrawsFile)
 	}
-	t, err := r.read(path, 0)
+	t, err := a.readTable(path, 0)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -23,9 +23,8 @@ const tunedComment = "Written by synthlik tune."
 
 // tuneCommand holds the flags of `synthlik tune`.
 type tuneCommand struct {
-	app    *app
-	config *configFlags
-	out    string
+	app *app
+	out string
 }
 
 func (a *app) tuneCommand() *cobra.Command {
@@ -35,14 +34,14 @@ func (a *app) tuneCommand() *cobra.Command {
 		short:    "Choose the start, marginals, n and gamma, and write the tuned config",
 		examples: []string{"synthlik tune config.yaml --out tuned.yaml"},
 	}, cmd.run)
-	cmd.config = a.configFlags(c)
+	a.configFlags(c)
 	c.Flags().StringVar(&cmd.out, "out", "", "the `FILE` to write (default: CONFIG-tuned.yaml, in the current folder)")
 	a.quietFlag(c)
 	return c
 }
 
 func (cmd *tuneCommand) run(ctx context.Context, args []string) error {
-	c, o, err := cmd.config.load(args[0])
+	c, o, err := cmd.app.loadConfig(args[0])
 	if err != nil {
 		return err
 	}

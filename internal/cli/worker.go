@@ -13,7 +13,6 @@ import (
 // workerCommand holds the flags of `synthlik worker`.
 type workerCommand struct {
 	app     *app
-	config  *configFlags
 	network cluster.Options
 	wait    time.Duration
 }
@@ -25,7 +24,7 @@ func (a *app) workerCommand() *cobra.Command {
 		short:    "Simulate for a run on another machine, until it ends",
 		examples: []string{"SYNTHLIK_TOKEN=... synthlik worker config.yaml --cluster nats://head:4222"},
 	}, cmd.run)
-	cmd.config = a.configFlags(c)
+	a.configFlags(c)
 	clusterFlags(c, &cmd.network)
 	a.quietFlag(c)
 	c.Flags().DurationVar(&cmd.wait, "wait", time.Hour, "give up after this long with no server or no run")
@@ -34,7 +33,7 @@ func (a *app) workerCommand() *cobra.Command {
 }
 
 func (cmd *workerCommand) run(ctx context.Context, args []string) error {
-	c, o, err := cmd.config.load(args[0])
+	c, o, err := cmd.app.loadConfig(args[0])
 	if err != nil {
 		return err
 	}
