@@ -2,14 +2,12 @@ package cli
 
 import (
 	"context"
-	"encoding/csv"
 	"fmt"
 	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
 	"github.com/synthlik/synthlik/internal/output/logging"
@@ -88,24 +86,13 @@ func (cmd *predictCommand) open(ctx context.Context, dir string, posterior *pred
 // print takes the draws in a random order, so that the first rows are a fair sample too, and none
 // is used twice before all have been used. It returns the number of invalid simulations.
 func (cmd *predictCommand) print(ctx context.Context, p *problem.Problem, draws [][]float64) (invalid int, err error) {
-	w := csv.NewWriter(cmd.app.stdout)
-	_ = w.Write(cmd.header(p.Prior.Names(), p.Observation.All)) // printInOrder reports a failed write
-
+	header := cmd.header(p.Prior.Names(), p.Observation.All)
 	order := p.Random(seedtree.Prediction, thetaBranch).Perm(len(draws))
 	seed := p.Seed(seedtree.Prediction, simulationBranch)
-	piece := pieceSize(p)
-	for first := 0; first < cmd.n; first += piece {
-		thetas := core.NewBatch(min(piece, cmd.n-first), len(draws[0]))
-		for i := range thetas.Rows {
-			copy(thetas.Row(i), draws[order[(first+i)%len(order)]])
-		}
-		invalidInPiece, err := printInOrder(ctx, w, p, thetas, first, seed)
-		if err != nil {
-			return 0, err
-		}
-		invalid += invalidInPiece
-	}
-	return invalid, nil
+	return cmd.app.printAtEach(ctx, p, header, cmd.n, seed, func(theta []float64, i int) error {
+		copy(theta, draws[order[i%len(order)]])
+		return nil
+	})
 }
 
 // header names the columns. A summary that has a parameter's name gets an underscore after it.

@@ -33,43 +33,46 @@ func (cmd *simulateCommand) printFromPrior(ctx context.Context, c *config.Config
 	if err := probe.Workers(ctx, p, nil, cmd.n); err != nil {
 		return err
 	}
-	w := csv.NewWriter(cmd.app.stdout)
-	_ = w.Write(slices.Concat(parameters, p.Observation.All)) // printInOrder reports a failed write
-
+	header := slices.Concat(parameters, p.Observation.All)
 	rng := p.Random(seedtree.PriorTable, thetaBranch)
 	seed := p.Seed(seedtree.PriorTable, simulationBranch)
-	piece := pieceSize(p)
-	for first := 0; first < cmd.n; first += piece {
-		thetas := core.NewBatch(min(piece, cmd.n-first), len(parameters))
-		for i := range thetas.Rows {
-			if err := p.Prior.Draw(thetas.Row(i), rng); err != nil {
-				return err
-			}
-		}
-		if _, err := printInOrder(ctx, w, p, thetas, first, seed); err != nil {
-			return err
-		}
-	}
-	return nil
+	_, err = cmd.app.printAtEach(ctx, p, header, cmd.n, seed, func(theta []float64, _ int) error {
+		return p.Prior.Draw(theta, rng)
+	})
+	return err
 }
 
-// printInOrder simulates once at each θ, and prints each row as soon as those before it are made.
-// It returns the number of rows that hold NaN or Inf.
-func printInOrder(
-	ctx context.Context, w *csv.Writer, p *problem.Problem, thetas *core.Batch, first int, seed uint64,
+// printAtEach simulates once at each of n θ, which choose sets in turn, and prints each row as soon
+// as those before it are made. It returns the number of rows that hold NaN or Inf.
+func (a *app) printAtEach(
+	ctx context.Context, p *problem.Problem, header []string, n int, seed uint64, choose func(theta []float64, i int) error,
 ) (invalid int, err error) {
-	waiting := make([][]float64, thetas.Rows)
-	next := 0
-	err = p.Scheduler.Each(ctx, thetas, first, seed, nil, func(i int, summaries []float64) error {
-		if slices.ContainsFunc(summaries, notFinite) {
-			invalid++
+	w := csv.NewWriter(a.stdout)
+	_ = w.Write(header) // Error reports a failed write
+	piece := pieceSize(p)
+	for first := 0; first < n; first += piece {
+		thetas := core.NewBatch(min(piece, n-first), len(p.Prior.Marginals))
+		for i := range thetas.Rows {
+			if err := choose(thetas.Row(i), first+i); err != nil {
+				return 0, err
+			}
 		}
-		waiting[i] = slices.Concat(thetas.Row(i), summaries)
-		for ; next < len(waiting) && waiting[next] != nil; next++ {
-			_ = w.Write(formatNumbers(waiting[next])) // Error reports a failed write
+		waiting := make([][]float64, thetas.Rows)
+		next := 0
+		err := p.Scheduler.Each(ctx, thetas, first, seed, nil, func(i int, summaries []float64) error {
+			if slices.ContainsFunc(summaries, notFinite) {
+				invalid++
+			}
+			waiting[i] = slices.Concat(thetas.Row(i), summaries)
+			for ; next < len(waiting) && waiting[next] != nil; next++ {
+				_ = w.Write(formatNumbers(waiting[next]))
+			}
+			w.Flush()
+			return w.Error()
+		})
+		if err != nil {
+			return 0, err
 		}
-		w.Flush()
-		return w.Error()
-	})
-	return invalid, err
+	}
+	return invalid, nil
 }
