@@ -11,30 +11,22 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
+	"github.com/synthlik/synthlik/internal/output/diagnose"
 )
 
 // Plots show a marginal's fit to one sample.
 type Plots struct {
 	// Before is in the sample's own units. Its reference is the true density, if that is known.
-	Before *Plot
+	Before *diagnose.Plot
 	// After is nil unless the marginal transforms the whole sample. Its reference is the normal that a transform aims at.
-	After *Plot
+	After *diagnose.Plot
 	// Parameters are the fitted values of any formulas.
 	Parameters string
-}
-
-// A Plot has heights at even steps from From to To. They are densities times that width, and so free of units.
-type Plot struct {
-	From, To  float64
-	Histogram []float64 // one for each bin
-	Density   []float64
-	Reference []float64 // may be nil
 }
 
 const (
 	plotBins   = 30  // so a sample of 500 has a few dozen values in a middle bin
 	plotPoints = 121 // about one for each pixel
-	plotReach  = 4   // spreads from the median; a heavy tail would otherwise leave the body in one bin
 )
 
 // Draw fits a marginal to a sample, and plots it. trueLogPDF may be nil.
@@ -50,10 +42,7 @@ func Draw(ctx context.Context, marginal core.Part[core.Marginal], sample []float
 	if !ok || chain.Inner() == nil {
 		return plots, nil
 	}
-	transformed := make([]float64, len(sorted))
-	for i, x := range sorted {
-		transformed[i], _ = chain.Transformed(x)
-	}
+	transformed := diagnose.TransformAll(chain, sorted)
 	mean, sd := stat.MeanStdDev(transformed, nil)
 	plots.After = plotOf(transformed, chain.Inner(), distuv.Normal{Mu: mean, Sigma: sd}.LogProb)
 	plots.Parameters, err = fittedParameters(marginal, sorted)
@@ -61,30 +50,14 @@ func Draw(ctx context.Context, marginal core.Part[core.Marginal], sample []float
 }
 
 // plotOf returns nil if the sample has no width to draw.
-func plotOf(sorted []float64, density core.Density, reference func(float64) float64) *Plot {
-	median, reach := stats.Median(sorted), plotReach*stats.Spread(sorted)
-	from := max(sorted[0], median-reach)
-	to := min(sorted[len(sorted)-1], median+reach)
-	margin := (to - from) / 20
-	p := &Plot{From: from - margin, To: to + margin, Histogram: make([]float64, plotBins)}
-	width := p.To - p.From
-	if !(width > 0) || math.IsInf(width, 0) {
+func plotOf(sorted []float64, density core.Density, reference func(float64) float64) *diagnose.Plot {
+	p := diagnose.NewPlot(sorted, sorted[0], plotBins) // there is no observation to cover
+	if p == nil {
 		return nil
 	}
-
-	for _, x := range sorted {
-		bin := (x - p.From) / width * plotBins
-		if bin >= 0 && bin < plotBins {
-			p.Histogram[int(bin)] += plotBins / float64(len(sorted))
-		}
-	}
-	for i := range plotPoints {
-		x := p.From + width*float64(i)/(plotPoints-1)
-		logPDF, _ := density.At(x)
-		p.Density = append(p.Density, math.Exp(logPDF+math.Log(width)))
-		if reference != nil {
-			p.Reference = append(p.Reference, math.Exp(reference(x)+math.Log(width)))
-		}
+	p.AddDensity(density, plotPoints)
+	if reference != nil {
+		p.Reference = p.Heights(plotPoints, reference)
 	}
 	return p
 }

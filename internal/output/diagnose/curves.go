@@ -33,10 +33,11 @@ func Curves(marginal core.Marginal, sample []float64, observed float64, dataSets
 		return before, nil
 	}
 	observed, _ = chain.Transformed(observed)
-	return before, curve(transformAll(chain, sorted), observed, transformAll(chain, dataSets), chain.Inner())
+	return before, curve(TransformAll(chain, sorted), observed, TransformAll(chain, dataSets), chain.Inner())
 }
 
-func transformAll(chain core.TransformedDensity, values []float64) []float64 {
+// TransformAll puts values on the scale of the inner density.
+func TransformAll(chain core.TransformedDensity, values []float64) []float64 {
 	transformed := make([]float64, len(values))
 	for i, x := range values {
 		transformed[i], _ = chain.Transformed(x)
@@ -46,49 +47,71 @@ func transformAll(chain core.TransformedDensity, values []float64) []float64 {
 
 // curve returns a histogram with the density, unless that is nil. It is nil if the sample has no width to draw.
 func curve(sorted []float64, observed float64, dataSets []float64, density core.Density) *rundir.Curve {
-	from, to := plotRange(sorted, observed)
-	width := to - from
-	if !(width > 0) || math.IsInf(width, 0) {
+	p := NewPlot(sorted, observed, curveBins)
+	if p == nil {
 		return nil
 	}
-
-	// Heights are densities times the width, which frees them of the summary's units.
-	histogram := make([]float64, curveBins)
-	for _, x := range sorted {
-		bin := (x - from) / width * curveBins
-		if bin >= 0 && bin < curveBins {
-			histogram[int(bin)] += curveBins / float64(len(sorted))
-		}
-	}
-	tallestBin := slices.Max(histogram)
-	c := &rundir.Curve{From: from, To: to, Observed: rundir.Number(observed)}
+	c := &rundir.Curve{From: p.From, To: p.To, Observed: rundir.Number(observed)}
 	for _, x := range stats.Sorted(dataSets) {
-		c.Marks = append(c.Marks, byte(math.Round(math.MaxUint8*clamp((x-from)/width, 0, 1))))
+		c.Marks = append(c.Marks, byte(math.Round(math.MaxUint8*clamp((x-p.From)/(p.To-p.From), 0, 1))))
 	}
 	c.Marks = slices.Compact(c.Marks)
-	if density == nil {
-		c.Histogram = asBytes(histogram, tallestBin)
-		return c
+	top := slices.Max(p.Histogram)
+	if density != nil {
+		p.AddDensity(density, curvePoints)
+		top = clamp(slices.Max(p.Density), top, 2*top) // a narrow spike is cut off, or it would flatten the rest
+		c.Density = asBytes(p.Density, top)
 	}
-
-	fitted := make([]float64, curvePoints)
-	for i := range fitted {
-		logPDF, _ := density.At(from + width*float64(i)/(curvePoints-1))
-		fitted[i] = math.Exp(logPDF + math.Log(width))
-	}
-	top := clamp(slices.Max(fitted), tallestBin, 2*tallestBin) // a narrow spike is cut off, or it would flatten the rest
-	c.Histogram = asBytes(histogram, top)
-	c.Density = asBytes(fitted, top)
+	c.Histogram = asBytes(p.Histogram, top)
 	return c
 }
 
-// plotRange covers the sample and the observation as far as four spreads from the median, with a small margin.
-func plotRange(sorted []float64, observed float64) (from, to float64) {
-	median, reach := stats.Median(sorted), 4*stats.Spread(sorted)
-	from = max(min(sorted[0], observed), median-reach)
-	to = min(max(sorted[len(sorted)-1], observed), median+reach)
+// A Plot has heights at even steps from From to To. They are densities times that width, and so free of units.
+type Plot struct {
+	From, To  float64
+	Histogram []float64 // one for each bin
+	Density   []float64
+	Reference []float64 // a density to compare it with; may be nil
+}
+
+// NewPlot returns a histogram that covers a sample and one more point, with a
+// small margin. It is nil if they have no width to draw.
+func NewPlot(sorted []float64, point float64, bins int) *Plot {
+	const spreads = 4 // from the median; a heavy tail would otherwise leave the body in one bin
+	median, reach := stats.Median(sorted), spreads*stats.Spread(sorted)
+	from := max(min(sorted[0], point), median-reach)
+	to := min(max(sorted[len(sorted)-1], point), median+reach)
 	margin := (to - from) / 20
-	return from - margin, to + margin
+	p := &Plot{From: from - margin, To: to + margin, Histogram: make([]float64, bins)}
+	width := p.To - p.From
+	if !(width > 0) || math.IsInf(width, 0) {
+		return nil
+	}
+	for _, x := range sorted {
+		bin := (x - p.From) / width * float64(bins)
+		if bin >= 0 && bin < float64(bins) {
+			p.Histogram[int(bin)] += float64(bins) / float64(len(sorted))
+		}
+	}
+	return p
+}
+
+// AddDensity draws a fitted density at so many points.
+func (p *Plot) AddDensity(density core.Density, points int) {
+	p.Density = p.Heights(points, func(x float64) float64 {
+		logPDF, _ := density.At(x)
+		return logPDF
+	})
+}
+
+// Heights returns a density's at so many points.
+func (p *Plot) Heights(points int, logPDF func(x float64) float64) []float64 {
+	width, heights := p.To-p.From, make([]float64, points)
+	for i := range heights {
+		x := p.From + width*float64(i)/float64(points-1)
+		heights[i] = math.Exp(logPDF(x) + math.Log(width))
+	}
+	return heights
 }
 
 // asBytes scales heights so that top is 255.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/synthlik/synthlik/internal/output/compare"
+	"github.com/synthlik/synthlik/internal/output/diagnose"
 )
 
 const rankingTitle = "Synthlik comparison of marginals"
@@ -40,7 +41,7 @@ func IsRanking(path string) bool {
 }
 
 // sketch draws a plot as thumbnail draws a run's. The classes h, r and d are the histogram, reference and density.
-func sketch(p *compare.Plot) template.HTML {
+func sketch(p *diagnose.Plot) template.HTML {
 	const width, height = 120, 200
 	// A density is cut off at twice the tallest bin, or a narrow spike would flatten the rest.
 	top := slices.Max(p.Histogram)
