@@ -15,7 +15,8 @@ import (
 )
 
 // The diagnostics are those of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
-// Each takes chains of equal length, and is NaN if they are too short or constant.
+// Each takes chains of equal length, with at least shortestChain draws, and is NaN if they are constant.
+const shortestChain = 6
 
 // split halves each chain, without the middle draw of an odd one.
 func split(chains [][]float64) (halves [][]float64) {
@@ -70,13 +71,8 @@ func variances(chains [][]float64) (within, whole float64) {
 	return within, within*(n-1)/n + stat.Variance(means, nil)
 }
 
-func tooShort(chains [][]float64) bool { return len(chains) == 0 || len(chains[0]) < 6 }
-
 // Rhat is the larger of the rank-normalised split R-hats of the draws and of their distances from the median.
 func Rhat(chains [][]float64) float64 {
-	if tooShort(chains) {
-		return math.NaN()
-	}
 	return max(plainRhat(chains), plainRhat(folded(chains)))
 }
 
@@ -93,17 +89,11 @@ func folded(chains [][]float64) [][]float64 {
 
 // BulkESS is the effective sample size of the ranks.
 func BulkESS(chains [][]float64) float64 {
-	if tooShort(chains) {
-		return math.NaN()
-	}
 	return ess(normalised(split(chains)))
 }
 
 // TailESS is the smaller effective sample size of the 5% and 95% quantiles.
 func TailESS(chains [][]float64) float64 {
-	if tooShort(chains) {
-		return math.NaN()
-	}
 	all := pooled(chains)
 	return min(shareESS(chains, stats.Quantile(all, 0.05)), shareESS(chains, stats.Quantile(all, 0.95)))
 }
@@ -121,9 +111,6 @@ func shareESS(chains [][]float64, q float64) float64 {
 
 // MeanError is the Monte Carlo standard error of the mean.
 func MeanError(chains [][]float64) float64 {
-	if tooShort(chains) {
-		return math.NaN()
-	}
 	return stat.StdDev(slices.Concat(chains...), nil) / math.Sqrt(ess(split(chains)))
 }
 

@@ -11,8 +11,13 @@ import (
 // mixing is one parameter's convergence diagnostics.
 type mixing struct{ bulk, tail, rhat, meanError float64 }
 
+// mixingOf is all NaN if the chains are too short.
 func mixingOf(chains [][]float64, whole bool) mixing {
-	if whole && !tooShort(chains) {
+	if len(chains) == 0 || len(chains[0]) < shortestChain {
+		nan := math.NaN()
+		return mixing{bulk: nan, tail: nan, rhat: nan, meanError: nan}
+	}
+	if whole {
 		return integerMixing(chains)
 	}
 	return mixing{bulk: BulkESS(chains), tail: TailESS(chains), rhat: Rhat(chains), meanError: MeanError(chains)}
