@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 	"os"
@@ -16,11 +17,7 @@ import (
 	"github.com/synthlik/synthlik/internal/wire"
 )
 
-// readTable reads a file in the config's observed.format. width is the number of values expected, or 0.
-func readTable(path string, c *config.Config, width int) (*table.Table, error) {
-	return table.Read(path, formatOf(c, width))
-}
-
+// formatOf returns the config's observed.format. width is the number of values expected, or 0.
 func formatOf(c *config.Config, width int) table.Format {
 	var format table.Format
 	if c.Observed.Format != nil {
@@ -69,10 +66,9 @@ func underKey(key string, err error) error {
 }
 
 // A digest tells a resumed run, or a cluster, whether the data is the same. It is also part of the store's keys.
-func digestNumbers(values []float64) string {
-	sum := sha256.Sum256(wire.Pack(nil, values))
-	return hex.EncodeToString(sum[:])
-}
+func digestOf(content []byte) string { return fmt.Sprintf("%x", sha256.Sum256(content)) }
+
+func digestNumbers(values []float64) string { return digestOf(wire.Pack(nil, values)) }
 
 func digestFile(path string) (string, error) {
 	file, err := os.Open(path)

@@ -1,8 +1,6 @@
 package observed
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"log/slog"
 	"math"
@@ -38,7 +36,7 @@ func ReadRaw(c *config.Config, log *slog.Logger) (Raw, error) {
 	if strings.EqualFold(filepath.Ext(path), ".rds") {
 		return readRObject(path, c)
 	}
-	t, notTable := readTable(path, c, 0)
+	t, notTable := table.Read(path, formatOf(c, 0))
 	if notTable != nil {
 		loose, _ := table.ReadLoosely(path, formatOf(c, 0)) // if that fails too, the first error is the one to show
 		digest, err := digestFile(path)
@@ -87,8 +85,7 @@ func DigestFrame(numbers [][]float64, text [][]string) string {
 	if len(text) == 0 {
 		return digest
 	}
-	sum := sha256.Sum256(fmt.Appendf(nil, "%s %q", digest, text))
-	return hex.EncodeToString(sum[:])
+	return digestOf(fmt.Appendf(nil, "%s %q", digest, text))
 }
 
 // summaries returns what the simulator made of the data. If it handed back a row or a column

@@ -1,9 +1,6 @@
 package observed
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"fmt"
 	"slices"
 
 	"github.com/synthlik/synthlik/core"
@@ -31,7 +28,6 @@ func (o *Observation) Join(other *Observation, path string) error {
 	}
 	o.Values = slices.Concat(o.Values, other.Values)
 	o.Count += other.Count
-	sum := sha256.Sum256(fmt.Append(nil, o.Digest, other.Digest))
-	o.Digest = hex.EncodeToString(sum[:])
+	o.Digest = digestOf([]byte(o.Digest + other.Digest))
 	return nil
 }

@@ -25,7 +25,7 @@ func dataSetsIn(t *table.Table, c *config.Config) (sets core.Batch, labels []str
 
 // Width is the number of values in a data set of observed.summaries, or 0 if that cannot be told from the file alone.
 func Width(c *config.Config) int {
-	t, err := readTable(c.Observed.Summaries, c, 0)
+	t, err := table.Read(c.Observed.Summaries, formatOf(c, 0))
 	if err != nil {
 		return 0
 	}
@@ -39,7 +39,7 @@ func Width(c *config.Config) int {
 // Labels returns the names in observed.summaries, or nil if it has none that mean anything.
 // A single value's label is as likely a column's heading as a name.
 func Labels(c *config.Config) []string {
-	t, err := readTable(c.Observed.Summaries, c, 0)
+	t, err := table.Read(c.Observed.Summaries, formatOf(c, 0))
 	if err != nil {
 		return nil
 	}
@@ -54,7 +54,7 @@ func Labels(c *config.Config) []string {
 // names, which may be none. The file is matched by name only if both sides have names.
 func readSummaries(c *config.Config, declared []string, width int, log *slog.Logger) (*Observation, error) {
 	path := c.Observed.Summaries
-	t, err := readTable(path, c, width)
+	t, err := table.Read(path, formatOf(c, width))
 	if err != nil {
 		return nil, err
 	}
