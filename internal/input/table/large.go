@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"io"
-	"math"
 	"os"
 	"regexp"
 	"strings"
@@ -107,9 +106,6 @@ func (t *Table) addPlainRow(line string) (plain bool) {
 		x, ok := Number(cell)
 		if !ok {
 			return false
-		}
-		if math.IsNaN(x) {
-			x = math.NaN() // one bit pattern, so that equal tables hash alike
 		}
 		t.Data = append(t.Data, x)
 	}

@@ -3,7 +3,6 @@ package table
 import (
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -242,9 +241,6 @@ func (t *Table) fill(body []row, columns []int, f Format) error {
 				return ambiguous(r.line, fmt.Sprintf("this may be a heading, or data in which %q is not a number", r.cells[j]), "`header: true`")
 			} else if !ok {
 				return notNumber(r, j)
-			}
-			if math.IsNaN(x) {
-				x = math.NaN() // one bit pattern, so that equal tables hash alike
 			}
 			t.Data = append(t.Data, x)
 		}

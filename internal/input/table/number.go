@@ -21,6 +21,9 @@ var (
 // Number reads a cell that has a decimal point. A missing value is NaN.
 func Number(cell string) (x float64, ok bool) {
 	x, err := strconv.ParseFloat(cell, 64)
+	if math.IsNaN(x) {
+		return math.NaN(), true // one bit pattern, so that equal tables hash alike
+	}
 	if err == nil {
 		return x, !strings.Contains(cell, "_")
 	}
