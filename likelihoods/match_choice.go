@@ -50,7 +50,7 @@ func (l *semiparametric) chooseMatch(ctx context.Context, pilot core.Pilot) erro
 	if d == 1 {
 		return nil
 	}
-	if _, err := l.fitForAll(ctx, pilot.Sims, observed); err != nil {
+	if _, err := l.fitMarginals(ctx, pilot.Sims, observed.Data); err != nil {
 		return err
 	}
 	wantedRows := float64(100 + 2*d) // to fit the other summaries to

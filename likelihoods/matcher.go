@@ -30,17 +30,8 @@ type outcomeRows struct {
 	paired bool // with another outcome, such that the rarer nearly always brings the commoner
 }
 
-// match returns the chosen simulations, or nil if it matches nothing. Fewer than enough would be too noisy for comfort.
-// If it is told to match every outcome, there may be none.
-func (m *matcher) match(sims *core.Batch, summaries []tiedSummary, every bool, enough int) *core.Batch {
-	chosen := m.choose(sims, summaries, every, enough)
-	if chosen == nil {
-		return nil
-	}
-	return m.gather(sims, chosen)
-}
-
-// choose is match, but returns only which simulations those are. The next call reuses the result's storage.
+// choose returns the matched simulations, or nil if it matches nothing. Fewer than enough would be too noisy for comfort.
+// If it is told to match every outcome, there may be none. The next call reuses the result's storage.
 func (m *matcher) choose(sims *core.Batch, summaries []tiedSummary, every bool, enough int) rowSet {
 	left := m.chooseAll(sims, summaries)
 	if left == sims.Rows {

@@ -9,7 +9,6 @@ import (
 	"github.com/synthlik/synthlik/internal/notice"
 	"github.com/synthlik/synthlik/internal/numerics/blame"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
-	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
 func init() {
@@ -49,13 +48,12 @@ func whitens(dependence core.Part[core.Dependence]) bool {
 // a chain can jump between modes that discount different summaries. The latent variable of a summary only
 // reports: it is the probability that the summary is in D.
 type robustSemiparametric struct {
-	*semiparametric // of all the summaries
+	*semiparametric // of all the summaries, which Misfit checks, since which are discounted depends on θ
 	chance          float64
 	unmatched       core.Auto[[]unmatched]
 	fixedLogQ       map[int]float64 // unmatched, by position, once prepared
 
 	screen screen
-	logQ   []float64
 
 	// The likelihood of the summaries that are not discounted, and the storage that it is given.
 	ofKept       *semiparametric
@@ -80,12 +78,6 @@ func newRobustSemiparametric(all *semiparametric, o robustSemiparametricOptions)
 // MinSimulations is enough for the screen's correlations to have full rank, whatever the dependence could manage with.
 func (l *robustSemiparametric) MinSimulations(d int) int {
 	return max(l.semiparametric.MinSimulations(d), d+2)
-}
-
-// Misfit checks the copula of all the summaries, since which are discounted depends on θ.
-func (l *robustSemiparametric) Misfit(ctx context.Context, sims, observed *core.Batch, names []string) (notice.List, error) {
-	l.logQ = vec.Resize(l.logQ, sims.Cols)
-	return l.semiparametric.Misfit(ctx, sims, observed, names)
 }
 
 // SlopesGently implements search.Gentle: far from a mode, it follows the wide densities.
@@ -114,7 +106,7 @@ func (l *robustSemiparametric) Reduce(ctx context.Context, fit []float64, sims *
 	l.kept = l.kept[:0]
 	for j, odds := range logOdds {
 		if odds > 0 {
-			logLik += math.Log(l.chance) + l.logQ[j]
+			logLik += math.Log(l.chance) + l.tied[j].logQ
 		} else {
 			logLik += math.Log1p(-l.chance)
 			l.kept = append(l.kept, j)
@@ -136,9 +128,7 @@ func (l *robustSemiparametric) Reduce(ctx context.Context, fit []float64, sims *
 func (l *robustSemiparametric) fitAndScreen(
 	ctx context.Context, sims *core.Batch, observed []float64,
 ) (logOdds []float64, scores [][]float64, err error) {
-	l.logQ = vec.Resize(l.logQ, sims.Cols)
-	l.observed = observed
-	scores, err = l.fitMarginals(ctx, sims)
+	scores, err = l.fitMarginals(ctx, sims, observed)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -151,7 +141,7 @@ func (l *robustSemiparametric) candidates() []candidate {
 	for j, tied := range l.tied {
 		candidates = append(candidates, candidate{
 			score:   l.eta[j],
-			logOdds: math.Log(l.chance/(1-l.chance)) + l.logQ[j] - l.logPDF[j],
+			logOdds: math.Log(l.chance/(1-l.chance)) + tied.logQ - l.logPDF[j],
 			alone:   tied.latent.Tied || tied.latent.Constant,
 		})
 	}
@@ -169,7 +159,7 @@ func (l *robustSemiparametric) estimateKept(ctx context.Context, sims *core.Batc
 	l.ofKept.marginals, l.keptObserved = l.ofKept.marginals[:0], l.keptObserved[:0]
 	for _, j := range l.kept {
 		l.ofKept.marginals = append(l.ofKept.marginals, l.MarginalOf(j))
-		l.keptObserved = append(l.keptObserved, l.observed[j])
+		l.keptObserved = append(l.keptObserved, l.tied[j].values[0])
 	}
 	l.keptSims = core.Batch{Rows: sims.Rows, Cols: len(l.kept), Data: l.keptSims.Data[:0]}
 	for i := range sims.Rows {
@@ -187,10 +177,11 @@ func (l *robustSemiparametric) fitMarginalAndWide(worker, j int, sorted []float6
 	if err := l.fitMarginal(worker, j, sorted); err != nil {
 		return err
 	}
+	t := &l.tied[j]
 	if logQ, isFixed := l.fixedLogQ[j]; isFixed {
-		l.logQ[j] = logQ
+		t.logQ = logQ
 	} else if !l.refitting {
-		l.logQ[j] = logWide(sorted, l.observed[j], l.tied[j].outcome.IsAtom)
+		t.logQ = logWide(sorted, t.values[0], t.outcome.IsAtom)
 	}
 	return nil
 }

@@ -97,7 +97,7 @@ func (l *robustSemiparametric) findUnmatched(ctx context.Context, pilot core.Pil
 	found := []unmatched{}
 	for j, odds := range logOdds {
 		if odds > 0 {
-			rounded := math.Round(100*l.logQ[j]) / 100 // for the reader of the tuned config
+			rounded := math.Round(100*l.tied[j].logQ) / 100 // for the reader of the tuned config
 			found = append(found, unmatched{Summary: pilot.Names[j], LogDensity: rounded})
 		}
 	}

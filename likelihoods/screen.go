@@ -3,6 +3,7 @@ package likelihoods
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/synthlik/synthlik/internal/numerics/linalg"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
@@ -43,10 +44,7 @@ func (s *screen) run(ctx context.Context, scores [][]float64, candidates []candi
 	// Summaries that are far out together can hide each other, whether both begin as kept or both as discounted.
 	best := s.climb(correlations, func(c candidate) bool { return c.logOdds <= 0 })
 	s.recordOdds()
-	inDoubt := false
-	for _, c := range candidates {
-		inDoubt = inDoubt || (c.logOdds > 0 && !c.hopeless())
-	}
+	inDoubt := slices.ContainsFunc(candidates, func(c candidate) bool { return c.logOdds > 0 && !c.hopeless() })
 	if inDoubt && s.climb(correlations, func(candidate) bool { return true }) > best {
 		s.recordOdds()
 	}

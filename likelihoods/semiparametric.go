@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -45,21 +46,20 @@ type semiparametric struct {
 	wantedSize int                        // the n that the chosen match needs, or 0
 
 	// Storage that each estimate reuses.
-	ranker                ranks.Ranker
-	densities             []core.Density // each worker's latest fit, for its next one to recycle
-	observed, logPDF, eta []float64
-	tied                  []tiedSummary
-	summaries             []*latent.Summary // within tied
-	refitting             bool              // to the matched simulations, while tied still describes them all
-	matcher               matcher
-	sets                  dataSets
+	ranker      ranks.Ranker
+	densities   []core.Density // each worker's latest fit, for its next one to recycle
+	observed    core.Batch     // a row for each data set
+	logPDF, eta []float64      // of the data set that was last turned to
+	tied        []tiedSummary
+	summaries   []*latent.Summary // within tied
+	refitting   bool              // to the matched simulations, while tied still describes them all
+	matcher     matcher
 }
 
 func newSemiparametric(o semiparametricOptions, marginals []core.Part[core.Marginal]) *semiparametric {
 	l := &semiparametric{options: o, marginals: marginals}
 	l.ranker.Visit = l.fitMarginal // so that one sort serves both a summary's marginal and its ranks
 	l.ranker.AllowConstant = true  // the marginal decides
-	l.sets.ranker = ranks.Ranker{Visit: l.fitMarginalForAll, AllowConstant: true}
 	return l
 }
 
@@ -84,8 +84,7 @@ func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observe
 			return math.Log(share), nil
 		}
 	}
-	l.observed = observed
-	scores, err := l.fitMarginals(ctx, sims)
+	scores, err := l.fitMarginals(ctx, sims, observed)
 	if err != nil {
 		return 0, err
 	}
@@ -98,14 +97,15 @@ func (l *semiparametric) Estimate(ctx context.Context, sims *core.Batch, observe
 // join completes an estimate whose marginals have been fitted.
 func (l *semiparametric) join(ctx context.Context, sims *core.Batch, scores [][]float64) (_ float64, err error) {
 	logLik, copulaWeight := 0.0, 1.0
-	if matched := l.matcher.match(sims, l.tied, l.options.Match == matchAtoms, l.enoughMatched(sims.Cols)); matched != nil {
+	if chosen := l.matcher.choose(sims, l.tied, l.options.Match == matchAtoms, l.enoughMatched(sims.Cols)); chosen != nil {
+		matched := l.matcher.gather(sims, chosen)
 		if matched.Rows == 0 {
 			return l.logUnmatched(sims.Rows), nil
 		}
 		logLik = math.Log(float64(matched.Rows) / float64(sims.Rows))
 		copulaWeight = l.copulaWeight(matched)
 		l.refitting = true
-		scores, err = l.fitMarginals(ctx, matched)
+		scores, err = l.fitMarginals(ctx, matched, l.observed.Data)
 		l.refitting = false
 		if err != nil {
 			return 0, err
@@ -153,32 +153,50 @@ func (l *semiparametric) addMarginals(logLik float64) (float64, error) {
 // The marginals give it a slope, which leads a chain from a poor start to a better place.
 func (l *semiparametric) logUnmatched(n int) float64 { return ties.LogUnseen(n) + floats.Sum(l.logPDF) }
 
-// fitMarginals sets logPDF, eta and tied, and returns the scores of the simulations' ranks.
-func (l *semiparametric) fitMarginals(ctx context.Context, sims *core.Batch) ([][]float64, error) {
-	l.resize(ctx, sims.Cols)
-	return l.ranker.Scores(ctx, sims) // this calls fitMarginal for each summary
-}
-
-// resize makes room for d summaries.
-func (l *semiparametric) resize(ctx context.Context, d int) {
+// fitMarginals finds the standings of one or more data sets, which follow one another in observed, and turns to the first.
+// It returns the scores of the simulations' ranks.
+func (l *semiparametric) fitMarginals(ctx context.Context, sims *core.Batch, observed []float64) ([][]float64, error) {
+	d := sims.Cols
+	l.observed = core.Batch{Rows: len(observed) / d, Cols: d, Data: observed}
 	l.logPDF = vec.Resize(l.logPDF, d)
 	l.eta = vec.Resize(l.eta, d)
-	if len(l.tied) != d {
-		l.tied = make([]tiedSummary, d)
-	}
+	l.tied = slices.Grow(l.tied[:0], d)[:d]
 	for len(l.densities) < par.From(ctx).Size() {
 		l.densities = append(l.densities, nil)
 	}
+	return l.ranker.Scores(ctx, sims) // this calls fitMarginal for each summary
 }
 
-// fitMarginal fits summary j, and records the log density and normal score of its observed value.
+// fitMarginal fits summary j, and records the standing of each of its observed values.
+//
+// A fit is told of one observed value, which a bounded transform then keeps in its domain. So it is told of
+// the lowest, and if that leaves some beyond the other end, a second fit for the highest serves those.
 func (l *semiparametric) fitMarginal(worker, j int, sorted []float64) error {
-	density, err := l.fitAt(worker, j, sorted, l.observed[j])
+	t := &l.tied[j]
+	t.values = l.observed.Column(t.values, j)
+	t.standings = slices.Grow(t.standings[:0], len(t.values))[:len(t.values)]
+
+	lowest, highest := smoothedRange(l.MarginalOf(j).Value, t.values)
+	density, err := l.fitAt(worker, j, sorted, lowest)
 	if err != nil {
 		return err
 	}
-	l.logPDF[j], l.eta[j] = density.At(l.observed[j])
-	l.tied[j].set(density, l.eta[j], sorted, &l.ranker)
+	t.describe(density, sorted, &l.ranker)
+	for i, x := range t.values {
+		t.standings[i].set(density, x, len(sorted))
+	}
+	if highest > lowest && slices.ContainsFunc(t.standings, standing.isOutside) {
+		density, err = l.fitAt(worker, j, sorted, highest)
+		if err != nil {
+			return err
+		}
+		for i, x := range t.values {
+			if t.standings[i].isOutside() {
+				t.standings[i].set(density, x, len(sorted))
+			}
+		}
+	}
+	l.logPDF[j], l.eta[j] = t.turnTo(0)
 	return nil
 }
 

@@ -14,12 +14,11 @@ func (l *semiparametric) Misfit(ctx context.Context, sims, observed *core.Batch,
 	if !canCheck || l.options.Match == matchAll {
 		return nil, nil
 	}
-	l.observed = observed.Row(0)
-	if _, err := l.fitMarginals(ctx, sims); err != nil {
+	if _, err := l.fitMarginals(ctx, sims, observed.Row(0)); err != nil {
 		return nil, err
 	}
-	if matched := l.matcher.match(sims, l.tied, l.options.Match == matchAtoms, l.enoughMatched(sims.Cols)); matched != nil {
-		sims = matched
+	if chosen := l.matcher.choose(sims, l.tied, l.options.Match == matchAtoms, l.enoughMatched(sims.Cols)); chosen != nil {
+		sims = l.matcher.gather(sims, chosen)
 	}
 	if sims.Rows < l.enoughMatched(sims.Cols) {
 		return nil, nil

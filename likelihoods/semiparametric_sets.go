@@ -7,23 +7,8 @@ import (
 
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/independent"
-	"github.com/synthlik/synthlik/internal/numerics/ranks"
 	"github.com/synthlik/synthlik/internal/numerics/ties"
 )
-
-// dataSets is the storage for an estimate of several independent data sets.
-type dataSets struct {
-	ranker    ranks.Ranker
-	observed  *core.Batch
-	standings [][]standing // by summary, and then by data set
-}
-
-// A standing is where one observed value lies in its summary's fitted marginal.
-type standing struct {
-	logPDF, score float64
-	lower, upper  float64 // its interval of the copula's latent normal
-	outcome       ties.Outcome
-}
 
 // A matchedGroup is the data sets for which the matcher chose the same simulations.
 type matchedGroup struct {
@@ -37,7 +22,7 @@ func (l *semiparametric) EstimateAll(ctx context.Context, sims, observed *core.B
 	if err := l.checkPrepared(); err != nil {
 		return 0, err
 	}
-	scores, err := l.fitForAll(ctx, sims, observed)
+	scores, err := l.fitMarginals(ctx, sims, observed.Data)
 	if err != nil {
 		return 0, err
 	}
@@ -83,7 +68,7 @@ func (l *semiparametric) sumOfShares(sims, observed *core.Batch) (logLik float64
 func (l *semiparametric) estimateGroup(ctx context.Context, sims *core.Batch, group *matchedGroup) (float64, error) {
 	matched := l.matcher.gather(sims, group.simulations)
 	l.refitting = true
-	scores, err := l.fitForAll(ctx, matched, &group.observed)
+	scores, err := l.fitMarginals(ctx, matched, group.observed.Data)
 	l.refitting = false
 	if err != nil {
 		return 0, err
@@ -172,78 +157,19 @@ func (l *semiparametric) logCopulaAgain(ctx context.Context, scores [][]float64)
 	return l.logCopula(ctx, scores)
 }
 
-// turnTo sets logPDF, eta and tied for data set i, as fitMarginals would have.
+// turnTo sets logPDF, eta and tied for data set i.
 func (l *semiparametric) turnTo(i int) {
 	for j := range l.tied {
-		s, tied := &l.sets.standings[j][i], &l.tied[j]
-		l.logPDF[j], l.eta[j] = s.logPDF, s.score
-		tied.latent.Lower, tied.latent.Upper = s.lower, s.upper
-		tied.outcome.CopyFrom(&s.outcome)
+		l.logPDF[j], l.eta[j] = l.tied[j].turnTo(i)
 	}
-}
-
-// fitForAll sets the standings of the data sets, and returns the scores of the simulations' ranks.
-func (l *semiparametric) fitForAll(ctx context.Context, sims, observed *core.Batch) ([][]float64, error) {
-	l.resize(ctx, sims.Cols)
-	l.sets.observed = observed
-	if len(l.sets.standings) != sims.Cols {
-		l.sets.standings = make([][]standing, sims.Cols)
-	}
-	return l.sets.ranker.Scores(ctx, sims) // this calls fitMarginalForAll for each summary
-}
-
-// fitMarginalForAll fits summary j, and records the standing of each of its observed values.
-//
-// A fit is told of one observed value, which a bounded transform then keeps in its domain. So it is told of
-// the lowest, and if that leaves some beyond the other end, a second fit for the highest serves those.
-func (l *semiparametric) fitMarginalForAll(worker, j int, sorted []float64) error {
-	values := l.sets.observed.Column(nil, j)
-	standings := slices.Grow(l.sets.standings[j][:0], len(values))[:len(values)]
-	l.sets.standings[j] = standings
-
-	lowest, highest := smoothedRange(l.MarginalOf(j).Value, values)
-	density, err := l.fitAt(worker, j, sorted, lowest)
-	if err != nil {
-		return err
-	}
-	l.tied[j].describe(density, sorted, &l.sets.ranker)
-	var outside []int
-	for i, x := range values {
-		standings[i].set(density, x, len(sorted))
-		if math.IsInf(standings[i].logPDF, -1) {
-			outside = append(outside, i)
-		}
-	}
-	if outside == nil {
-		return nil
-	}
-	density, err = l.fitAt(worker, j, sorted, highest)
-	if err != nil {
-		return err
-	}
-	for _, i := range outside {
-		standings[i].set(density, values[i], len(sorted))
-	}
-	return nil
 }
 
 // smoothedRange returns the extremes of the values that need a density. If all are atoms, it is of those.
 func smoothedRange(marginal core.Marginal, values []float64) (lowest, highest float64) {
-	if counter, ok := marginal.(ties.Marginal); ok {
+	if counter, ok := marginal.(ties.Marginal); ok && len(values) > 1 { // a lone value needs no copy
 		if smoothed := slices.DeleteFunc(slices.Clone(values), counter.Counts); len(smoothed) > 0 {
 			values = smoothed
 		}
 	}
 	return slices.Min(values), slices.Max(values)
-}
-
-// set places x in a density that was fitted to n simulations.
-func (s *standing) set(density core.Density, x float64, n int) {
-	s.outcome.CopyFrom(&ties.Outcome{})
-	if tied, ok := density.(ties.Density); ok {
-		tied.Observe(x)
-		s.outcome.CopyFrom(tied.Outcome())
-	}
-	s.logPDF, s.score = density.At(x)
-	s.lower, s.upper = latentInterval(&s.outcome, s.score, n)
 }

@@ -1,6 +1,8 @@
 package likelihoods
 
 import (
+	"math"
+
 	"github.com/synthlik/synthlik/core"
 	"github.com/synthlik/synthlik/internal/numerics/latent"
 	"github.com/synthlik/synthlik/internal/numerics/ranks"
@@ -30,20 +32,23 @@ func (l *semiparametric) Counts(j int, observed float64) bool {
 	return l.options.Match == matchAll || knowsAtoms && marginal.Counts(observed)
 }
 
-// A tiedSummary is how one summary's observation stands among the ties of one sample.
+// A tiedSummary is how one summary's observations stand among the ties of one sample.
 type tiedSummary struct {
+	values    []float64 // one for each data set
+	standings []standing
+	logQ      float64 // the log of its wide density, under robustSemiparametric
+
+	// For the data set that was last turned to.
 	outcome ties.Outcome
 	latent  latent.Summary
 }
 
-// set describes a summary from its fitted density. One from a marginal that knows no atoms is taken as continuous.
-func (t *tiedSummary) set(density core.Density, score float64, sorted []float64, ranker *ranks.Ranker) {
-	t.describe(density, sorted, ranker)
-	t.outcome.CopyFrom(&ties.Outcome{})
-	if tied, ok := density.(ties.Density); ok {
-		t.outcome.CopyFrom(tied.Outcome())
-	}
-	t.latent.Lower, t.latent.Upper = latentInterval(&t.outcome, score, len(sorted))
+// turnTo takes up the standing of data set i, and returns its log density and normal score.
+func (t *tiedSummary) turnTo(i int) (logPDF, score float64) {
+	s := &t.standings[i]
+	t.outcome.CopyFrom(&s.outcome)
+	t.latent.Lower, t.latent.Upper = s.lower, s.upper
+	return s.logPDF, s.score
 }
 
 // describe sets what does not depend on the observation.
@@ -54,15 +59,29 @@ func (t *tiedSummary) describe(density core.Density, sorted []float64, ranker *r
 	}
 }
 
-// latentInterval is where an observation puts the copula's latent normal: at its score, unless some of n simulations match it.
-func latentInterval(outcome *ties.Outcome, score float64, n int) (lower, upper float64) {
-	if outcome.Matches == 0 {
-		return score, score
-	}
-	lower = stats.Probit(float64(outcome.Below) / float64(n))
-	upper = stats.Probit(float64(outcome.Below+outcome.Matches) / float64(n))
-	return lower, upper
+// A standing is where one observed value lies in its summary's fitted marginal.
+type standing struct {
+	logPDF, score float64
+	lower, upper  float64 // its interval of the copula's latent normal: its score, unless some simulations match it
+	outcome       ties.Outcome
 }
+
+// set places x in a density that was fitted to n simulations. One from a marginal that knows no atoms is taken as continuous.
+func (s *standing) set(density core.Density, x float64, n int) {
+	s.outcome.CopyFrom(&ties.Outcome{})
+	if tied, ok := density.(ties.Density); ok {
+		tied.Observe(x)
+		s.outcome.CopyFrom(tied.Outcome())
+	}
+	s.logPDF, s.score = density.At(x)
+	s.lower, s.upper = s.score, s.score
+	if s.outcome.Matches > 0 {
+		s.lower = stats.Probit(float64(s.outcome.Below) / float64(n))
+		s.upper = stats.Probit(float64(s.outcome.Below+s.outcome.Matches) / float64(n))
+	}
+}
+
+func (s standing) isOutside() bool { return math.IsInf(s.logPDF, -1) }
 
 // dependenceForTies returns the dependence if some summary is tied and it can allow for that, or else nil.
 func (l *semiparametric) dependenceForTies() latent.Dependence {
