@@ -9,10 +9,8 @@ import (
 
 // tiedCopula is the memory for summaries with ties.
 type tiedCopula struct {
-	latent    latent.Copula
-	columns   []int // of the summaries that vary
-	scores    [][]float64
-	summaries []*latent.Summary
+	latent  latent.Copula
+	varying latent.Subset
 }
 
 // ServesTies implements [latent.Dependence]. Whitening mixes the summaries, so an interval of one has no place in it.
@@ -20,30 +18,25 @@ func (c copula) ServesTies() bool { return !c.normal.Whitens() }
 
 // LogDensityWithTies implements [latent.Dependence].
 func (c copula) LogDensityWithTies(ctx context.Context, scores [][]float64, summaries []*latent.Summary) (float64, error) {
-	t := c.tied
-	t.columns, t.scores, t.summaries = t.columns[:0], t.scores[:0], t.summaries[:0]
-	for j, summary := range summaries {
-		if !summary.Constant {
-			t.columns = append(t.columns, j)
-			t.scores = append(t.scores, scores[j])
-			t.summaries = append(t.summaries, summary)
-		}
-	}
-	if len(t.columns) < 2 {
+	varying := &c.tied.varying
+	varying.Choose(scores, summaries, (*latent.Summary).Varies)
+	if len(varying.Columns) < 2 {
 		return 0, nil
 	}
-	r, err := c.normal.Correlation(ctx, t.scores)
+	r, err := c.normal.Correlation(ctx, varying.Scores)
 	if err != nil {
 		return 0, err
 	}
-	logDensity, err := t.latent.LogDensity(r, t.summaries, len(scores[0]))
-	return logDensity, blame.Among(err, t.columns)
+	if _, err := c.tied.latent.Fit(r, varying.Summaries, len(scores[0])); err != nil {
+		return 0, blame.Among(err, varying.Columns)
+	}
+	return c.LogDensityWithTiesAgain(), nil
 }
 
 // LogDensityWithTiesAgain implements [latent.Dependence].
 func (c copula) LogDensityWithTiesAgain() float64 {
-	if len(c.tied.columns) < 2 {
+	if len(c.tied.varying.Columns) < 2 {
 		return 0
 	}
-	return c.tied.latent.Again(c.tied.summaries)
+	return c.tied.latent.LogDensity(c.tied.varying.Summaries)
 }

@@ -52,9 +52,7 @@ type flexible struct {
 	// Storage that each call reuses.
 	z          [][]float64
 	eta        []float64
-	columns    []int // of the continuous summaries
-	scores     [][]float64
-	continuous []*latent.Summary
+	continuous latent.Subset
 }
 
 func newFlexible(s shape) *flexible {
@@ -112,22 +110,15 @@ func (c *flexible) LogDensityWithTies(ctx context.Context, scores [][]float64, s
 	if err != nil {
 		return 0, err
 	}
-	c.columns, c.scores, c.continuous = c.columns[:0], c.scores[:0], c.continuous[:0]
-	for j, summary := range summaries {
-		if !summary.Constant && !summary.Tied {
-			c.columns = append(c.columns, j)
-			c.scores = append(c.scores, scores[j])
-			c.continuous = append(c.continuous, summary)
-		}
-	}
-	if c.isGaussian(len(c.columns)) {
+	c.continuous.Choose(scores, summaries, (*latent.Summary).IsContinuous)
+	if c.isGaussian(len(c.continuous.Columns)) {
 		return logDensity, nil
 	}
-	if err := c.ofContinuous.normal.Fit(ctx, mvn.Sample{Scores: c.scores}); err != nil {
-		return 0, blame.Among(err, c.columns)
+	if err := c.ofContinuous.normal.Fit(ctx, mvn.Sample{Scores: c.continuous.Scores}); err != nil {
+		return 0, blame.Among(err, c.continuous.Columns)
 	}
-	if err := c.fitShape(ctx, c.scores); err != nil {
-		return 0, blame.Among(err, c.columns)
+	if err := c.fitShape(ctx, c.continuous.Scores); err != nil {
+		return 0, blame.Among(err, c.continuous.Columns)
 	}
 	return logDensity + c.logShapeOverGaussian(), nil
 }
@@ -135,7 +126,7 @@ func (c *flexible) LogDensityWithTies(ctx context.Context, scores [][]float64, s
 // LogDensityWithTiesAgain implements [latent.Dependence].
 func (c *flexible) LogDensityWithTiesAgain() float64 {
 	logDensity := c.ofAll.LogDensityWithTiesAgain()
-	if c.isGaussian(len(c.columns)) {
+	if c.isGaussian(len(c.continuous.Columns)) {
 		return logDensity
 	}
 	return logDensity + c.logShapeOverGaussian()
@@ -144,7 +135,7 @@ func (c *flexible) LogDensityWithTiesAgain() float64 {
 // logShapeOverGaussian compares the two copulas at the observed values of the continuous summaries.
 func (c *flexible) logShapeOverGaussian() float64 {
 	c.eta = c.eta[:0]
-	for _, summary := range c.continuous {
+	for _, summary := range c.continuous.Summaries {
 		score := summary.Lower
 		if summary.Upper > summary.Lower { // a count that is spread over many values stands at its middle
 			score = stats.Probit((stats.NormalCDF(summary.Lower) + stats.NormalCDF(summary.Upper)) / 2)

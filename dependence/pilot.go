@@ -18,7 +18,7 @@ func continuousScores(ctx context.Context, sims *core.Batch) (z [][]float64, col
 		return nil, nil, err
 	}
 	for j, row := range withUnitVariance(nil, scores) {
-		if !summaries[j].Constant && !summaries[j].Tied {
+		if summaries[j].IsContinuous() {
 			z, columns = append(z, row), append(columns, j)
 		}
 	}

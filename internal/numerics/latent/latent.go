@@ -46,6 +46,31 @@ func (s *Summary) series() *Hermite {
 	return &untied
 }
 
+// Varies reports whether the summary has a place in a copula.
+func (s *Summary) Varies() bool { return !s.Constant }
+
+// IsContinuous reports whether the summary has few ties or none.
+func (s *Summary) IsContinuous() bool { return !s.Constant && !s.Tied }
+
+// A Subset is some of the summaries, with their scores.
+type Subset struct {
+	Columns   []int // their places among all
+	Scores    [][]float64
+	Summaries []*Summary
+}
+
+// Choose sets the subset to the summaries that pass a test. It reuses its storage.
+func (s *Subset) Choose(scores [][]float64, summaries []*Summary, passes func(*Summary) bool) {
+	s.Columns, s.Scores, s.Summaries = s.Columns[:0], s.Scores[:0], s.Summaries[:0]
+	for j, summary := range summaries {
+		if passes(summary) {
+			s.Columns = append(s.Columns, j)
+			s.Scores = append(s.Scores, scores[j])
+			s.Summaries = append(s.Summaries, summary)
+		}
+	}
+}
+
 // A Dependence can join summaries with ties.
 type Dependence interface {
 	// ServesTies reports whether LogDensityWithTies may be called.
@@ -64,14 +89,6 @@ type Copula struct {
 	order             []int
 }
 
-// LogDensity returns the copula's term. Its arguments are those of [Copula.Fit].
-func (c *Copula) LogDensity(r [][]float64, summaries []*Summary, n int) (float64, error) {
-	if _, err := c.Fit(r, summaries, n); err != nil {
-		return 0, err
-	}
-	return c.integrate(summaries), nil
-}
-
 // Fit returns the latent correlations, in storage that the next call reuses. r holds the correlations of
 // the scores of n simulations, in its lower triangle. No summary may be constant.
 func (c *Copula) Fit(r [][]float64, summaries []*Summary, n int) ([][]float64, error) {
@@ -87,9 +104,6 @@ func (c *Copula) Fit(r [][]float64, summaries []*Summary, n int) ([][]float64, e
 	err := c.setMatrix(r, summaries)
 	return c.matrix, err
 }
-
-// Again is LogDensity with the correlations of the latest call, for another observation.
-func (c *Copula) Again(summaries []*Summary) float64 { return c.integrate(summaries) }
 
 // setMatrix sets the latent correlations. Pairs that were corrected one by one need not form a correlation
 // matrix, so it takes the largest of a few shares of the correction that does, with room to spare.
@@ -121,10 +135,12 @@ func (c *Copula) blend(r [][]float64, summaries []*Summary, share, strictness fl
 	linalg.Mirror(c.matrix)
 }
 
-// integrate conditions on one summary at a time. After a point the others are exactly normal. After an
+// LogDensity returns the copula's term under the latest fit, for the intervals that its summaries now hold.
+//
+// It conditions on one summary at a time. After a point the others are exactly normal. After an
 // interval they are taken to be normal with the right means and covariances (Mendell and Elston 1974),
 // which is most accurate if the least probable intervals come first.
-func (c *Copula) integrate(summaries []*Summary) (logDensity float64) {
+func (c *Copula) LogDensity(summaries []*Summary) (logDensity float64) {
 	c.order = c.order[:0]
 	for j := range summaries {
 		c.order = append(c.order, j)

@@ -70,15 +70,23 @@ func TestTheTermAgreesWithQuadrature(t *testing.T) {
 			r[i] = append(r[i], attenuated)
 		}
 	}
-	got, err := new(Copula).LogDensity(r, summaries, many)
+	got, err := logDensity(r, summaries, many)
 	if err != nil || !(math.Abs(got-want) < tolerance) {
 		t.Errorf("got %g and %v, want %g", got, err, want)
 	}
 }
 
+func logDensity(r [][]float64, summaries []*Summary, n int) (float64, error) {
+	var c Copula
+	if _, err := c.Fit(r, summaries, n); err != nil {
+		return 0, err
+	}
+	return c.LogDensity(summaries), nil
+}
+
 // A copy of a yes or no adds nothing, so the term undoes its marginal probability, and no more.
 func TestACopyIsNotCountedTwice(t *testing.T) {
-	got, err := new(Copula).LogDensity([][]float64{nil, {1}}, []*Summary{above(0), above(0)}, many)
+	got, err := logDensity([][]float64{nil, {1}}, []*Summary{above(0), above(0)}, many)
 	if err != nil || !(got > 0.8*math.Ln2 && got <= math.Ln2) {
 		t.Errorf("got %g and %v, want nearly log 2", got, err)
 	}

@@ -34,7 +34,7 @@ func AmongTies(ctx context.Context, sims *core.Batch, names []string) (notice.Li
 	}
 	if a, b, found := t.worstPair(); found {
 		return tiesWarning(fmt.Sprintf("summaries %s and %s depend on each other in a way that no correlation describes",
-			names[t.columns[a]], names[t.columns[b]])), nil
+			names[t.Columns[a]], names[t.Columns[b]])), nil
 	}
 	return nil, nil
 }
@@ -47,13 +47,13 @@ func tiesWarning(finding string) notice.List {
 
 // worstPair returns the two summaries, one of them tied, whose table of counts departs most from the copula's.
 func (t *twins) worstPair() (a, b int, found bool) {
-	d := len(t.columns)
+	d := len(t.Columns)
 	simulated, drawn := make([][]int, d), make([][]int, d)
 	for j := range d {
-		simulated[j], drawn[j] = inBins(t.simulated[j], t.drawn[j], GridSide)
+		simulated[j], drawn[j] = inBins(t.Scores[j], t.drawn[j], GridSide)
 	}
 	return WorstPair(d, t.effectiveSize(), func(a, b int) float64 {
-		if !t.summaries[a].Tied && !t.summaries[b].Tied {
+		if !t.Summaries[a].Tied && !t.Summaries[b].Tied {
 			return 0 // the copula checks such a pair itself
 		}
 		return divergence(crossed(simulated[a], simulated[b]), crossed(drawn[a], drawn[b]))
@@ -65,7 +65,7 @@ func (t *twins) worstPair() (a, b int, found bool) {
 func (t *twins) differTogether() bool {
 	const bins = 16
 	axis := leadingAxis(t.correlation)
-	simulated, drawn := inBins(projected(t.simulated, axis), projected(t.drawn, axis), bins)
+	simulated, drawn := inBins(projected(t.Scores, axis), projected(t.drawn, axis), bins)
 	return divergence(counted(simulated, bins), counted(drawn, bins)) > badDivergence(bins, t.effectiveSize(), 1)
 }
 

@@ -18,10 +18,9 @@ import (
 // twins are the scores of some simulations, and of draws from the Gaussian copula that was fitted to them.
 // Both have a row for each summary that varies, and the same marginals.
 type twins struct {
-	simulated, drawn [][]float64
-	columns          []int // which summary each row is
-	summaries        []*latent.Summary
-	correlation      [][]float64 // of the simulated scores
+	latent.Subset // of the simulations
+	drawn         [][]float64
+	correlation   [][]float64 // of the simulated scores
 }
 
 // There are this many draws for each simulation, so that they add little to the noise of a comparison.
@@ -34,24 +33,13 @@ func newTwins(ctx context.Context, sims *core.Batch) (*twins, error) {
 		return nil, err
 	}
 	t := &twins{}
-	for j := range all {
-		if !all[j].Constant {
-			t.columns = append(t.columns, j)
-			t.summaries = append(t.summaries, &all[j])
-			t.simulated = append(t.simulated, scores[j])
-		}
-	}
-	if len(t.columns) < 2 || !slices.ContainsFunc(t.summaries, func(s *latent.Summary) bool { return s.Tied }) {
+	t.Choose(scores, all, (*latent.Summary).Varies)
+	if len(t.Columns) < 2 || !slices.ContainsFunc(t.Summaries, func(s *latent.Summary) bool { return s.Tied }) {
 		return nil, nil
 	}
 
-	t.correlation = linalg.Resize(nil, len(t.columns), len(t.columns))
-	for i, a := range t.simulated {
-		for j, b := range t.simulated {
-			t.correlation[i][j] = floats.Dot(a, b) // scores have a length of one
-		}
-	}
-	matrix, err := new(latent.Copula).Fit(t.correlation, t.summaries, sims.Rows)
+	t.correlation = linalg.Mirror(new(linalg.Product).Symmetric(ctx, t.Scores, t.Scores)) // scores have a length of one
+	matrix, err := new(latent.Copula).Fit(t.correlation, t.Summaries, sims.Rows)
 	if err != nil {
 		return nil, err
 	}
@@ -65,9 +53,9 @@ func newTwins(ctx context.Context, sims *core.Batch) (*twins, error) {
 
 // draw turns correlated normals into the simulated scores at the same quantiles.
 func (t *twins) draw(factor [][]float64) {
-	n := len(t.simulated[0])
-	sorted := make([][]float64, len(t.simulated))
-	for j, scores := range t.simulated {
+	n := len(t.Scores[0])
+	sorted := make([][]float64, len(t.Scores))
+	for j, scores := range t.Scores {
 		sorted[j] = stats.Sorted(scores)
 	}
 	rng := rand.New(rand.NewPCG(1, 1)) // the same simulations always get the same verdict
@@ -97,5 +85,5 @@ func divergence(simulated, drawn []float64) (sum float64) {
 
 // effectiveSize is below the number of simulations, since the draws that they are compared with are noisy too.
 func (t *twins) effectiveSize() float64 {
-	return float64(len(t.simulated[0])) / (1 + 1.0/drawsPerSimulation)
+	return float64(len(t.Scores[0])) / (1 + 1.0/drawsPerSimulation)
 }

@@ -19,11 +19,12 @@ func (r *Ranker) shuffle(scores []float64, j int) {
 }
 
 // ScoresAndTies is [Ranker.Scores] for a batch that is ranked once, with each summary's ties described.
-func ScoresAndTies(ctx context.Context, sims *core.Batch) (scores [][]float64, summaries []latent.Summary, err error) {
-	summaries = make([]latent.Summary, sims.Cols)
+func ScoresAndTies(ctx context.Context, sims *core.Batch) (scores [][]float64, summaries []*latent.Summary, err error) {
+	summaries = make([]*latent.Summary, sims.Cols)
 	ranker := Ranker{AllowConstant: true} // whether that is a fault is for its marginal to say
 	ranker.Visit = func(_, j int, sorted []float64) error {
-		ranker.DescribeTies(&summaries[j], sorted)
+		summaries[j] = &latent.Summary{}
+		ranker.DescribeTies(summaries[j], sorted)
 		return nil
 	}
 	scores, err = ranker.Scores(ctx, sims)
