@@ -15,9 +15,7 @@ func init() {
 		mixedOptions{Transforms: []core.Part[core.Transform]{{Name: "johnson"}}},
 		func(o mixedOptions) (core.Marginal, error) {
 			return &mixed{
-				atom:          o.Atom,
-				atoms:         o.Atoms,
-				window:        o.Window,
+				mixedOptions:  o,
 				forDensity:    tkde{chain: o.Transforms, bandwidth: resolvingBandwidth},
 				forLikelihood: tkde{chain: o.Transforms, bandwidth: narrowBandwidth},
 			}, nil
@@ -34,18 +32,16 @@ type mixedOptions struct {
 // mixed splits a sample into its spikes, which have probabilities, and the rest, which has a density.
 // It looks at nothing but the sample in hand, so it suits every θ alike.
 type mixed struct {
-	atom          bool
-	atoms         []float64
-	window        float64
+	mixedOptions
 	forDensity    tkde // when there is no observation
 	forLikelihood tkde
 }
 
 // ObservedIsAtom implements [ties.Marginal].
-func (m *mixed) ObservedIsAtom() bool { return m.atom || len(m.atoms) > 0 }
+func (m *mixed) ObservedIsAtom() bool { return m.Atom || len(m.Atoms) > 0 }
 
 // Counts implements [ties.Marginal].
-func (m *mixed) Counts(observed float64) bool { return m.atom || slices.Contains(m.atoms, observed) }
+func (m *mixed) Counts(observed float64) bool { return m.Atom || slices.Contains(m.Atoms, observed) }
 
 func (m *mixed) Fit(sorted []float64, observed float64, reuse core.Density) (core.Density, error) {
 	d, ok := reuse.(*mixedDensity)
@@ -182,8 +178,8 @@ func (d *mixedDensity) At(x float64) (logPDF, score float64) {
 	if len(d.spikes) > 0 {
 		logPDF, score = d.amongSpikes(x, logPDF, score)
 	}
-	if x == d.observed && d.marginal.window > 0 {
-		logPDF = inWindow(d.sorted, x, d.marginal.window, logPDF)
+	if x == d.observed && d.marginal.Window > 0 {
+		logPDF = inWindow(d.sorted, x, d.marginal.Window, logPDF)
 	}
 	return logPDF, score
 }

@@ -55,7 +55,7 @@ var unaryFunctions = map[string]unaryRule{
 	"erfinv": smooth(eachOf(math.Erfinv), func(g *graph, _, y ref) ref { return g.reciprocal(g.erfSlope(y)) }),
 
 	"normal_cdf":      smooth(eachOf(stats.NormalCDF), func(g *graph, u, _ ref) ref { return g.normalDensity(u) }),
-	"normal_quantile": smooth(eachOf(normalQuantile), func(g *graph, _, y ref) ref { return g.reciprocal(g.normalDensity(y)) }),
+	"normal_quantile": smooth(eachOf(stats.Probit), func(g *graph, _, y ref) ref { return g.reciprocal(g.normalDensity(y)) }),
 
 	// The slope y(1 − y) is written so that it keeps its precision where y is near 1.
 	"logistic": smooth(opLogistic, func(g *graph, u, y ref) ref { return g.mul(y, g.unary(opLogistic, g.times(-1, u))) }),

@@ -3,7 +3,6 @@ package formula
 import (
 	"math"
 
-	"github.com/synthlik/synthlik/internal/numerics/stats"
 	"github.com/synthlik/synthlik/internal/numerics/vec"
 )
 
@@ -141,13 +140,6 @@ func sign(v float64) float64 {
 		return -1
 	}
 	return v
-}
-
-func normalQuantile(p float64) float64 {
-	if !(p >= 0 && p <= 1) {
-		return math.NaN()
-	}
-	return stats.Probit(p)
 }
 
 func logit(p float64) float64 { return math.Log(p) - math.Log1p(-p) }

@@ -37,14 +37,6 @@ type Normal struct {
 	z, whitenedSD       []float64
 }
 
-// LogDensity fits the sample, and evaluates the density at the residual r.
-func (m *Normal) LogDensity(ctx context.Context, sample Sample, r []float64) (float64, error) {
-	if err := m.Fit(ctx, sample); err != nil {
-		return 0, err
-	}
-	return m.At(r), nil
-}
-
 // Fit splits W C Wᵀ into SDs and the Cholesky factor of the shrunken correlations.
 func (m *Normal) Fit(ctx context.Context, sample Sample) error {
 	m.sd, m.factor = m.whitenedMoments(ctx, sample)

@@ -108,7 +108,10 @@ func TestEachWhiteningMatchesGonum(t *testing.T) {
 		w := whiteningMatrix(t, kind, covariance(AsDense(pilot)))
 		for _, gamma := range []float64{0, 0.4, 1} { // each takes its own route
 			normal := Must(options(kind, gamma).Prepare(t.Context(), core.Pilot{Observed: r, Sims: pilot}, standardise))
-			got := Must(normal.LogDensity(t.Context(), Must(standardise(sims)), r))
+			if err := normal.Fit(t.Context(), Must(standardise(sims))); err != nil {
+				t.Fatal(err)
+			}
+			got := normal.At(r)
 			if want := wantLogDensity(w, sims, gamma, r); !(math.Abs(got-want) < 1e-10) {
 				t.Errorf("%s at γ = %g: got %.11f, want %.11f", kind, gamma, got, want)
 			}
