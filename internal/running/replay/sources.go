@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,27 +26,21 @@ func isCode(name string) bool {
 	return slices.Contains(codeExtensions, strings.ToLower(filepath.Ext(name)))
 }
 
-// SourcesOf covers the scripts in the simulator's command, those beside the config, which they may
-// import, and the program itself if its path is relative to the config. A built-in simulator has none.
+// SourcesOf covers the scripts in the simulator's command, those that they may
+// import from the folder where it runs, and the program itself if its path is relative to the config. A built-in simulator has none.
 func SourcesOf(c *config.Config) Sources {
 	settings := c.Settled()
 	program := settings["simulator.command[0]"]
 	if program == "" {
 		return nil
 	}
-	var names []string
+	names := scriptsUnder(c.Directory, ".", "")
 	if !filepath.IsAbs(program) {
 		names = append(names, program)
 	}
 	for key, word := range settings {
 		if strings.HasPrefix(key, "simulator.command[") && isCode(word) {
 			names = append(names, word)
-		}
-	}
-	beside, _ := os.ReadDir(filepath.Clean(c.Directory)) // a folder that cannot be listed adds none
-	for _, entry := range beside {
-		if isCode(entry.Name()) {
-			names = append(names, entry.Name())
 		}
 	}
 
@@ -58,6 +53,29 @@ func SourcesOf(c *config.Config) Sources {
 		found.Add(filepath.Clean(name), path)
 	}
 	return found
+}
+
+// scriptsUnder lists the scripts in a folder of root, and in each folder within it that a script names, as an import does.
+// That leaves out the likes of an environment or another project. above is the text of the scripts in the folders above.
+func scriptsUnder(root, folder, above string) (names []string) {
+	entries, _ := os.ReadDir(filepath.Join(root, folder)) // a folder that cannot be listed adds none
+	text := above
+	for _, entry := range entries {
+		if name := filepath.Join(folder, entry.Name()); isCode(name) {
+			content, _ := table.ReadFile(filepath.Join(root, name), table.MaxBytes)
+			names, text = append(names, name), text+"\n"+string(content)
+		}
+	}
+	for _, entry := range entries {
+		if !entry.IsDir() {
+			continue
+		}
+		asWord := `(^|\W)` + regexp.QuoteMeta(entry.Name()) + `(\W|$)`
+		if named, _ := regexp.MatchString(asWord, text); named {
+			names = append(names, scriptsUnder(root, filepath.Join(folder, entry.Name()), text)...)
+		}
+	}
+	return names
 }
 
 // Add hashes the file at path, if it can be read.

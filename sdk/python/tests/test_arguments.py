@@ -55,6 +55,16 @@ def test_a_named_command_that_is_missing(monkeypatch):
         quick()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in is a shell script")
+def test_an_older_command_is_named_as_the_cause(monkeypatch, tmp_path):
+    older = tmp_path / "older"
+    older.write_text("#!/bin/sh\nprintf 'error\\tunknown flag\\nexit\\t2\\n' >&2\n")
+    older.chmod(0o755)
+    monkeypatch.setenv("SYNTHLIK_BINARY", str(older))
+    with pytest.raises(synthlik.SynthlikError, match=r"older than this package.*unknown flag"):
+        quick()
+
+
 def test_the_copy_from_init_needs_no_cloudpickle_and_says_why_it_cannot_fit():
     command("init", ".", "--lang", "python")
     said = python("""import sys

@@ -89,6 +89,9 @@ follow_events <- function(files, display, priors) {
         notice <- word_notice(parse_json(fields[2], "an event"), priors)
         next
       }
+      if (fields[1] == "error" && is.null(notice)) {
+        notice <- new_notice(paste("The synthlik command is older than this package, so upgrade it. It said:", fields[2]))
+      }
       event <- list(fields = fields, notice = if (is.null(notice)) new_notice(fields[2]) else notice)
       notice <- NULL
       display$show(event)

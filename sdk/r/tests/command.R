@@ -74,3 +74,10 @@ expect_error(fit_waits(simulate, "sourced", resume = TRUE), bad, "out:", "fit di
 # Equal data may be saved as other bytes.
 counted <- warnings_of(brief_fit(function(theta) rnorm(2, theta), 1:2, out = "counts"))
 expect_same(warnings_of(brief_fit(function(theta) rnorm(2, theta), c(1L, 2L), out = "counts", resume = TRUE)), counted)
+
+# A command from an earlier release, whose errors come with no notice ----
+
+writeLines(c("#!/bin/sh", "printf 'error\\tunknown flag\\nexit\\t2\\n' >&2"), "older")
+Sys.chmod("older")
+Sys.setenv(SYNTHLIK_BINARY = normalizePath("older"))
+expect_mentions(tryCatch(fit_waits(simulate, "unmade"), error = conditionMessage), "older than this package", "unknown flag")

@@ -88,6 +88,8 @@ def _worded(events: Iterable[list[str]], priors: Sequence[str]) -> Iterator[list
     for event in events:
         if event[0] == "notice" and len(event) > 1:
             notice = word_notice(json.loads(event[1]), priors)
+        elif event[0] == "error" and notice is None:
+            yield ["error", f"The synthlik command is older than this package, so upgrade it. It said: {event[-1]}"]
         else:
             yield event if notice is None else [event[0], notice]
             notice = None
