@@ -42,7 +42,7 @@ var fitFaults = []struct {
 	},
 	{
 		arguments: both{`simulations=10`, `simulations = 10`},
-		class:     "input", code: "invalid-value", key: same("simulations"), text: same("simulations: 10"),
+		class:     "input", code: "budget-too-small", key: same("simulations"), text: same("simulations: 10"),
 	},
 	{
 		arguments: both{`data=np.ones(3), summarise=lambda x: x`, `data = c(1, 2, 3), summarise = function(x) x`},

@@ -33,7 +33,7 @@ type sampler struct{ options Options }
 // New checks the options.
 func New(o Options) (core.Sampler, error) {
 	if limit := o.MaxSimulations; limit.Given && limit.Value < leastMaxSimulations && o.Table == "" {
-		return nil, notice.New("small-budget", "%d is too few", limit.Value).
+		return nil, notice.New("budget-too-small", "%d is too few", limit.Value).
 			At("max_simulations").Advise("use at least %d, and 10,000 if you can", leastMaxSimulations).Refusal()
 	}
 	return sampler{options: o}, nil
