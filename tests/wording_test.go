@@ -93,7 +93,7 @@ var noticePieces = []struct {
 	{notice.Setting("--resume"), both{"resume=True", "resume = TRUE"}},
 	{notice.Set("--workers", 1), both{"workers=1", "workers = 1"}},
 	{notice.Setting("--trust-workers"), same("--trust-workers")},
-	{notice.Setting("sampler.max_simulations"), same("`simulations`")},
+	{notice.Budget, same("`simulations`")},
 	{notice.Set("simulator.private_folder", true), both{`simulator={"private_folder": True}`, "simulator = list(private_folder = TRUE)"}},
 	{notice.Set("sampler.evidence", true), both{`"evidence": True in sampler`, "evidence = TRUE in sampler"}},
 	{notice.Set("sampler.name", "metropolis"), both{`sampler="metropolis"`, `sampler = "metropolis"`}},

@@ -38,7 +38,7 @@ func eachCall(t *testing.T, visit func(where token.Position, function string, ca
 func TestCodesAreWellFormed(t *testing.T) {
 	wellFormed, seen := regexp.MustCompile(`^"[a-z]+(-[a-z]+)*"$`), 0
 	eachCall(t, func(where token.Position, function string, call *ast.CallExpr) {
-		if function != "notice.New" {
+		if function != "notice.New" && function != "notice.NeedsBudget" {
 			return
 		}
 		if code, isLiteral := call.Args[0].(*ast.BasicLit); isLiteral {

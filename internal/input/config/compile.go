@@ -51,7 +51,7 @@ func (c *Config) checkChains() error {
 	case !givesChains:
 		return chain.Refuse("name", "remove `likelihood`")
 	case c.Size.Simulations.Given:
-		return chain.Refuse("simulations", "remove it and set %s", notice.Setting("sampler.max_simulations"))
+		return chain.Refuse("simulations", "remove it and set %s", notice.Budget)
 	case c.Size.PilotAt != nil:
 		return chain.Refuse("pilot_at", "remove it")
 	}

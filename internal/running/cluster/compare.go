@@ -3,7 +3,6 @@ package cluster
 import (
 	"context"
 	"slices"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -16,13 +15,9 @@ import (
 // newReplayer returns one that holds another machine's blocks against this machine's simulator.
 // Each of its processes loads the model when it is first needed, so some may be stale and others not.
 func newReplayer(p *problem.Problem) *replay.Replayer {
-	return &replay.Replayer{
-		Make:     makeHere(p.Runner),
-		Rule:     replay.RuleOf(p.Config),
-		Copies:   p.Runner.Workers,
-		Repeats:  3,
-		Patience: 2 * time.Second,
-	}
+	replayer := replay.NewReplayer(p.Config, makeHere(p.Runner))
+	replayer.Copies = p.Runner.Workers
+	return replayer
 }
 
 // makeHere goes past the relay. Its records are as in a task, with every parameter and every summary.

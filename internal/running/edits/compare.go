@@ -58,7 +58,7 @@ func replayAll(ctx context.Context, p *problem.Problem, blocks []replay.Record, 
 	if !p.Runner.Batched && slices.ContainsFunc(blocks, wasBatched) {
 		return 0, true, nil
 	}
-	replayer := replay.Replayer{Make: p.Scheduler.MakeUncounted, Rule: replay.RuleOf(p.Config), Repeats: 3, Patience: 2 * time.Second}
+	replayer := replay.NewReplayer(p.Config, p.Scheduler.MakeUncounted)
 	for together := range slices.Chunk(blocks, p.Runner.Workers) {
 		made, err := replayer.Make(ctx, together...)
 		if err != nil {

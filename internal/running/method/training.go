@@ -78,7 +78,7 @@ func (m *Training) tableOnlyNote() notice.Notice {
 		simulator = notice.Phrasef("The simulator is asked only for its summaries' names.")
 	}
 	return notice.New("table-only", opening+": %s counts those rows, and must be at least %s to add to them. %s", rows,
-		notice.Setting("sampler.max_simulations").As("max_simulations"), humanize.Comma(int64(m.TableRows+probe.LeastSpare)), simulator)
+		notice.Budget.As("max_simulations"), humanize.Comma(int64(m.TableRows+probe.LeastSpare)), simulator)
 }
 
 // Open implements [Method]. It matches the table and the likelihood's transforms to the problem's summaries.

@@ -44,7 +44,7 @@ func UnderLimit(ctx context.Context, p *problem.Problem, k *rundir.Checkpoint, s
 	case account.Witnesses >= Reserve(spare):
 		logging.Notes(p.Log, notice.New("simulator-not-checked", "The simulator is taken to be unchanged: "+
 			"earlier resumes have used up the simulations that %s holds back to check that.",
-			notice.Setting("sampler.max_simulations").As("max_simulations")))
+			notice.Budget.As("max_simulations")))
 		return false, nil
 	}
 	account.Witnesses++

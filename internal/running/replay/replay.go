@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/synthlik/synthlik/core"
+	"github.com/synthlik/synthlik/internal/input/config"
 )
 
 // A Record is a block of simulations, and what it gave once it has been made.
@@ -60,6 +61,12 @@ type Replayer struct {
 	// A count may come out the same by chance, so the repeats go on until they have taken as long as Patience.
 	Repeats  int
 	Patience time.Duration
+}
+
+// NewReplayer returns a patient one, for telling whether a config's simulator is the model that made some records.
+func NewReplayer(c *config.Config, maker Maker) *Replayer {
+	rule := Rule{Rejects: c.Settled()["simulator.on_failure"] == "reject"}
+	return &Replayer{Make: maker, Rule: rule, Repeats: 3, Patience: 2 * time.Second}
 }
 
 // Replay makes a record again, and says whether it gives what it gave before.

@@ -4,8 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/synthlik/synthlik/core"
-	"github.com/synthlik/synthlik/internal/input/config"
 )
 
 // Two values of a summary differ by rounding alone if the gap is within both of the first two shares, or the third.
@@ -26,11 +27,6 @@ type Rule struct {
 	Rejects bool
 
 	recent []float64
-}
-
-// RuleOf returns the rule for a config's simulator.
-func RuleOf(c *config.Config) Rule {
-	return Rule{Rejects: c.Settled()["simulator.on_failure"] == "reject"}
 }
 
 // Learn remembers a record's rows, which show each summary's size and range better than one small block does.
@@ -82,11 +78,7 @@ func (r *Rule) tolerances(ours core.Batch) []float64 {
 
 // Identical allows for no rounding, and takes NaN to equal NaN. It is for asking
 // whether a run will repeat to the last digit, or whether two seeds have given one result.
-func Identical(a, b Record) bool {
-	return slices.EqualFunc(a.Gave.Data, b.Gave.Data, func(x, y float64) bool {
-		return x == y || math.IsNaN(x) && math.IsNaN(y)
-	})
-}
+func Identical(a, b Record) bool { return floats.Same(a.Gave.Data, b.Gave.Data) }
 
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 

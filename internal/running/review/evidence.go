@@ -86,7 +86,7 @@ func AddEvidence(s *rundir.Summary, p *problem.Problem, evidence importance.Evid
 		return
 	}
 	if predictive == nil || predictive.Rows < fewestPredictive {
-		s.LackEvidence(needsSimulations("few-predictions",
+		s.LackEvidence(notice.NeedsBudget("few-predictions",
 			"Too few simulations from the posterior could be made to tell counts from continuous summaries."))
 		return
 	}
@@ -128,11 +128,6 @@ func AddEvidence(s *rundir.Summary, p *problem.Problem, evidence importance.Evid
 	s.LogEvidenceSE = new(math.Sqrt(evidence.Variance + massVariance))
 	s.Evidence = rundir.Evidence{Summaries: summaries}
 	s.Notices.Keep(&s.Evidence.Warnings, evidence.Notices.Behind(evidence.Doubts...)...)
-}
-
-func needsSimulations(code notice.Code, text string) notice.Notice {
-	limit := notice.Setting("sampler.max_simulations")
-	return notice.New(code, "%s", text).At(limit.Key).Advise("Raise %s and continue with %s.", limit, notice.Setting("--resume"))
 }
 
 // measureOf returns how the evidence should measure an observed value, and the log of the factor that takes the

@@ -37,7 +37,7 @@ func (r reviewer) sampleEvidence(ctx context.Context, t *method.EstimatingTarget
 			Advise("Extend it with %s.", notice.Setting("--resume"))), nil
 	}
 	if r.left()/t.Estimator.N < evidenceLot {
-		return importance.Absent(needsSimulations("no-budget-for-evidence", "The run has too few simulations left to estimate it.")), nil
+		return importance.Absent(notice.NeedsBudget("no-budget-for-evidence", "The run has too few simulations left to estimate it.")), nil
 	}
 	rng := r.problem.Random(seedtree.Evidence, proposalBranch)
 	proposal := importance.Proposal(unboundedDraws(t.Joint, draws, rng), rng)

@@ -1,4 +1,4 @@
-// Package training holds the simulations that a sampler learns from, one at each of many θ, and the limit on their number.
+// Package training holds the simulations that a sampler learns from, one at each of many θ.
 package training
 
 import (

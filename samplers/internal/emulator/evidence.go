@@ -12,7 +12,7 @@ import (
 // Evidence implements [importance.Source].
 func (s *sampling) Evidence() importance.Evidence {
 	if s.progress.Evidence == nil {
-		return importance.Absent(needsMore("evidence-earlier-version", "An earlier version made the run's last fit."))
+		return importance.Absent(notice.NeedsBudget("evidence-earlier-version", "An earlier version made the run's last fit."))
 	}
 	return *s.progress.Evidence
 }

@@ -16,11 +16,6 @@ type finding struct {
 	warning      *notice.Notice // nil if it passed
 }
 
-// needsMore returns a notice whose remedy is a larger budget.
-func needsMore(code notice.Code, format string, args ...any) notice.Notice {
-	return notice.New(code, format, args...).At(ensemble.Budget.Key).Advise("%s.", ensemble.RaiseBudget)
-}
-
 // outOfReach returns a warning that the model cannot produce the observation.
 func outOfReach(code notice.Code, format string, args ...any) *notice.Notice {
 	return new(notice.New(code, format, args...).At("observed").
@@ -83,7 +78,7 @@ func (c checks) movementFinding() finding {
 		f.result = fmt.Sprintf("The last round moved the posterior by %.2f in total variation.", c.Movement)
 	}
 	if c.Movement > mostMovement {
-		f.warning = new(needsMore("emulator-unsettled",
+		f.warning = new(notice.NeedsBudget("emulator-unsettled",
 			"The emulator's posterior has not settled: the last round moved it by %.2f in total variation.", c.Movement))
 	}
 	return f
@@ -94,20 +89,20 @@ func (c checks) reachFinding(dim int) finding {
 	switch {
 	case len(c.Lost) > 0:
 		f.result = "The draws lack a narrow mode where " + strings.Join(c.Lost, ", or where ") + "."
-		f.warning = new(needsMore("emulator-lost-mode", "%s", f.result))
+		f.warning = new(notice.NeedsBudget("emulator-lost-mode", "%s", f.result))
 	case c.NearEdge > mostNearEdge:
 		f.result = fmt.Sprintf("%.0f%% of the posterior is at the edge of the simulations.", 100*c.NearEdge)
-		f.warning = new(needsMore("emulator-edge",
+		f.warning = new(notice.NeedsBudget("emulator-edge",
 			"The emulator's posterior reaches the edge of the region that was simulated, so it may be cut off there."))
 	case c.Unexplored > mostUnexplored:
 		f.result = fmt.Sprintf("The table has no rows in at least %.0f%% of the prior.", 100*c.Unexplored)
 		f.warning = new(notice.New("table-unexplored",
 			"The table has no rows in at least %.0f%% of the prior, so the posterior lacks any mode that lies there.", 100*c.Unexplored).
-			At("sampler.table").Advise("Narrow the priors to the table, or give a simulator and a larger %s.", ensemble.Budget))
+			At("sampler.table").Advise("Narrow the priors to the table, or give a simulator and a larger %s.", notice.Budget))
 	case c.Narrowing > 3+float64(dim)/2:
 		f.result = fmt.Sprintf("The simulations are spread over %.3g times the volume that would suit the posterior.",
 			math.Exp(c.Narrowing))
-		f.warning = new(needsMore("emulator-sparse",
+		f.warning = new(notice.NeedsBudget("emulator-sparse",
 			"Few of the emulator's simulations are near its posterior, which may therefore be too wide or misplaced."))
 	}
 	return f
@@ -117,8 +112,8 @@ func (c checks) disagreementFinding() finding {
 	f := finding{name: "Agreement"}
 	f.result = fmt.Sprintf("A single fit is on average %.2f from the posterior in total variation.", c.Fit.Disagreement)
 	if c.Fit.Disagreement > mostDisagreement {
-		f.warning = new(needsMore("emulator-disagreement", "The emulator's fits disagree, by %.2f in total variation.", c.Fit.Disagreement).
-			Advise("%s. If that does not help, use fewer or simpler summaries.", ensemble.RaiseBudget))
+		f.warning = new(notice.NeedsBudget("emulator-disagreement", "The emulator's fits disagree, by %.2f in total variation.", c.Fit.Disagreement).
+			Advise("%s. If that does not help, use fewer or simpler summaries.", notice.RaiseBudget))
 	}
 	return f
 }
@@ -133,7 +128,7 @@ func (c checks) coverageFinding() finding {
 		c.Fit.HeldOut, 100*covered[0], 100*covered[1], 100*covered[2])
 	for k, level := range ensemble.CoverageLevels {
 		if covered[k] < level-harmless-3*math.Sqrt(level*(1-level)/float64(c.Fit.HeldOut)) {
-			f.warning = new(needsMore("emulator-overconfident", "The emulator is overconfident: on held-out simulations its %.0f%% credible "+
+			f.warning = new(notice.NeedsBudget("emulator-overconfident", "The emulator is overconfident: on held-out simulations its %.0f%% credible "+
 				"regions held the true parameters only %.0f%% of the time.", 100*level, 100*covered[k]))
 		}
 	}

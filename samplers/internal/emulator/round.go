@@ -8,7 +8,6 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/normalmix"
 	"github.com/synthlik/synthlik/internal/numerics/smc"
 	"github.com/synthlik/synthlik/internal/numerics/stats"
-	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
 )
 
 // fitRound fits the simulations in the region. It then returns the final draws, or plans the next round.
@@ -108,7 +107,7 @@ func (s snapshot) seekValid(ctx context.Context, valid selection, rng *rand.Rand
 		return s, notice.New("few-valid-simulations",
 			"only %d of the %d simulations are valid (free of NaN and Inf) and within the priors, and a fit needs %d",
 			len(valid.rows), s.Made, s.leastToFit()).
-			At("sampler").Advise("mend the simulator, narrow the priors, or raise %s", ensemble.Budget.As("max_simulations")).Refusal()
+			At("sampler").Advise("mend the simulator, narrow the priors, or raise %s", notice.Budget.As("max_simulations")).Refusal()
 	}
 	size := min(max(s.leastRound(), s.Made/3), s.left())
 	if len(valid.rows) < 2*s.dim()+2 {

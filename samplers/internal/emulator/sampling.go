@@ -13,7 +13,6 @@ import (
 	"github.com/synthlik/synthlik/internal/numerics/importance"
 	"github.com/synthlik/synthlik/internal/numerics/par"
 	"github.com/synthlik/synthlik/internal/numerics/seedtree"
-	"github.com/synthlik/synthlik/samplers/internal/emulator/ensemble"
 	"github.com/synthlik/synthlik/samplers/internal/state"
 )
 
@@ -156,7 +155,7 @@ func (s snapshot) begin(rng *rand.Rand) (snapshot, error) {
 		}
 	}
 	if s.left() == 0 {
-		return s, notice.New("no-simulations", "there are no simulations, and %s allows none", ensemble.Budget.As("max_simulations")).
+		return s, notice.New("no-simulations", "there are no simulations, and %s allows none", notice.Budget.As("max_simulations")).
 			At("sampler").Advise("raise it, or give a table with some rows").Refusal()
 	}
 	return s.planFromPrior(s.nextRound(s.Settled), rng)

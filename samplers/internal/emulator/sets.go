@@ -1,6 +1,10 @@
 package emulator
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/synthlik/synthlik/internal/notice"
+)
 
 // This file is about several independent data sets. A fit's error is the same in all m of them, so from
 // n simulations it moves the posterior by about √(m/n) of its own SD.
@@ -28,7 +32,7 @@ func (c checks) dataSetsFinding() finding {
 	f := finding{name: "Data sets"}
 	f.result = fmt.Sprintf("The last fit had %d simulations for each of the %d data sets.", c.Fitted/c.DataSets, c.DataSets)
 	if c.Fitted < leastPerDataSet*c.DataSets {
-		f.warning = new(needsMore("emulator-few-per-data-set", "The emulator's last fit had %d simulations, which are too few for %d data sets. "+
+		f.warning = new(notice.NeedsBudget("emulator-few-per-data-set", "The emulator's last fit had %d simulations, which are too few for %d data sets. "+
 			"Its error is the same in each, so it adds up; it needs about %d.", c.Fitted, c.DataSets, simulationsPerDataSet*c.DataSets))
 	}
 	return f

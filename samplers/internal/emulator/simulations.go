@@ -123,11 +123,8 @@ func (s snapshot) selectAll(rng *rand.Rand) (all selection) {
 
 // simulations returns those that the sampler knows of. A run that is resumed may have stored more.
 func (s snapshot) simulations() (thetas, summaries *core.Batch) {
-	known := func(b *core.Batch) *core.Batch {
-		return &core.Batch{Rows: s.Made, Cols: b.Cols, Data: b.Data[:s.Made*b.Cols]}
-	}
 	thetas, summaries = s.target.Simulations()
-	return known(thetas), known(summaries)
+	return new(thetas.Slice(0, s.Made)), new(summaries.Slice(0, s.Made))
 }
 
 func (c selection) within(r region) selection { return c.where(r.holds(c.points.unbounded)) }

@@ -80,7 +80,7 @@ func (w *walk) budgetWarning() notice.List {
 	if w.options.Iterations.Given {
 		aim = fmt.Sprintf("%d iterations", w.options.Iterations.Value)
 	}
-	limit := notice.Setting("sampler.max_simulations").As("max_simulations")
+	limit := notice.Budget.As("max_simulations")
 	return notice.List{notice.New("missed-target", "The run missed its target of %s: it reached %s or %s after %d draws per chain.",
 		aim, limit, notice.Setting("sampler.max_time").As("max_time"), w.kept()).At(limit.Key).
 		Advise("Raise the limit and continue with %s.", notice.Setting("--resume"))}

@@ -103,8 +103,8 @@ func (s *sampling) writeDraws(ctx context.Context, rng *rand.Rand) error {
 	}
 	if surface == nil {
 		return notice.New("no-finite-estimates", "the log-likelihood was -Inf at nearly all %d points that the budget allowed",
-			s.estimatesMade()).At(simulationLimit.Key).
-			Advise("run `synthlik check`, give a start, or raise %s", simulationLimit.As("max_simulations")).Err()
+			s.estimatesMade()).At(notice.Budget.Key).
+			Advise("run `synthlik check`, give a start, or raise %s", notice.Budget.As("max_simulations")).Err()
 	}
 	length := ceilDiv(s.options.Draws, chainCount)
 	chains := make([][][]float64, chainCount)

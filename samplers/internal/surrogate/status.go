@@ -8,8 +8,6 @@ import (
 	"github.com/synthlik/synthlik/internal/notice"
 )
 
-var simulationLimit = notice.Setting("sampler.max_simulations")
-
 // Status implements [core.Sampling].
 func (s *sampling) Status() core.Status {
 	made := s.estimatesMade()
@@ -52,6 +50,5 @@ func (s *sampling) Notices() notice.List {
 	if !s.checked() || reason == "" {
 		return nil
 	}
-	return notice.List{notice.New("surrogate-untrusted", "The budget was too small to trust the surrogate: %s.", reason).
-		At(simulationLimit.Key).Advise("Raise %s and continue with %s.", simulationLimit, notice.Setting("--resume"))}
+	return notice.List{notice.NeedsBudget("surrogate-untrusted", "The budget was too small to trust the surrogate: %s.", reason)}
 }

@@ -17,6 +17,9 @@ import (
 // summaries. So the evidence is taken from each candidate that does have a density for them all, whether or not
 // it earned a weight, and these are averaged by how well they predict the held-out summaries.
 
+// Exclude is the setting that several of the emulator's remedies name.
+var Exclude = notice.Setting("exclude").As("`exclude`")
+
 // scoreDensities finds the entrants that are densities of all the summaries on offer, and scores their first fits.
 // logSlopes is each view's mean over the simulations of their contrasts.
 func scoreDensities(entrants []*entrant, offered int, logSlopes [viewCount]float64) {
@@ -72,7 +75,7 @@ func (l *Likelihood) Evidence(ctx context.Context, inputs [][]float64, integral 
 	if len(opinions) < 2 {
 		return importance.Absent(notice.New("evidence-few-simulations",
 			"Too few simulations are like the observed summaries for the emulator to have a density there.").
-			At(Budget.Key).Advise("%s, or use metropolis.", RaiseBudget))
+			At(notice.Budget.Key).Advise("%s, or use metropolis.", notice.RaiseBudget))
 	}
 	evidence := pool(opinions, &u)
 	evidence.Variance += float64(l.observed.Rows) * e.fitVariance(len(inputs))
